@@ -36,6 +36,8 @@
 #![warn(missing_docs)]
 
 // The layers, in order: each imports only from those above it.
+mod tuning;
+
 mod lustre;
 
 mod system;

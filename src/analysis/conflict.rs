@@ -68,7 +68,7 @@ impl<'a> Runs<'a> {
     /// The switch that asks for a run of `length` steps, at least one.
     pub fn of_length(&mut self, length: usize) -> Result<Switch, Stop> {
         for step in self.through.len()..length {
-            self.unrolling.solver.budget.check()?;
+            self.unrolling.solver.budget.checkpoint()?;
             self.unrolling.extend_to(step + 1);
             let mut parts = vec![self.unrolling.constraints(step)];
             parts.extend(self.through.last().map(Switch::to_string));
@@ -125,7 +125,7 @@ pub(super) fn explain(
 fn minimise(solvers: &Solvers, slice: &Slice, cells: &[Cell], step: usize, budget: &Budget) -> Result<Conflict, Stop> {
     let mut unrolling = Unrolling::with_switches(solvers, "conflict", slice, Start::AtInit, &slice.elements, budget)?;
     for _ in 0..=step {
-        budget.check()?;
+        budget.checkpoint()?;
         unrolling.add_step();
     }
     let element_switches = unrolling.switches(&slice.elements);

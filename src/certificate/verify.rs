@@ -41,7 +41,7 @@ impl<'a> Verification<'a> {
         // A run of part of a core needs no theory that the proof does not.
         for (question, file) in &questions {
             if let Question::Base(_) | Question::Counterexample(_) = question {
-                budget.check().map_err(|stop| Doubt::Unanswered(file.file.clone(), stop))?;
+                budget.checkpoint().map_err(|stop| Doubt::Unanswered(file.file.clone(), stop))?;
                 let script = subject.script(&certificate.manifest.property, *question).map_err(Doubt::Rejected)?;
                 logic = union(logic, script.logic);
             }

@@ -119,7 +119,7 @@ impl<'a> Search<'a> {
     {
         let mut groups = vec![violation.broken.iter().copied().collect::<Vec<_>>()];
         while let Some(mut group) = groups.pop() {
-            budget.check()?;
+            budget.checkpoint()?;
             group.retain(|element| violation.broken.contains(element));
             if group.is_empty() {
                 continue;

@@ -45,7 +45,7 @@ impl Search<'_> {
         };
         // Thousands of switches can make the query too hard, and the slice is a core too.
         let (minimizer, first) = match Minimizer::new(subject, &slice, &proof, &necessary, &limit(FIRST_QUERY_SHARE)) {
-            Err(Stop::Timeout) => budget.check().map(|()| (None, slice.elements.clone()))?,
+            Err(Stop::Timeout) => budget.checkpoint().map(|()| (None, slice.elements.clone()))?,
             started => started.map(|(minimizer, first)| (Some(minimizer), first))?,
         };
         let (tally, limit) = (Tally::new(first.clone(), necessary), limit(1));

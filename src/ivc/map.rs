@@ -83,7 +83,7 @@ impl Map {
     /// An unexplored set that meets every cut, while no proper subset does.
     pub fn next_seed(&mut self, budget: &Budget) -> Result<Option<ElementSet>, Stop> {
         let answer = self.sat.solve_limited(&[]);
-        budget.check()?;
+        budget.checkpoint()?;
         if answer == lbool::FALSE {
             return Ok(None);
         }

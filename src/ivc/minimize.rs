@@ -3,7 +3,7 @@
 use super::reduce::{Subject, does_not_hold};
 use super::tally::Tally;
 use super::without;
-use crate::prove::{Obligation, Proof, Start, Unrolling};
+use crate::prove::{InductionQuery, Proof, Start, Unrolling};
 use crate::smt::{Budget, Stop};
 use crate::system::{ElementSet, Slice, TermId};
 
@@ -27,7 +27,7 @@ impl<'a> Minimizer<'a> {
         let (claims, switched) = (proof.claims(subject.goal), &slice.elements - kept);
         let mut unrolling =
             Unrolling::with_switches(subject.solvers, "unsat-core", slice, Start::Anywhere, &switched, budget)?;
-        let fails = Obligation { claims: &claims, k: proof.k }.fails(&mut unrolling);
+        let fails = InductionQuery { claims: &claims, k: proof.k }.fails(&mut unrolling);
         unrolling.solver.assert(fails);
         let mut minimizer = Self { unrolling, claims, kept: kept.clone() };
         let core = minimizer.unsat_core(&switched)?.ok_or_else(does_not_hold)?;

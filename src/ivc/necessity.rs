@@ -78,7 +78,7 @@ impl Search<'_> {
         tally.necessary().insert(element);
         let mut pending = vec![(element, self.add_cut(violation)?)];
         while let Some((element, cut)) = pending.pop().filter(|_| self.room > 0) {
-            budget.check()?;
+            budget.checkpoint()?;
             for &reader in readers.get(&element).into_iter().flatten() {
                 let loose = |other: ElementId| other == reader || !core.contains(&other);
                 if tally.is_undecided(reader)

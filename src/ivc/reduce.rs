@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::prove::{Obligation, Proof, Start, Unrolling, check_proof};
-use crate::smt::{Budget, Solver, Solvers, Stop, Switch, all_of};
+use crate::prove::{InductionQuery, Proof, Start, Unrolling, check_proof};
+use crate::smt::{Budget, Dialogue, Solvers, Stop, Switch, all_of};
 use crate::system::{ElementSet, Slice, System, Term, TermId};
 
 /// One goal of one system, and the solvers that reason about it.
@@ -61,7 +61,7 @@ impl Subject<'_> {
         let mut k = 0;
         while k < proof.k {
             let claims = if k == 0 { &claims[..1] } else { &claims };
-            let fails = Obligation { claims, k }.step_fails(&mut unrolling);
+            let fails = InductionQuery { claims, k }.step_fails(&mut unrolling);
             let fails = unrolling.solver.temporary_switch_for(fails);
             if !unrolling.solver.is_satisfiable(&[fails])? {
                 break;
@@ -115,7 +115,7 @@ impl Subject<'_> {
 }
 
 /// Those `candidates`, in their order, that the solver used, or `None` if the query is satisfiable.
-fn unsat_core(solver: &mut Solver, fixed: &[Switch], candidates: &[Switch]) -> Result<Option<Vec<Switch>>, Stop> {
+fn unsat_core(solver: &mut Dialogue, fixed: &[Switch], candidates: &[Switch]) -> Result<Option<Vec<Switch>>, Stop> {
     if solver.is_satisfiable(&[fixed, candidates].concat())? {
         return Ok(None);
     }
@@ -124,7 +124,7 @@ fn unsat_core(solver: &mut Solver, fixed: &[Switch], candidates: &[Switch]) -> R
 }
 
 /// A minimal subset of `candidates` that is unsatisfiable with `fixed`, ascending. The last are tried without first.
-fn minimal_unsat_core(solver: &mut Solver, fixed: &[Switch], candidates: Vec<Switch>) -> Result<Vec<Switch>, Stop> {
+fn minimal_unsat_core(solver: &mut Dialogue, fixed: &[Switch], candidates: Vec<Switch>) -> Result<Vec<Switch>, Stop> {
     let mut undecided = unsat_core(solver, fixed, &candidates)?.ok_or_else(does_not_hold)?;
     let mut needed = fixed.to_vec();
     while let Some(switch) = undecided.pop() {

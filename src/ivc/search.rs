@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::reduce::Subject;
 use super::request::{Event, Outbox};
 use super::{Core, Cut};
-use crate::prove::{Proof, Settings, Task, Verdict, prove_one};
+use crate::prove::{Problem, Proof, Settings, Verdict, prove_one};
 use crate::smt::{Budget, Stop};
 use crate::system::{ElementId, ElementSet, Simulator, Slice, TermId, Trace, Violation};
 
@@ -57,7 +57,7 @@ pub(super) fn patience(attempts: u32) -> Duration {
 /// Treats a part's running out of its own time, or an `unknown`, as no answer, while `whole` goes on.
 pub(super) fn unless_too_hard<T>(result: Result<T, Stop>, whole: &Budget) -> Result<Option<T>, Stop> {
     match result {
-        Err(Stop::Timeout | Stop::Undecided(_)) => whole.check().map(|()| None),
+        Err(Stop::Timeout | Stop::Undecided(_)) => whole.checkpoint().map(|()| None),
         result => result.map(Some),
     }
 }
@@ -181,13 +181,14 @@ impl<'a> Search<'a> {
     /// Runs the portfolio on `enabled`, for at most `patience`.
     pub fn reprove(&self, enabled: &ElementSet, patience: Duration, budget: &Budget) -> Result<Adequacy, Stop> {
         let Subject { solvers, system, goal } = self.subject;
-        let task = Task { enabled: Some(enabled), candidates: &self.candidates, ..Task::new(system, self.settings) };
-        match prove_one(solvers, task, goal, &budget.within(patience)) {
+        let problem =
+            Problem { enabled: Some(enabled), candidates: &self.candidates, ..Problem::new(system, self.settings) };
+        match prove_one(solvers, problem, goal, &budget.within(patience)) {
             Verdict::Valid(_, proof) => Ok(Adequacy::Proved(proof)),
             Verdict::Invalid(_, counterexample) => Ok(Adequacy::Refuted(counterexample.trace)),
             Verdict::Unknown(gave_up) => match gave_up.cause {
                 None | Some(Stop::Undecided(_)) => Ok(Adequacy::GaveUp),
-                Some(Stop::Timeout) => budget.check().map(|()| Adequacy::OutOfTime),
+                Some(Stop::Timeout) => budget.checkpoint().map(|()| Adequacy::OutOfTime),
                 Some(stop) => Err(stop),
             },
         }

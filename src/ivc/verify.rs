@@ -11,7 +11,7 @@ use super::job::Job;
 use super::queue::Queue;
 use super::reduce::Subject;
 use super::request::{Event, Outbox, Request};
-use crate::prove::{self, Engine, Settings, Task, Update};
+use crate::prove::{self, Engine, Problem, Settings, Update};
 use crate::smt::{Budget, Solvers, without_turn};
 use crate::system::System;
 
@@ -39,9 +39,12 @@ pub(crate) fn verify(
             }
             scope.spawn(move || {
                 let _producing = queue.prover();
-                let task =
-                    Task { candidates: &request.candidates, urgency: URGENCY, ..Task::new(system, &request.settings) };
-                prove::prove(solvers, task, &request.goals, budget, &|goal, update| match update {
+                let problem = Problem {
+                    candidates: &request.candidates,
+                    urgency: URGENCY,
+                    ..Problem::new(system, &request.settings)
+                };
+                prove::prove(solvers, problem, &request.goals, budget, &|goal, update| match update {
                     Update::TrueFor(steps) => drop(sender.send((goal, Event::TrueFor(steps)))),
                     Update::Settled(verdict) => {
                         let outbox = Outbox { goal, sender: sender.clone() };

@@ -21,7 +21,7 @@ pub(super) fn run(
         if goals.is_empty() {
             break;
         }
-        budget.check()?;
+        budget.checkpoint()?;
         unrolling.add_step();
         clear_last_step(board, &mut unrolling, &mut goals, &mut Vec::new(), None, engine)?;
         for &goal in &goals {

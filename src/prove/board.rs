@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
-use super::{Counterexample, Engine, GaveUp, Proof, Task, Update, Verdict};
+use super::{Counterexample, Engine, GaveUp, Problem, Proof, Update, Verdict};
 use crate::smt::{Budget, Solvers, Stop, without_turn};
 use crate::system::{Simulator, Slice, Term, TermId, Trace};
 
@@ -14,7 +14,7 @@ const BUDGET_INTERVAL: Duration = Duration::from_millis(20);
 
 pub(super) struct Board<'a> {
     pub solvers: &'a Solvers,
-    pub task: Task<'a>,
+    pub problem: Problem<'a>,
     pub goals: &'a [TermId],
     /// Ends when the last goal is settled.
     pub budget: Budget,
@@ -52,12 +52,12 @@ struct GoalState {
 impl<'a> Board<'a> {
     pub fn new(
         solvers: &'a Solvers,
-        task: Task<'a>,
+        problem: Problem<'a>,
         goals: &'a [TermId],
         budget: &Budget,
         report: &'a (dyn Fn(usize, Update) + Sync),
     ) -> Self {
-        let lemmas = task.known.cloned().unwrap_or_default();
+        let lemmas = problem.known.cloned().unwrap_or_default();
         let state = State {
             goals: vec![GoalState::default(); goals.len()],
             open: goals.len(),
@@ -68,7 +68,7 @@ impl<'a> Board<'a> {
         let budget = budget.child();
         let goal_budgets = goals.iter().map(|_| budget.child()).collect();
         let (began, state, changed) = (Instant::now(), Mutex::new(state), Condvar::new());
-        Self { solvers, task, goals, budget, goal_budgets, report, began, state, changed }
+        Self { solvers, problem, goals, budget, goal_budgets, report, began, state, changed }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -78,7 +78,7 @@ impl<'a> Board<'a> {
     /// The slice of some goals and `extra` terms.
     pub fn slice(&self, goals: &[usize], extra: &[TermId]) -> Slice<'a> {
         let roots = goals.iter().map(|&goal| self.goals[goal]).chain(extra.iter().copied());
-        Slice::new(self.task.system, roots, self.task.enabled)
+        Slice::new(self.problem.system, roots, self.problem.enabled)
     }
 
     pub fn open_goals(&self) -> Vec<usize> {
@@ -139,9 +139,9 @@ impl<'a> Board<'a> {
 
     /// A goal that is a variable stands as its definition, so that using it needs no equation of its own.
     fn as_lemma(&self, goal: usize) -> TermId {
-        let (system, term) = (self.task.system, self.goals[goal]);
+        let (system, term) = (self.problem.system, self.goals[goal]);
         let &Term::Var(variable) = system.terms.get(term) else { return term };
-        let equation = system.equation(variable).filter(|_| self.task.enabled.is_none());
+        let equation = system.equation(variable).filter(|_| self.problem.enabled.is_none());
         equation.map_or(term, |equation| equation.value)
     }
 
@@ -180,7 +180,7 @@ impl<'a> Board<'a> {
         };
         while is_behind(&mut self.state()) {
             without_turn(budget, || drop(self.changed.wait_timeout_while(self.state(), BUDGET_INTERVAL, is_behind)));
-            budget.check()?;
+            budget.checkpoint()?;
         }
         Ok(())
     }
@@ -210,7 +210,7 @@ impl<'a> Board<'a> {
     fn settle_if_shortest(&self, state: &mut State, goal: usize) {
         let GoalState { true_for, refutation: Some((engine, trace)), .. } = &state.goals[goal] else { return };
         let shortest = trace.steps.len() <= true_for + 1;
-        if shortest || !self.task.settings.shortest {
+        if shortest || !self.problem.settings.shortest {
             let verdict = Verdict::Invalid(*engine, Counterexample { trace: trace.clone(), shortest });
             self.settle(state, goal, verdict);
         }

@@ -45,7 +45,7 @@ pub(super) fn run(
     let (hypotheses, lemmas) = (FxHashMap::default(), Vec::new());
     let mut induction =
         Induction { board, engine, unrolling, goals: goals.to_vec(), candidates, hypotheses, lemmas, lemmas_seen: 0 };
-    let refuter = if board.task.settings.uses(Engine::Bmc) { Engine::Bmc } else { engine };
+    let refuter = if board.problem.settings.uses(Engine::Bmc) { Engine::Bmc } else { engine };
     for k in 0.. {
         induction.assert_new_lemmas();
         match induction.try_step(k) {
@@ -66,7 +66,7 @@ pub(super) fn run(
         }
         clear_last_step(board, unrolling, goals, candidates, Some(at_init), refuter)?;
         board.induction_failed(k + 1);
-        budget.check()?;
+        budget.checkpoint()?;
         induction.deepen();
     }
     Ok(())
@@ -110,7 +110,7 @@ impl Induction<'_> {
                 goals.iter().map(|&goal| board.goals[goal]).chain(candidates.iter().copied()).collect();
             let assumed: Vec<Switch> = claims.iter().filter_map(|claim| self.hypotheses.get(claim).copied()).collect();
             let Some(holds) = falsify_some(&mut self.unrolling, &claims, &assumed)? else { break };
-            if board.task.settings.induction_traces {
+            if board.problem.settings.induction_traces {
                 self.keep_trace(goals.iter().zip(&holds).filter(|(_, holds)| !**holds).map(|(goal, _)| *goal))?;
             }
             let mut holds = holds.into_iter();

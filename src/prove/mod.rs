@@ -7,15 +7,15 @@ mod bmc;
 mod board;
 mod explore;
 mod induction;
+mod inductive;
 mod invariants;
-mod obligation;
 mod pdr;
 mod portfolio;
 mod render;
 mod smooth;
 mod unroll;
 
-pub(crate) use obligation::{Obligation, check_proof};
+pub(crate) use inductive::{InductionQuery, check_proof};
 pub(crate) use portfolio::{prove, prove_one};
 pub(crate) use smooth::smooth;
 pub(crate) use unroll::{Start, Unrolling};
@@ -77,7 +77,7 @@ impl Settings {
 
 /// What to prove, and what may help.
 #[derive(Clone, Copy)]
-pub(crate) struct Task<'a> {
+pub(crate) struct Problem<'a> {
     pub system: &'a System,
     pub settings: &'a Settings,
     /// `None` enables every element.
@@ -90,7 +90,7 @@ pub(crate) struct Task<'a> {
     pub urgency: u32,
 }
 
-impl<'a> Task<'a> {
+impl<'a> Problem<'a> {
     pub fn new(system: &'a System, settings: &'a Settings) -> Self {
         Self { system, settings, enabled: None, candidates: &[], known: None, urgency: 1 }
     }

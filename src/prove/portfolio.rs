@@ -10,7 +10,7 @@ use std::thread::{self, Scope};
 use std::time::Duration;
 
 use super::board::Board;
-use super::{Engine, GaveUp, Proof, Settings, Task, Update, Verdict, bmc, explore, induction, invariants, pdr};
+use super::{Engine, GaveUp, Problem, Proof, Settings, Update, Verdict, bmc, explore, induction, invariants, pdr};
 use crate::smt::{Budget, Solvers, Stop, without_turn};
 use crate::system::TermId;
 
@@ -40,17 +40,17 @@ const ONE_BY_ONE: Lane =
 /// Settles every goal, and tells `report` of each by its index, from any thread.
 pub(crate) fn prove(
     solvers: &Solvers,
-    task: Task,
+    problem: Problem,
     goals: &[TermId],
     budget: &Budget,
     report: &(dyn Fn(usize, Update) + Sync),
 ) {
-    if goals.len() <= GROUP || !task.settings.uses(Engine::KInduction) {
-        return run_lanes(&Board::new(solvers, task, goals, budget, report));
+    if goals.len() <= GROUP || !problem.settings.uses(Engine::KInduction) {
+        return run_lanes(&Board::new(solvers, problem, goals, budget, report));
     }
-    let max_depth = Some(task.settings.max_depth.map_or(GROUP_DEPTH, |depth| depth.min(GROUP_DEPTH)));
-    let quick = Settings { max_depth, ..task.settings.clone() };
-    let (mut left, mut known) = (Vec::new(), task.known.cloned().unwrap_or_default());
+    let max_depth = Some(problem.settings.max_depth.map_or(GROUP_DEPTH, |depth| depth.min(GROUP_DEPTH)));
+    let quick = Settings { max_depth, ..problem.settings.clone() };
+    let (mut left, mut known) = (Vec::new(), problem.known.cloned().unwrap_or_default());
     for (number, group) in goals.chunks(GROUP).enumerate() {
         let open = Mutex::new(Vec::new());
         let report_settled = |index: usize, update: Update| match update {
@@ -60,8 +60,13 @@ pub(crate) fn prove(
             Update::Settled(_) => report(number * GROUP + index, update),
             Update::TrueFor(_) => {}
         };
-        let board =
-            Board::new(solvers, Task { settings: &quick, ..task }, group, &budget.within(GROUP_TIME), &report_settled);
+        let board = Board::new(
+            solvers,
+            Problem { settings: &quick, ..problem },
+            group,
+            &budget.within(GROUP_TIME),
+            &report_settled,
+        );
         run_lane(&board, &INDUCTION, || run_induction(&board));
         let Proof { k, invariants } = board.lemmas();
         known.k = known.k.max(k);
@@ -71,13 +76,13 @@ pub(crate) fn prove(
     }
     let hard: Vec<TermId> = left.iter().map(|&index| goals[index]).collect();
     let report_hard = |index: usize, update: Update| report(left[index], update);
-    run_lanes(&Board::new(solvers, Task { known: Some(&known), ..task }, &hard, budget, &report_hard));
+    run_lanes(&Board::new(solvers, Problem { known: Some(&known), ..problem }, &hard, budget, &report_hard));
 }
 
 /// The verdict on one goal. A proof is not yet checked: see [`super::check_proof`].
-pub(crate) fn prove_one(solvers: &Solvers, task: Task, goal: TermId, budget: &Budget) -> Verdict {
+pub(crate) fn prove_one(solvers: &Solvers, problem: Problem, goal: TermId, budget: &Budget) -> Verdict {
     let result = Mutex::new(Verdict::Unknown(GaveUp { cause: None, true_for: 0, induction_trace: None }));
-    prove(solvers, task, &[goal], budget, &|_, update| {
+    prove(solvers, problem, &[goal], budget, &|_, update| {
         if let Update::Settled(verdict) = update {
             *result.lock().unwrap_or_else(PoisonError::into_inner) = verdict;
         }
@@ -89,12 +94,12 @@ fn run_lanes(board: &Board) {
     if board.goals.is_empty() {
         return;
     }
-    let settings = board.task.settings;
+    let settings = board.problem.settings;
     let pdr_queue = Mutex::new((0..board.goals.len()).map(|goal| Visit::first(goal, pdr::Frames::default())).collect());
     without_turn(&board.budget, || {
         thread::scope(|scope| {
             scope.spawn(|| start_later_lanes(scope, board, &pdr_queue));
-            if settings.uses(Engine::KInduction) || !board.task.candidates.is_empty() {
+            if settings.uses(Engine::KInduction) || !board.problem.candidates.is_empty() {
                 run_lane(board, &INDUCTION, || run_induction(board));
             }
             board.induction_failed(usize::MAX);
@@ -112,7 +117,7 @@ fn start_later_lanes<'s>(
     board: &'s Board,
     pdr_queue: &'s Mutex<VecDeque<Visit<pdr::Frames>>>,
 ) {
-    let settings = board.task.settings;
+    let settings = board.problem.settings;
     let is_due = |lane: &Lane| {
         board.wait_for(lane.after.0, lane.after.1);
         board.budget.ended().is_none()
@@ -151,7 +156,7 @@ fn start_later_lanes<'s>(
 fn run_lane(board: &Board, lane: &Lane, work: impl FnMut() -> Result<(), Stop>) {
     log::debug!("{}: starts", lane.name);
     if let Err(stop) =
-        board.solvers.scheduler.run(lane.weight * board.task.urgency, &board.budget, || board.solvers.retry(work))
+        board.solvers.scheduler.run(lane.weight * board.problem.urgency, &board.budget, || board.solvers.retry(work))
     {
         if !stop.is_out_of_budget() {
             log::info!("{}: stops: {stop}", lane.name);
@@ -161,7 +166,7 @@ fn run_lane(board: &Board, lane: &Lane, work: impl FnMut() -> Result<(), Stop>) 
 }
 
 fn run_induction(board: &Board) -> Result<(), Stop> {
-    let Task { settings, candidates, .. } = board.task;
+    let Problem { settings, candidates, .. } = board.problem;
     let (deepest, engine) = match settings.uses(Engine::KInduction) {
         true => (settings.max_depth, Engine::KInduction),
         false => (Some(induction::DEEPEST_FOR_CANDIDATES), Engine::Advice),
@@ -184,7 +189,7 @@ fn visit_with_pdr(board: &Board, goal: usize, frames: &mut pdr::Frames, budget: 
 }
 
 fn visit_alone(board: &Board, goal: usize, budget: &Budget) -> Result<(), Stop> {
-    let settings = board.task.settings;
+    let settings = board.problem.settings;
     if settings.uses(Engine::KInduction) {
         induction::run(board, &[goal], &[], settings.max_depth, Engine::KInduction, budget)
     } else if settings.uses(Engine::Bmc) {
@@ -215,7 +220,7 @@ fn take_turns<S>(
 ) -> Result<(), Stop> {
     let queue = || queue.lock().unwrap_or_else(PoisonError::into_inner);
     loop {
-        board.budget.check()?;
+        board.budget.checkpoint()?;
         queue().retain(|waiting| board.is_open(waiting.goal));
         let Some(mut next) = queue().pop_front() else { return Ok(()) };
         let own = &board.goal_budgets[next.goal];

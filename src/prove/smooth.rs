@@ -36,7 +36,7 @@ pub(crate) fn smooth(
     // A sequential counter, in Booleans so that it fits any logic: `more_than[n]` follows from over n changes.
     let mut more_than = vec!["false".to_owned(); count_changes(trace)];
     for (index, change) in changes.iter().enumerate() {
-        budget.check()?;
+        budget.checkpoint()?;
         for count in (0..more_than.len().min(index + 1)).rev() {
             let reached = all_of(&[change.as_str(), count.checked_sub(1).map_or("true", |fewer| &more_than[fewer])]);
             let name = format!("s{index}_{count}");

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::render::{Renderer, at_step};
 use crate::smt::print::{function_name, sort_name};
-use crate::smt::{Budget, Logic, Solver, Solvers, Spaced, Stop, Switch, all_of};
+use crate::smt::{Budget, Dialogue, Logic, Solvers, Spaced, Stop, Switch, all_of};
 use crate::system::{ElementId, ElementSet, Slice, Sort, Term, TermId, Trace, Value, VarId};
 
 /// Where the first step of an unrolling lies in a run.
@@ -15,7 +15,7 @@ pub(crate) enum Start {
 }
 
 pub(crate) struct Unrolling<'a> {
-    pub solver: Solver<'a>,
+    pub solver: Dialogue<'a>,
     pub slice: &'a Slice<'a>,
     pub logic: Logic,
     start: Start,

@@ -1,14 +1,16 @@
-//! Deadlines and cancellation, which every long loop and every wait for a solver honours.
+//! Deadlines, bounds on work and cancellation, which every long loop and every wait for a solver honours.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::scheduler;
+use crate::tuning::Work;
 
 /// Why a piece of work has no answer. It never counts as a yes or a no.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Stop {
+    /// The deadline has passed, or the work allowed is done.
     #[error("the time limit passed")]
     Timeout,
     #[error("the work was cancelled")]
@@ -34,19 +36,44 @@ impl Stop {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Budget {
     deadline: Option<Instant>,
-    flag: Arc<Flag>,
+    account: Arc<Account>,
 }
 
 #[derive(Debug, Default)]
-struct Flag {
+struct Account {
     cancelled: AtomicBool,
-    parent: Option<Arc<Flag>>,
+    spent: AtomicU64,
+    allowed: Option<Work>,
+    parent: Option<Arc<Account>>,
 }
 
 impl Budget {
     pub fn child(&self) -> Self {
-        let flag = Flag { cancelled: AtomicBool::new(false), parent: Some(self.flag.clone()) };
-        Self { deadline: self.deadline, flag: Arc::new(flag) }
+        self.child_with(None)
+    }
+
+    /// A child that also ends once `allowed` has been charged to it and its own children.
+    pub fn with_work(&self, allowed: Work) -> Self {
+        self.child_with(Some(allowed))
+    }
+
+    fn child_with(&self, allowed: Option<Work>) -> Self {
+        let account = Account { allowed, parent: Some(self.account.clone()), ..Account::default() };
+        Self { deadline: self.deadline, account: Arc::new(account) }
+    }
+
+    fn accounts(&self) -> impl Iterator<Item = &Account> {
+        std::iter::successors(Some(&*self.account), |account| account.parent.as_deref())
+    }
+
+    pub fn charge(&self, work: Work) {
+        for account in self.accounts() {
+            account.spent.fetch_add(work, Ordering::Relaxed);
+        }
+    }
+
+    pub fn spent(&self) -> Work {
+        self.account.spent.load(Ordering::Relaxed)
     }
 
     /// A child that also ends `limit` from now.
@@ -62,20 +89,22 @@ impl Budget {
 
     /// Only stores to an atomic, so a signal handler may call it.
     pub fn cancel(&self) {
-        self.flag.cancelled.store(true, Ordering::Relaxed);
+        self.account.cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Why the budget has ended, if it has.
     pub fn ended(&self) -> Option<Stop> {
-        let mut flags = std::iter::successors(Some(&self.flag), |flag| flag.parent.as_ref());
-        if flags.any(|flag| flag.cancelled.load(Ordering::Relaxed)) {
+        if self.accounts().any(|account| account.cancelled.load(Ordering::Relaxed)) {
             return Some(Stop::Cancelled);
         }
-        self.deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| Stop::Timeout)
+        let is_overdrawn =
+            |account: &Account| account.allowed.is_some_and(|allowed| account.spent.load(Ordering::Relaxed) >= allowed);
+        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        (is_late || self.accounts().any(is_overdrawn)).then_some(Stop::Timeout)
     }
 
-    /// Fails if the budget has ended. Lets other tasks have their turn first.
-    pub fn check(&self) -> Result<(), Stop> {
+    /// Lets other tasks have their turn, and then fails if the budget has ended.
+    pub fn checkpoint(&self) -> Result<(), Stop> {
         if scheduler::turn_is_over() {
             scheduler::take_next_turn(self);
         }

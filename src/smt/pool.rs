@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use super::process::Process;
-use super::{Budget, Logic, Scheduler, Solver, SolverCommand, SolverKind, Stop};
+use super::{Budget, Dialogue, Logic, Scheduler, SolverCommand, SolverKind, Stop};
 
 const MOST_IDLE: usize = 6;
 /// After this many faults, new dialogues go to the fallback solver.
@@ -90,8 +90,8 @@ impl Solvers {
     }
 
     /// Opens a dialogue with nothing asserted, on a warm process if there is one.
-    pub fn open(&self, technique: &'static str, logic: Logic, budget: &Budget) -> Result<Solver<'_>, Stop> {
-        budget.check()?;
+    pub fn open(&self, technique: &'static str, logic: Logic, budget: &Budget) -> Result<Dialogue<'_>, Stop> {
+        budget.checkpoint()?;
         let command = self.current();
         if let Some(feature) = command.kind.missing_feature(logic) {
             let name = command.kind.name();
@@ -101,7 +101,7 @@ impl Solvers {
         let reset = warm.as_mut().map_or("", Process::reset);
         let process = warm.map_or_else(|| Process::start(command), Ok)?;
         let preamble = format!("{reset}; dialogue: {technique}\n{}", command.kind.preamble(logic));
-        Ok(Solver::new(self, process, technique, preamble, budget.clone(), self.transcript(technique)))
+        Ok(Dialogue::new(self, process, technique, preamble, budget.clone(), self.transcript(technique)))
     }
 
     fn transcript(&self, technique: &'static str) -> Option<File> {

@@ -194,7 +194,7 @@ mod tests {
                 most.fetch_max(running.fetch_add(1, SeqCst) + 1, SeqCst);
                 thread::yield_now();
                 running.fetch_sub(1, SeqCst);
-                budget.check().unwrap();
+                budget.checkpoint().unwrap();
             }
         };
         thread::scope(|scope| (0..3).for_each(|_| drop(scope.spawn(|| scheduler.run(1, &budget, task)))));

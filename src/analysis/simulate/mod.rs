@@ -108,7 +108,7 @@ impl<'s> Player<'s> {
         let mut cells = cells.iter().peekable();
         simulator.settle_aliases(&mut trace.before);
         for step in 0..trace.steps.len() {
-            budget.check()?;
+            budget.checkpoint()?;
             let (earlier, later) = trace.steps.split_at_mut(step);
             let (previous, state) = (earlier.last().unwrap_or(&trace.before), &mut later[0]);
             let mut holds = simulator.step(previous, state, step == 0, &mut trace.functions);

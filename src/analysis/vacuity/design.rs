@@ -6,7 +6,7 @@
 use super::walk::Walker;
 use super::{Finding, Inquiry, Proved, Question};
 use crate::lower::{Lowered, Role};
-use crate::prove::{Proof, Task, Verdict, check_proof, prove_one};
+use crate::prove::{Problem, Proof, Verdict, check_proof, prove_one};
 use crate::smt::{Budget, Stop};
 use crate::system::{ElementId, ElementKind, ElementSet, Op, Slice, System, Term, TermId};
 
@@ -63,7 +63,7 @@ fn holds(inquiry: &Inquiry, proved: &Proved, enabled: &ElementSet, budget: &Budg
         Some(settings) => {
             match prove_one(
                 inquiry.solvers,
-                Task { enabled: Some(enabled), ..Task::new(system, settings) },
+                Problem { enabled: Some(enabled), ..Problem::new(system, settings) },
                 goal,
                 budget,
             ) {

@@ -96,7 +96,7 @@ impl<'a> Walker<'a> {
         // Models tend to assume that events are rare, or that some enabling inputs stay on.
         let mut truth = [0.5, 0.15, 0.85][self.random.usize(..3)];
         for step in 0..length {
-            budget.check()?;
+            budget.checkpoint()?;
             let mut tries = 0;
             loop {
                 if tries == TRIES_PER_STEP || (tries > 0 && self.tries_left == 0) {

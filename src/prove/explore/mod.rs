@@ -39,7 +39,7 @@ struct Search<'a> {
 }
 
 pub(super) fn run(board: &Board) -> Result<(), Stop> {
-    let (open, settings) = (board.open_goals(), board.task.settings);
+    let (open, settings) = (board.open_goals(), board.problem.settings);
     let slice = board.slice(&open, &[]);
     let goals: Vec<TermId> = open.iter().map(|&goal| board.goals[goal]).collect();
     let Some(mut search) = Search::new(&slice, &goals) else { return Ok(()) };
@@ -51,7 +51,7 @@ pub(super) fn run(board: &Board) -> Result<(), Stop> {
     let mut latches = Vec::new();
     for length in 1..=settings.max_depth.unwrap_or(DEEPEST).min(DEEPEST) {
         for parent in level.clone() {
-            board.budget.check()?;
+            board.budget.checkpoint()?;
             // Going on after a solver has failed would hold back the news of that.
             if watched.is_empty() || board.has_fault() || seen.len() * (search.positions.len() + 4) > MOST_VALUES {
                 return Ok(());

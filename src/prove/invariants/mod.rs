@@ -44,7 +44,7 @@ pub(super) fn run(board: &Board) -> Result<(), Stop> {
         let invariants = keep_inductive(board, &slice, &mut guesses, &mut sampler)?;
         log::debug!("invariants: {} proved over {} latches", invariants.len(), slice.latches.len());
         board.share(1, invariants);
-        let depth = board.task.settings.max_depth.map_or(DEPTH, |most| most.min(DEPTH));
+        let depth = board.problem.settings.max_depth.map_or(DEPTH, |most| most.min(DEPTH));
         induction::run(board, &board.open_goals(), &[], Some(depth), Engine::Invariants, &board.budget)?;
     }
     Ok(())

@@ -64,7 +64,7 @@ impl<'a> Sampler<'a> {
             if self.operations >= effort {
                 break;
             }
-            budget.check()?;
+            budget.checkpoint()?;
             self.style = self.any_style();
             let mut run = self.slice.blank_trace(0);
             for position in self.slice.latches.iter().filter_map(|&latch| self.slice.position(latch)) {

@@ -28,7 +28,7 @@ impl Pdr<'_, '_> {
     pub(super) fn block(&mut self, bad: Cube) -> Result<Option<Vec<Cube>>, Stop> {
         let top = self.frames.top;
         // A counter has predecessors without end, and the frames must advance all the same.
-        let farthest = self.board.task.settings.max_pdr_frames.unwrap_or(4 << top.min(20));
+        let farthest = self.board.problem.settings.max_pdr_frames.unwrap_or(4 << top.min(20));
         let mut obligations = vec![Obligation { cube: bad, successor: None, distance: 0, guess: None }];
         let mut steps_left: Vec<u32> = Vec::new();
         // Within a level, the newest goes first.

@@ -27,7 +27,7 @@ pub(super) struct History {
 impl Pdr<'_, '_> {
     /// Records a new lemma. If it continues a series, returns a cube that covers the series.
     pub(super) fn guess_from(&mut self, cube: &Cube) -> Option<Cube> {
-        let terms = &self.board.task.system.terms;
+        let terms = &self.board.problem.system.terms;
         let booleans = cube.filtered(|literal| literal.bound.is_none());
         let mut bounds: Vec<Bound> =
             cube.literals().iter().filter_map(|literal| literal.bound.as_deref().cloned()).collect();

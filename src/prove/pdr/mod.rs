@@ -38,7 +38,7 @@ pub(super) fn run(board: &Board, goal: usize, frames: &mut Frames, budget: &Budg
     }
     let queries = Queries::new(board, &slice, board.goals[goal], frames, budget)?;
     let mut pdr = Pdr { board, frames, queries };
-    while board.task.settings.max_pdr_frames.is_none_or(|most| pdr.frames.top < most) {
+    while board.problem.settings.max_pdr_frames.is_none_or(|most| pdr.frames.top < most) {
         if let Some(path) = pdr.block_bad_states()? {
             drop(pdr);
             return confirm(board, goal, &path, budget);
@@ -83,7 +83,7 @@ impl Pdr<'_, '_> {
             }
             if self.frames.at(level).next().is_none() {
                 // The frame equals the next, so it is inductive, and it excludes the bad states.
-                let terms = &self.board.task.system.terms;
+                let terms = &self.board.problem.system.terms;
                 let inductive = self.frames.lemmas.iter().filter(|lemma| lemma.level > level);
                 self.board.share(1, inductive.map(|lemma| lemma.cube.negation(terms)));
                 return Ok(true);
@@ -93,7 +93,7 @@ impl Pdr<'_, '_> {
     }
 
     fn learn(&mut self, cube: Cube, level: usize) {
-        let system = self.board.task.system;
+        let system = self.board.problem.system;
         if level == frames::FOREVER {
             self.board.share(1, [cube.negation(&system.terms)]);
         } else {
@@ -106,7 +106,7 @@ impl Pdr<'_, '_> {
 /// Turns a path of cubes into a run. Only with uninterpreted functions, which projection lets differ from
 /// step to step, can there be none.
 fn confirm(board: &Board, goal: usize, path: &[Cube], budget: &Budget) -> Result<(), Stop> {
-    let terms = &board.task.system.terms;
+    let terms = &board.problem.system.terms;
     let slice = board.slice(&[goal], &[]);
     let mut unrolling = Unrolling::new(board.solvers, "pdr", &slice, Start::AtInit, budget)?;
     let conditions: Vec<TermId> =

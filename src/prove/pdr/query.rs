@@ -94,7 +94,7 @@ impl<'a> Queries<'a> {
 
     /// The formula that says that the step is step 0 or comes from outside `cube`.
     fn outside(&mut self, cube: &Cube) -> String {
-        let system = self.board.task.system;
+        let system = self.board.problem.system;
         let mut name = |literal: &Literal| {
             let named = || self.unrolling.name(system.shifted_back(literal.term).unwrap_or(literal.term), 0);
             self.before.entry(literal.term).or_insert_with(named).clone()
@@ -125,7 +125,7 @@ impl<'a> Queries<'a> {
 
     /// Sat means that the goal can fail one step after the frame: F[level] & T & !goal'.
     pub fn failing_step(&mut self, level: usize) -> Result<Option<Origin>, Stop> {
-        let fails = self.switch_after(self.board.task.system.terms.not(self.goal));
+        let fails = self.switch_after(self.board.problem.system.terms.not(self.goal));
         if self.unrolling.solver.is_satisfiable(&[self.frame(level), vec![fails]].concat())? {
             self.origin(None).map(Some)
         } else {

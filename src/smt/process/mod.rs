@@ -20,6 +20,7 @@ use unix::Pipes;
 
 use super::reply::{Reply, ReplyReader};
 use super::{Budget, SolverCommand, Stop, scheduler};
+use crate::tuning::work;
 
 /// A reply longer than this comes from a solver gone astray.
 const LONGEST_REPLY: usize = 1 << 26;
@@ -29,7 +30,7 @@ pub(super) struct Process {
     pipes: Pipes,
     reader: ReplyReader,
     /// Whether the next reply must be the one to [`Self::reset`].
-    owes_name: bool,
+    awaits_reset: bool,
 }
 
 impl Process {
@@ -39,13 +40,13 @@ impl Process {
         let pipes = Pipes::spawn(child, command).map_err(|error| {
             Stop::Solver(format!("cannot start the solver `{}`: {error}", command.program.display()))
         })?;
-        Ok(Self { command: command.clone(), pipes, reader: ReplyReader::default(), owes_name: false })
+        Ok(Self { command: command.clone(), pipes, reader: ReplyReader::default(), awaits_reset: false })
     }
 
     /// The commands that begin a further dialogue. They ask for the solver's name, so that a spare reply from the
     /// last dialogue cannot pass for an answer in this one.
     pub fn reset(&mut self) -> &'static str {
-        self.owes_name = true;
+        self.awaits_reset = true;
         "(get-info :name)\n(reset)\n"
     }
 
@@ -54,15 +55,15 @@ impl Process {
         let began = Instant::now();
         let mut unsent = commands.as_bytes();
         let (mut received, mut total) = (Vec::new(), 0);
-        let mut watch = IdleWatch::default();
+        let (mut watch, mut waited) = (IdleWatch::default(), Duration::ZERO);
         loop {
             match self.reader.next_reply().map_err(|what| self.fault(&format!("printed {what}")))? {
                 Some(reply) if matches!(reply.as_atom(), Some("success" | "unsupported")) => continue,
-                Some(reply) if self.owes_name && reply.head() == Some(":name") => {
-                    self.owes_name = false;
+                Some(reply) if self.awaits_reset && reply.head() == Some(":name") => {
+                    self.awaits_reset = false;
                     continue;
                 }
-                Some(reply) if self.owes_name || reply.head() == Some("error") || !unsent.is_empty() => {
+                Some(reply) if self.awaits_reset || reply.head() == Some("error") || !unsent.is_empty() => {
                     return Err(self.unexpected(&reply));
                 }
                 Some(reply) => return Ok(reply),
@@ -83,8 +84,16 @@ impl Process {
             let left = unsent.len();
             self.pipes.transfer(&mut unsent, &mut received, patience).map_err(|error| self.lost(&error))?;
             let is_silent = received.is_empty() && unsent.len() == left;
-            if is_silent && watch.is_hung(self.pipes.id(), now.elapsed().min(patience)) {
-                return Err(self.hung());
+            if is_silent {
+                // A longer wait means that Pith itself was not running.
+                let silence = now.elapsed().min(patience);
+                if watch.is_hung(self.pipes.id(), silence) {
+                    return Err(self.hung());
+                }
+                waited += silence;
+                if waited > work::STALL {
+                    budget.charge(work::of_stall(silence));
+                }
             }
             total += received.len();
             self.reader.feed(&received);
@@ -106,7 +115,7 @@ impl Process {
     }
 
     fn lost(&mut self, error: &io::Error) -> Stop {
-        let (status, complaint) = self.pipes.last_words();
+        let (status, complaint) = self.pipes.terminate();
         let cause = status.map_or_else(|| error.to_string(), |status| status.to_string());
         let complaint = complaint.lines().rfind(|line| !line.trim().is_empty());
         let complaint = complaint.map(|line| format!(": {}", line.trim())).unwrap_or_default();

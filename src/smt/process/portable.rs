@@ -47,13 +47,13 @@ impl Pipes {
     /// There is no portable way to suspend a process, so its query runs on between turns.
     pub fn suspend(&self, _suspended: bool) {}
 
-    pub fn last_words(&mut self) -> (Option<ExitStatus>, String) {
+    pub fn terminate(&mut self) -> (Option<ExitStatus>, String) {
         (self.child.kill().and_then(|()| self.child.wait()).ok(), String::new())
     }
 }
 
 impl Drop for Pipes {
     fn drop(&mut self) {
-        self.last_words();
+        self.terminate();
     }
 }

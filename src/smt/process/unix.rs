@@ -114,7 +114,7 @@ impl Pipes {
     }
 
     /// Ends the child. Returns how it ended, and the last of its standard error.
-    pub fn last_words(&mut self) -> (Option<ExitStatus>, String) {
+    pub fn terminate(&mut self) -> (Option<ExitStatus>, String) {
         self.signal(libc::SIGKILL);
         // The guard goes first: once the child is reaped, its id may name another group.
         self.guard = None;
@@ -126,6 +126,6 @@ impl Pipes {
 
 impl Drop for Pipes {
     fn drop(&mut self) {
-        self.last_words();
+        self.terminate();
     }
 }

@@ -11,6 +11,7 @@ use super::process::Process;
 use super::reply::Reply;
 use super::{Budget, SolverKind, Solvers, Stop, Usage};
 use crate::system::Value;
+use crate::tuning::{Work, work};
 
 /// A Boolean constant of the solver that a query may assume.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,7 +23,7 @@ impl Display for Switch {
     }
 }
 
-pub(crate) struct Solver<'p> {
+pub(crate) struct Dialogue<'p> {
     pub budget: Budget,
     pool: &'p Solvers,
     /// `None` once it has failed or been cut off in a query.
@@ -30,6 +31,8 @@ pub(crate) struct Solver<'p> {
     has_assumptions: bool,
     technique: &'static str,
     unsent: String,
+    /// The bytes of all declarations and assertions so far.
+    size: Work,
     switches: u32,
     temporary: Option<Switch>,
     /// Whether the scope that stands in for the last query's assumptions is still open.
@@ -39,7 +42,7 @@ pub(crate) struct Solver<'p> {
     transcript: Option<File>,
 }
 
-impl<'p> Solver<'p> {
+impl<'p> Dialogue<'p> {
     pub(super) fn new(
         pool: &'p Solvers,
         process: Process,
@@ -55,6 +58,7 @@ impl<'p> Solver<'p> {
             process: Some(process),
             technique,
             unsent: preamble,
+            size: 0,
             switches: 0,
             temporary: None,
             in_query_scope: false,
@@ -69,7 +73,9 @@ impl<'p> Solver<'p> {
         if std::mem::take(&mut self.in_query_scope) {
             self.unsent.push_str("(pop 1)\n");
         }
+        let before = self.unsent.len();
         let _ = writeln!(self.unsent, "{commands}");
+        self.size += (self.unsent.len() - before) as Work;
     }
 
     pub fn assert(&mut self, formula: impl Display) {
@@ -105,9 +111,10 @@ impl<'p> Solver<'p> {
 
     /// Whether the assertions can hold with `assumed` on.
     pub fn is_satisfiable(&mut self, assumed: &[Switch]) -> Result<bool, Stop> {
-        self.budget.check()?;
+        self.budget.checkpoint()?;
         self.usage.queries += 1;
         self.assumed_any = !assumed.is_empty();
+        let size = self.size;
         if assumed.is_empty() {
             self.send("(check-sat)");
         } else if self.has_assumptions {
@@ -120,7 +127,10 @@ impl<'p> Solver<'p> {
             self.send("(check-sat)");
             self.in_query_scope = true;
         }
+        // The solver does not keep the query itself.
+        self.size = size;
         let reply = self.exchange()?;
+        self.budget.charge(work::PER_QUERY + size / work::BYTES_PER_UNIT);
         match reply.as_atom() {
             Some("sat") => Ok(true),
             Some("unsat") => Ok(false),
@@ -199,7 +209,7 @@ impl<'p> Solver<'p> {
     }
 }
 
-impl Drop for Solver<'_> {
+impl Drop for Dialogue<'_> {
     fn drop(&mut self) {
         self.pool.record(self.technique, self.usage);
         if let Some(process) = self.process.take() {

@@ -5,12 +5,12 @@ use crate::smt::{Budget, Solvers, Stop, all_of, any_of};
 use crate::system::{ElementSet, Slice, System, TermId};
 
 /// The ways in which some claims could fail to be `k`-inductive.
-pub(crate) struct Obligation<'c> {
+pub(crate) struct InductionQuery<'c> {
     pub claims: &'c [TermId],
     pub k: usize,
 }
 
-impl Obligation<'_> {
+impl InductionQuery<'_> {
     /// The formula that says that the claims hold on steps `0..k` and not on step `k`.
     pub fn step_fails(&self, unrolling: &mut Unrolling) -> String {
         self.first_fails_at(unrolling, self.k)
@@ -55,7 +55,7 @@ pub(crate) fn check_proof(
     let slice = Slice::new(system, claims.iter().copied(), enabled);
     solvers.retry(|| {
         let mut unrolling = Unrolling::new(solvers, "check", &slice, Start::Anywhere, budget)?;
-        let fails = Obligation { claims: &claims, k: proof.k }.fails(&mut unrolling);
+        let fails = InductionQuery { claims: &claims, k: proof.k }.fails(&mut unrolling);
         unrolling.solver.assert(fails);
         Ok(!unrolling.solver.is_satisfiable(&[])?)
     })

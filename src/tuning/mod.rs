@@ -1,0 +1,21 @@
+//! Every constant that trades time for results. None of them can make a result wrong.
+
+/// Effort, counted so that it is the same on every machine. A unit takes a solver about a microsecond.
+pub(crate) type Work = u64;
+
+/// What a solver's effort is charged.
+pub(crate) mod work {
+    use std::time::Duration;
+
+    use super::Work;
+
+    pub const PER_QUERY: Work = 300;
+    /// A query costs one more unit for so many bytes of its dialogue.
+    pub const BYTES_PER_UNIT: Work = 32;
+    /// A query that takes longer has stalled. Only the clock can tell what it costs from then on.
+    pub const STALL: Duration = Duration::from_millis(50);
+
+    pub fn of_stall(time: Duration) -> Work {
+        time.as_micros() as Work
+    }
+}
