@@ -58,6 +58,7 @@ pub(super) fn request(model: &Model, goals: Vec<TermId>, options: &Options) -> i
             max_depth: options.max_depth,
             max_pdr_frames: options.max_depth.filter(|_| !options.unbounded_pdr),
             induction_traces: options.induction_counterexamples,
+            techniques: options.techniques,
             ..Settings::default()
         },
         mode: match options.core {

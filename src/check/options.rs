@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::{Advice, Resources};
 use crate::certificate::Evidence;
 use crate::smt::SolverKind;
+use crate::tuning::Techniques;
 
 /// How a model is read. Start from `LoadOptions::default()` and set fields.
 #[derive(Clone, Debug)]
@@ -90,6 +91,7 @@ pub struct Options {
     pub advice: Option<Advice>,
     /// Whether PDR goes on beyond `max_depth`.
     pub(crate) unbounded_pdr: bool,
+    pub(crate) techniques: Techniques,
     /// Where to look for the solver first.
     pub(crate) solver_folders: Vec<PathBuf>,
     /// The start of the paths at which the dialogues with solvers are saved.
@@ -118,6 +120,7 @@ impl Default for Options {
             induction_counterexamples: false,
             advice: None,
             unbounded_pdr: false,
+            techniques: Techniques::default(),
             solver_folders: Vec::new(),
             transcripts: None,
             resources: None,

@@ -11,6 +11,7 @@ use super::status::Failure;
 use super::values::{self, CommandLine, ELEMENTS, ENGINES, GRANULARITIES, SOLVERS, choice, name};
 use crate::check::{Elements, Engine, Granularity, LoadOptions, Options, Solver};
 use crate::report::Output;
+use crate::tuning::Technique;
 
 /// The flags that can change a result, by name, as reports record them.
 pub(super) type Recorded = BTreeMap<String, String>;
@@ -84,6 +85,10 @@ pub(super) struct SearchArgs {
     #[arg(long, short, value_name = "N", value_parser = values::count)]
     jobs: Option<NonZeroUsize>,
 
+    /// Turn off techniques that only save time, to measure their worth
+    #[arg(long, value_name = "LIST", value_delimiter = ',', hide = true)]
+    disable: Vec<String>,
+
     #[command(flatten)]
     solver: SolverArgs,
 }
@@ -91,14 +96,24 @@ pub(super) struct SearchArgs {
 impl SearchArgs {
     pub(super) fn options(&self) -> Options {
         let mut options = Options { max_depth: self.max_depth, jobs: self.jobs, ..self.solver.options() };
-        if !self.engines.is_empty() {
-            options.engines.retain(|engine| self.engines.contains(engine));
+        options.engines.retain(|engine| self.runs(engine));
+        for name in &self.disable {
+            match Technique::ALL.iter().find(|(known, _)| known == name) {
+                Some(&(_, technique)) => options.techniques = options.techniques.without(technique),
+                // Techniques come and go, and a script that names one must keep working.
+                None => log::warn!("--disable: there is no technique `{name}`"),
+            }
         }
         options
     }
 
+    fn runs(&self, engine: &Engine) -> bool {
+        self.engines.is_empty() || self.engines.contains(engine)
+    }
+
     pub(super) fn record(&self, options: &mut Recorded) {
-        let engines: Vec<_> = self.options().engines.into_iter().map(|it| name(ENGINES, it)).collect();
+        let engines: Vec<_> =
+            Options::default().engines.into_iter().filter(|it| self.runs(it)).map(|it| name(ENGINES, it)).collect();
         record(options, "engines", Some(engines.join(",")));
         record(options, "max-depth", self.max_depth);
         record(options, "timeout", self.solver.timeout.map(|it| it.as_secs_f64()));

@@ -22,6 +22,7 @@ pub(crate) use unroll::{Start, Unrolling};
 
 use crate::smt::Stop;
 use crate::system::{ElementSet, System, TermId, Trace};
+use crate::tuning::Techniques;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Engine {
@@ -55,6 +56,7 @@ pub(crate) struct Settings {
     pub shortest: bool,
     /// Whether to keep each open goal's last failed induction step.
     pub induction_traces: bool,
+    pub techniques: Techniques,
 }
 
 impl Default for Settings {
@@ -65,6 +67,7 @@ impl Default for Settings {
             max_pdr_frames: None,
             shortest: true,
             induction_traces: false,
+            techniques: Techniques::default(),
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::clock::Clock;
 use super::scheduler;
 use crate::tuning::Work;
 
@@ -35,7 +36,7 @@ impl Stop {
 /// Clones share their cancellation. A child ends with its parent, and can end alone.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Budget {
-    deadline: Option<Instant>,
+    deadline: Option<(Arc<Clock>, Duration)>,
     account: Arc<Account>,
 }
 
@@ -59,7 +60,7 @@ impl Budget {
 
     fn child_with(&self, allowed: Option<Work>) -> Self {
         let account = Account { allowed, parent: Some(self.account.clone()), ..Account::default() };
-        Self { deadline: self.deadline, account: Arc::new(account) }
+        Self { deadline: self.deadline.clone(), account: Arc::new(account) }
     }
 
     fn accounts(&self) -> impl Iterator<Item = &Account> {
@@ -78,13 +79,24 @@ impl Budget {
 
     /// A child that also ends `limit` from now.
     pub fn within(&self, limit: Duration) -> Self {
-        let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(limit)).min();
-        Self { deadline, ..self.child() }
+        let (clock, end) = self.deadline.clone().unwrap_or_else(|| (Arc::new(Clock::start()), Duration::MAX));
+        let end = end.min(clock.now().saturating_add(limit));
+        Self { deadline: Some((clock, end)), ..self.child() }
+    }
+
+    pub fn time_left(&self) -> Duration {
+        self.deadline.as_ref().map_or(Duration::MAX, |(clock, end)| end.saturating_sub(clock.now()))
     }
 
     /// A child that ends when half of the time left has passed.
     pub fn first_half(&self) -> Self {
-        self.within(self.deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()) / 2))
+        self.within(self.time_left() / 2)
+    }
+
+    /// Runs `work` off the clock of the time limit. It can still be cancelled.
+    pub fn pause_deadline<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _pause = self.deadline.as_ref().map(|(clock, _)| clock.pause());
+        work()
     }
 
     /// Only stores to an atomic, so a signal handler may call it.
@@ -99,8 +111,7 @@ impl Budget {
         }
         let is_overdrawn =
             |account: &Account| account.allowed.is_some_and(|allowed| account.spent.load(Ordering::Relaxed) >= allowed);
-        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        (is_late || self.accounts().any(is_overdrawn)).then_some(Stop::Timeout)
+        (self.time_left().is_zero() || self.accounts().any(is_overdrawn)).then_some(Stop::Timeout)
     }
 
     /// Lets other tasks have their turn, and then fails if the budget has ended.

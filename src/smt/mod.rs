@@ -1,6 +1,7 @@
 //! SMT solvers as child processes: finding them, talking to them, and sharing the processors between them.
 
 mod budget;
+mod clock;
 mod dialogue;
 pub(crate) mod install;
 pub(crate) mod locate;

@@ -1,5 +1,10 @@
 //! Every constant that trades time for results. None of them can make a result wrong.
 
+pub(crate) mod engines;
+mod techniques;
+
+pub(crate) use techniques::{Technique, Techniques};
+
 /// Effort, counted so that it is the same on every machine. A unit takes a solver about a microsecond.
 pub(crate) type Work = u64;
 

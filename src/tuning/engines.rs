@@ -1,0 +1,1 @@
+//! The constants of the engines and of the solvers' schedule.
