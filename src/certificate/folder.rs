@@ -4,7 +4,6 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
 use tempfile::TempDir;
 use walkdir::{DirEntry, WalkDir};
 
@@ -13,7 +12,6 @@ use crate::lustre::decode;
 
 const MANIFEST: &str = "certificate.json";
 pub(super) const SCRIPT_ENDING: &str = ".smt2";
-const LONGEST_NAME: usize = 64;
 const MOST_FILE_BYTES: u64 = 1 << 30;
 
 pub(crate) struct Certificate {
@@ -22,7 +20,7 @@ pub(crate) struct Certificate {
 }
 
 impl Certificate {
-    fn open(folder: &Path) -> Result<Self, String> {
+    pub(super) fn open(folder: &Path) -> Result<Self, String> {
         let path = folder.join(MANIFEST);
         match read_text(&path).map_err(|error| error.to_string()).and_then(|text| Manifest::parse(&text)) {
             Ok(manifest) => Ok(Self { folder: folder.to_owned(), manifest }),
@@ -85,15 +83,17 @@ impl Draft {
         Ok(ScriptFile { file, sha256: digest(script) })
     }
 
-    /// Puts the certificate at `target`, in place of an earlier one.
-    pub fn finish(self, manifest: &Manifest, target: &Path) -> io::Result<()> {
-        fs::write(self.folder().join(MANIFEST), serde_json::to_string_pretty(manifest)? + "\n")?;
-        self.discard(target)?;
+    pub fn add_manifest(&self, manifest: &Manifest) -> io::Result<()> {
+        fs::write(self.folder().join(MANIFEST), serde_json::to_string_pretty(manifest)? + "\n")
+    }
+
+    /// Puts the certificate at `target`. Fails if that is a folder with anything in it.
+    pub fn move_to(&self, target: &Path) -> io::Result<()> {
         fs::rename(self.folder(), target)
     }
 
     /// Removes the certificate at `folder`, if there is one. A folder with anything else in it is left alone.
-    fn discard(&self, folder: &Path) -> io::Result<()> {
+    pub fn discard(&self, folder: &Path) -> io::Result<()> {
         let names = match visible_names(folder) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
             names => names?,
@@ -108,14 +108,10 @@ impl Draft {
     }
 }
 
-/// Removes the certificates directly in `parent` that are for a text other than the one with this digest.
-pub(super) fn discard_stale(parent: &Path, sha256: &str) -> io::Result<()> {
-    for folder in visible_names(parent).unwrap_or_default().iter().map(|name| parent.join(name)) {
-        if Certificate::open(&folder).is_ok_and(|certificate| certificate.manifest.model.sha256 != sha256) {
-            Draft::new(parent)?.discard(&folder)?;
-        }
-    }
-    Ok(())
+/// The readable certificates directly in `parent`.
+pub(super) fn within(parent: &Path) -> impl Iterator<Item = Certificate> {
+    let names = visible_names(parent).unwrap_or_default();
+    names.into_iter().filter_map(|name| Certificate::open(&parent.join(name)).ok())
 }
 
 fn visible_names(folder: &Path) -> io::Result<Vec<String>> {
@@ -124,41 +120,4 @@ fn visible_names(folder: &Path) -> io::Result<Vec<String>> {
     names.retain(|name| !name.starts_with('.'));
     names.sort();
     Ok(names)
-}
-
-/// A file name for each of `names`, as like it as every file system allows. No two differ only in case.
-pub(crate) fn portable_names<'n>(names: impl IntoIterator<Item = &'n str>) -> Vec<String> {
-    let mut taken = FxHashSet::default();
-    let portable = |name: &str| {
-        let safe = |letter: char| if letter.is_alphanumeric() || ".-~".contains(letter) { letter } else { '_' };
-        let fitting = name.char_indices().take_while(|&(at, _)| at < LONGEST_NAME);
-        let stem: String = fitting.map(|(_, letter)| safe(letter)).collect();
-        let stem = stem.trim_matches('.');
-        let stem = if stem.is_empty() || is_device(stem) { format!("_{stem}") } else { stem.to_owned() };
-        let (mut candidate, mut number) = (stem.clone(), 1);
-        while !taken.insert(candidate.to_lowercase()) {
-            number += 1;
-            candidate = format!("{stem}-{number}");
-        }
-        candidate
-    };
-    names.into_iter().map(portable).collect()
-}
-
-/// Windows keeps these names for itself.
-fn is_device(name: &str) -> bool {
-    let word = name.split('.').next().unwrap_or_default().to_ascii_lowercase();
-    let port = word.strip_suffix(|letter: char| letter.is_ascii_digit());
-    matches!(word.as_str(), "con" | "prn" | "aux" | "nul") || matches!(port, Some("com" | "lpt"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn names_suit_every_file_system_and_stay_apart() {
-        let names = portable_names(["ok", "OK", "assert@3:7", "a[0]", "a_0_", "..", "aux", "f~0.y"]);
-        assert_eq!(names, ["ok", "OK-2", "assert_3_7", "a_0_", "a_0_-2", "_", "_aux", "f~0.y"]);
-    }
 }

@@ -3,6 +3,7 @@
 //! Every later release reads this format. Fields may be added, never changed.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -26,7 +27,7 @@ pub(crate) struct Manifest {
 /// A model's text, and the flags that decide how it is read.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct ModelIdentity {
-    /// The file's name, for readers only.
+    /// The file's name. It decides which certificates a new run replaces, and plays no part in a claim.
     pub name: String,
     /// Of the decoded text, so that it is the same in any encoding and with any line ends.
     pub sha256: String,
@@ -95,6 +96,13 @@ pub(crate) struct Call {
     pub function: String,
     pub arguments: Vec<String>,
     pub result: String,
+}
+
+impl ModelIdentity {
+    /// The `name` of the model at `path`.
+    pub fn name_of(path: &Path) -> String {
+        path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
 }
 
 impl Manifest {

@@ -7,14 +7,16 @@ mod evidence;
 mod folder;
 mod formula;
 mod manifest;
+mod place;
 mod question;
 mod script;
 mod verify;
 mod write;
 
 pub(crate) use evidence::Evidence;
-pub(crate) use folder::{Certificate, find, portable_names};
+pub(crate) use folder::{Certificate, find};
 pub(crate) use manifest::{Claim, ModelIdentity, digest};
+pub(crate) use place::model_folders;
 pub(crate) use question::Subject;
 pub(crate) use verify::{Confirmed, Doubt, Verification};
 pub(crate) use write::Writer;

@@ -7,13 +7,15 @@ use super::script::{Layout, Script};
 use crate::lower::{InvariantReader, Lowered};
 use crate::lustre::Source;
 use crate::smt::Logic;
-use crate::system::{ElementId, ElementSet, TermId};
+use crate::system::{ElementId, ElementSet, Slice, TermId};
 
 /// A model, with the way from its names to its system.
 pub(crate) struct Subject<'m> {
     pub(super) source: &'m Source,
     pub(super) lowered: &'m Lowered,
     pub(super) identity: ModelIdentity,
+    /// All that a check of the model's properties can assume.
+    checked: Slice<'m>,
     invariants: InvariantReader<'m>,
     elements: FxHashMap<&'m str, ElementId>,
     goals: FxHashMap<&'m str, TermId>,
@@ -33,8 +35,9 @@ impl<'m> Subject<'m> {
         let elements = system.elements.iter().zip(0..).map(|(element, id)| (element.name.as_str(), ElementId(id)));
         let goals =
             system.properties.iter().map(|property| (property.name.as_str(), system.current(property.variable)));
+        let checked = Slice::whole(system, goals.clone().map(|(_, goal)| goal));
         let invariants = InvariantReader::new(system);
-        Self { source, lowered, identity, invariants, elements: elements.collect(), goals: goals.collect() }
+        Self { source, lowered, identity, checked, invariants, elements: elements.collect(), goals: goals.collect() }
     }
 
     /// The commands that ask `question` of `property`, or why it makes no sense for this model.
@@ -55,12 +58,16 @@ impl<'m> Subject<'m> {
     }
 
     pub(super) fn layout(&self, claims: Vec<TermId>, enabled: Option<&ElementSet>) -> Layout<'m> {
-        Layout::new(self.source, self.lowered, claims, enabled)
+        Layout::new(self.source, self.lowered, &self.checked, claims, enabled)
     }
 
     fn induction(&self, goal: TermId, induction: &Induction) -> Result<Layout<'m>, String> {
         let mut claims = vec![goal];
         for text in &induction.invariants {
+            // The text goes into a comment of the script, and a line break would turn the rest into commands.
+            if text.contains(char::is_control) {
+                return Err(format!("the invariant `{text}` is not on one line"));
+            }
             let Some(&[invariant]) = self.invariants.read(text).as_deref() else {
                 return Err(format!("the invariant `{text}` is no condition on the model's variables"));
             };

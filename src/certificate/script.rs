@@ -50,8 +50,17 @@ pub(super) struct Layout<'s> {
 }
 
 impl<'s> Layout<'s> {
-    /// With only the `enabled` elements, or with all.
-    pub fn new(source: &Source, lowered: &'s Lowered, claims: Vec<TermId>, enabled: Option<&ElementSet>) -> Self {
+    /// With only the `enabled` elements, or with all. `checked` is the slice of all the model's properties.
+    ///
+    /// An invariant may name a variable beyond `checked`. Nothing there may end a run, since it ends none in a check:
+    /// the equation of an algebraic loop is left out, and a variable with a definition gets no range.
+    pub fn new(
+        source: &Source,
+        lowered: &'s Lowered,
+        checked: &Slice,
+        claims: Vec<TermId>,
+        enabled: Option<&ElementSet>,
+    ) -> Self {
         let Lowered { system, origins, .. } = lowered;
         let slice = Slice::new(system, claims.iter().copied(), enabled);
         let is_on = |element: Option<ElementId>| element.zip(enabled).is_none_or(|(it, set)| set.contains(&it));
@@ -65,8 +74,11 @@ impl<'s> Layout<'s> {
         let (mut conjuncts, mut earlier, mut earlier_conjuncts) = (Vec::new(), Vec::new(), Vec::new());
         for &variable in slice.variables.iter() {
             let (origin, name) = (origins.variable(variable), &system.variable(variable).name);
+            let is_checked = checked.position(variable).is_some();
+            let has_range = is_checked || slice.definition(variable).is_none();
             let range = |value: TermId| {
-                Some(conjunct(system.in_range(variable, value)?, origin.span, None, &format!("range of {name}")))
+                let in_range = system.in_range(variable, value).filter(|_| has_range)?;
+                Some(conjunct(in_range, origin.span, None, &format!("range of {name}")))
             };
             let previous = system.previous(variable);
             let is_read_earlier = slice.subterms.binary_search(&previous).is_ok();
@@ -79,7 +91,9 @@ impl<'s> Layout<'s> {
             let span = origin.definition.unwrap_or(origin.span);
             let labelled = |term: TermId| conjunct(term, span, equation.element, &format!("equation of {name}"));
             if system.is_in_loop(variable) {
-                conjuncts.push(labelled(system.loop_constraint(equation)));
+                if is_checked {
+                    conjuncts.push(labelled(system.loop_constraint(equation)));
+                }
                 continue;
             }
             conjuncts.push(Conjunct { defines: Some(variable), ..labelled(equation.value) });

@@ -5,8 +5,9 @@ use std::io;
 use std::path::Path;
 
 use super::evidence::{Evidence, Finding};
-use super::folder::{Draft, discard_stale, portable_names};
+use super::folder::Draft;
 use super::manifest::{Call, Claim, FORMAT, Induction, Manifest, ProofEntry, Run, RunEntry, ScriptFile};
+use super::place::{Places, portable_names};
 use super::question::{Question, Subject};
 use crate::ivc::Core;
 use crate::lower::print_term;
@@ -33,17 +34,19 @@ impl Writer<'_> {
         let properties = &self.subject.lowered.system.properties;
         let names = portable_names(properties.iter().map(|property| property.name.as_str()));
         let mut failures = Vec::new();
-        if let Err(error) = discard_stale(folder, &self.subject.identity.sha256) {
+        let places = Places::survey(folder, &self.subject.identity);
+        if let Err(error) = places.discard_stale() {
             failures.push(format!("cannot remove the certificates of an earlier version of the model: {error}"));
         }
         for (index, finding) in evidence.take() {
-            let target = folder.join(&names[index]);
+            let property = &properties[index];
             let written = Draft::new(folder).and_then(|draft| {
-                let manifest = Pages { writer: self, property: &properties[index], draft: &draft }.manifest(finding)?;
-                draft.finish(&manifest, &target)
+                let manifest = Pages { writer: self, property, draft: &draft }.manifest(finding)?;
+                places.put(draft, &manifest, &names[index])
             });
             if let Err(error) = written {
-                failures.push(format!("cannot write the certificate `{}`: {error}", target.display()));
+                let (name, folder) = (&property.name, folder.display());
+                failures.push(format!("cannot write the certificate of `{name}` in `{folder}`: {error}"));
             }
         }
         failures

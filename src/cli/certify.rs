@@ -1,6 +1,5 @@
 //! `pith check --certificate`.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -29,9 +28,7 @@ impl Certificates {
         Writer::prepare(root).map_err(|error| {
             Failure::bad_input(format!("cannot write certificates in `{}`: {error}", root.display()))
         })?;
-        let stems: Vec<Cow<str>> =
-            models.iter().map(|it| it.file_stem().unwrap_or_default().to_string_lossy()).collect();
-        let folders = certificate::portable_names(stems.iter().map(|stem| &**stem)).into_iter().map(|it| root.join(it));
+        let folders = certificate::model_folders(root, models);
         Ok(Self { folders: models.iter().cloned().zip(folders).collect(), load_options, is_any_lost: false.into() })
     }
 
@@ -39,7 +36,7 @@ impl Certificates {
     pub(super) fn write(&self, path: &Path, model: &Model, evidence: &Evidence, result: &FileReport, limit: &Limit) {
         let (describer, began) = (model.describer(), Instant::now());
         let identity = ModelIdentity {
-            name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            name: ModelIdentity::name_of(path),
             sha256: certificate::digest(describer.source.text()),
             main: model.outline().main.clone().unwrap_or_default(),
             elements: self.load_options.elements.map(|elements| name(ELEMENTS, elements)),

@@ -1,17 +1,17 @@
 //! `pith verify`: checks that certificates belong to a model, and has them decided.
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 use anstyle::{AnsiColor, Style};
 use clap::Args;
 
 use super::args::SolverArgs;
 use super::status::{Failure, Status};
-use super::values::{ELEMENTS, GRANULARITIES, Table};
+use super::values::{ELEMENTS, GRANULARITIES, Table, name};
 use super::{console, fail, reduce, signals};
 use crate::certificate::{self, Certificate, Claim, Confirmed, Doubt, ModelIdentity, Subject, Verification};
-use crate::check::{self, Limit, LoadOptions, Model, Options, Resources, Solver};
+use crate::check::{self, Elements, Granularity, Limit, LoadOptions, Model, Options, Resources, Solver};
 use crate::report::model::FileReport;
 use crate::smt::locate::Locator;
 use crate::smt::{Logic, SolverKind, Solvers, Stop};
@@ -58,34 +58,61 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Status, Failure> {
     } else if found.is_empty() {
         return Ok(status);
     }
-    // Only the text matters so far, since each certificate says how it is to be read.
-    let outline = match Model::load_within(&args.model, &LoadOptions::default(), &limit) {
-        Ok(model) => model.outline().clone(),
-        Err(file) => *file,
-    };
-    let Some(text) = &outline.source else { return Ok(reduce::refuse(&outline)) };
+    // An error in it does not matter yet, since each certificate says how the text is to be read.
+    let by_default = Model::load_within(&args.model, &LoadOptions::default(), &limit);
+    let outline = by_default.as_ref().map_or_else(|file| &**file, Model::outline);
+    let Some(text) = &outline.source else { return Ok(reduce::refuse(outline)) };
 
-    let (own, others) = select(found, &certificate::digest(text), args);
+    let (mut own, others) = select(found, &certificate::digest(text), args);
     let mut verifier = Verifier { args, options, limit, pools: Vec::new(), status };
     for certificate in &others {
         let (model, name) = (args.model.display(), &certificate.manifest.model.name);
         let reason = format!("`{model}` is not the text of the model `{name}` that it was written for");
         verifier.show(certificate, Err(Doubt::Rejected(reason)));
     }
-    for alike in own.chunk_by(|left, right| left.manifest.model == right.manifest.model) {
-        verifier.verify_all(alike, text, &own);
+    own.sort_by(|left, right| flags(left).cmp(&flags(right)));
+    let mut models: Vec<Model> = by_default.iter().filter(|_| !own.is_empty()).cloned().collect();
+    for alike in own.chunk_by(|left, right| flags(left) == flags(right)) {
+        models.extend(verifier.verify_all(alike, text));
     }
+    note_missing(&models, &own);
     Ok(verifier.status)
+}
+
+/// The flags with which a certificate reads its model.
+fn flags(certificate: &Certificate) -> (&str, Option<&str>, &str) {
+    let model = &certificate.manifest.model;
+    (&model.main, model.elements.as_deref(), &model.granularity)
+}
+
+/// Names the properties that have no certificate, for the main node of each of `models`.
+fn note_missing(models: &[Model], certificates: &[Certificate]) {
+    let certified: BTreeSet<(&str, &str)> =
+        certificates.iter().map(|it| (it.manifest.model.main.as_str(), it.manifest.property.as_str())).collect();
+    let by_main: BTreeMap<&str, &Model> =
+        models.iter().filter_map(|model| Some((model.outline().main.as_deref()?, model))).collect();
+    for (&main, model) in &by_main {
+        let missing: Vec<&str> = model.properties().filter(|&name| !certified.contains(&(main, name))).collect();
+        if !missing.is_empty() {
+            let node = if by_main.len() > 1 { format!(" of node {main}") } else { String::new() };
+            console::message(
+                console::NOTE,
+                "note",
+                format!("there is no certificate for {}{node}", missing.join(", ")),
+            );
+        }
+    }
 }
 
 /// The certificates of the text with this digest, and those that pass for the model's but are of another text.
 /// The rest belong to other models of the same run.
 fn select(found: Vec<Certificate>, sha256: &str, args: &VerifyArgs) -> (Vec<Certificate>, Vec<Certificate>) {
     let (own, mut others): (Vec<_>, Vec<_>) = found.into_iter().partition(|it| it.manifest.model.sha256 == sha256);
-    let has_its_name = |other: &Certificate| args.model.file_name().is_some_and(|it| *it == *other.manifest.model.name);
+    let has_its_name = |other: &Certificate| other.manifest.model.name == ModelIdentity::name_of(&args.model);
     if !own.is_empty() {
-        let folders: BTreeSet<_> = own.iter().map(|certificate| certificate.folder.parent()).collect();
-        others.retain(|other| folders.contains(&other.folder.parent()));
+        let place = |it: &Certificate| (it.folder.parent().map(Path::to_owned), it.manifest.model.name.clone());
+        let places: BTreeSet<_> = own.iter().map(place).collect();
+        others.retain(|other| places.contains(&place(other)));
     } else if others.iter().any(has_its_name) {
         others.retain(has_its_name);
     } else {
@@ -107,14 +134,20 @@ struct Verifier<'a> {
 }
 
 impl Verifier<'_> {
-    /// Verifies those of `all` certificates that read the model's `text` in one way.
-    fn verify_all(&mut self, alike: &[Certificate], text: &str, all: &[Certificate]) {
+    /// Verifies certificates that read the model's `text` in one way, and returns the model as they read it.
+    fn verify_all(&mut self, alike: &[Certificate], text: &str) -> Option<Model> {
         let identity = &alike[0].manifest.model;
-        let model = match load(&self.args.model.display().to_string(), text, identity) {
-            Ok(model) => model,
-            Err(reason) => return alike.iter().for_each(|it| self.show(it, Err(Doubt::Rejected(reason.clone())))),
+        let path = self.args.model.display().to_string();
+        let (model, options) = match load(&path, text, identity) {
+            Ok(loaded) => loaded,
+            Err(reason) => {
+                for certificate in alike {
+                    self.show(certificate, Err(Doubt::Rejected(reason.clone())));
+                }
+                return None;
+            }
         };
-        console::print(&format!("{}, node {}\n", self.args.model.display(), identity.main));
+        console::print(&format!("{path}, node {}{}\n", identity.main, describe_elements(&options)));
         let describer = model.describer();
         let subject = Subject::new(describer.source, describer.lowered, identity.clone());
         for certificate in alike {
@@ -123,11 +156,7 @@ impl Verifier<'_> {
                 Err(doubt) => self.show(certificate, Err(doubt)),
             }
         }
-        let certified: BTreeSet<&str> = all.iter().map(|certificate| certificate.manifest.property.as_str()).collect();
-        let missing: Vec<&str> = model.properties().filter(|name| !certified.contains(name)).collect();
-        if !missing.is_empty() {
-            console::message(console::NOTE, "note", format!("there is no certificate for {}", missing.join(", ")));
-        }
+        Some(model)
     }
 
     fn decide(&mut self, certificate: &Certificate, verification: &Verification) {
@@ -185,7 +214,7 @@ impl Verifier<'_> {
 }
 
 /// The model, read as the certificate says.
-fn load(path: &str, text: &str, identity: &ModelIdentity) -> Result<Model, String> {
+fn load(path: &str, text: &str, identity: &ModelIdentity) -> Result<(Model, LoadOptions), String> {
     fn named<T: Copy>(table: Table<T>, flag: &str, name: &str) -> Result<T, String> {
         let row = table.iter().find(|row| row.1 == name);
         row.map(|row| row.0).ok_or_else(|| format!("it is for `--{flag} {name}`, which this release does not know"))
@@ -196,7 +225,26 @@ fn load(path: &str, text: &str, identity: &ModelIdentity) -> Result<Model, Strin
         granularity: named(GRANULARITIES, "granularity", &identity.granularity)?,
         ..LoadOptions::default()
     };
-    Model::parse(path, text, &options).map_err(|error| format!("the model cannot be read as it says: {error}"))
+    let model = Model::parse(path, text, &options);
+    Ok((model.map_err(|error| format!("the model cannot be read as it says: {error}"))?, options))
+}
+
+/// What cores are made of, where that is not the file's default. A core says nothing of what is no element.
+fn describe_elements(options: &LoadOptions) -> String {
+    let mut text = String::new();
+    if let Some(elements) = options.elements {
+        let among = match elements {
+            Elements::Annotated => "the equations that --%IVC lists only",
+            Elements::Equations => "the equations only",
+            Elements::Assertions => "the assertions only",
+            Elements::All => "all equations and assertions",
+        };
+        text += &format!("; cores are among {among} (--elements {})", name(ELEMENTS, elements));
+    }
+    if options.granularity == Granularity::Branch {
+        text += "; branches and conjuncts are elements too (--granularity branch)";
+    }
+    text
 }
 
 /// Another solver than the `finder`, if one can decide `logic`.

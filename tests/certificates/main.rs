@@ -4,7 +4,9 @@
 pub mod common;
 
 mod folders;
+mod released;
 mod scripts;
+mod slicing;
 mod tampering;
 mod verifying;
 

@@ -40,6 +40,7 @@ fn a_tampered_invariant_is_named() {
         ("/invariants", json!(["n >= 0", "false"]), "the invariant `false` can be false"),
         ("/invariants", json!(["m >= 0"]), "the invariant `m >= 0` is no condition on the model's variables"),
         ("/invariants", json!(["n >= 0", "n > -9"]), "but the manifest has `invariant"),
+        ("/invariants", json!(["n >= 0 (*\n(assert false) ; *)"]), "is not on one line"),
         ("/k", json!(1_000_000_000_000_u64), "steps would be longer than"),
     ]);
 }

@@ -1,18 +1,8 @@
-//! `pith verify`: its solver, its inputs, and the certificates of earlier releases.
+//! `pith verify`: its solver, its inputs, and what it says of a claim.
 
 use std::fs;
 
-use crate::common::run;
 use crate::{COUNTERS, Certified};
-
-#[test]
-fn the_certificates_of_release_0_1_0_are_confirmed() {
-    run(&["verify", "tests/certificates/fixtures/0.1.0", "tests/certificates/fixtures/tank.lus"])
-        .expect_code(0)
-        .expect_stdout("confirmed bounded: valid; core {assert@15:3, level, bounded}, minimal")
-        .expect_stdout("confirmed never_odd: valid; core {count~condact~0.n, fills, never_odd}, minimal")
-        .expect_stdout("confirmed steady: invalid, by a run of 2 steps");
-}
 
 #[test]
 fn another_solver_decides_unless_one_is_named() {
@@ -29,6 +19,19 @@ fn the_model_is_read_with_the_flags_of_the_check() {
     let flags = ["--main", "main", "--elements", "assertions", "--granularity", "branch", "--property", "ok"];
     let run = Certified::new(&source, &flags).verify(&[]);
     run.expect_code(0).expect_stdout("node main").expect_stdout("core {}").expect_stderr("no certificate for small");
+}
+
+#[test]
+fn each_claim_stands_under_the_flags_that_give_it_its_meaning() {
+    let certified = Certified::new(COUNTERS, &["--elements", "assertions", "--property", "ok"]);
+    certified.check(&["--granularity", "branch", "--property", "small"]).expect_code(1);
+    let run = certified.verify(&[]);
+    run.expect_code(0).expect_stdout(
+        "model.lus, node main; cores are among the assertions only (--elements assertions)\nconfirmed ok: valid; core {}",
+    );
+    run.expect_stdout("node main; branches and conjuncts are elements too (--granularity branch)\nconfirmed small");
+    assert_eq!(run.stderr, "");
+    Certified::counters().verify(&[]).expect_stdout("model.lus, node main\n");
 }
 
 #[test]
