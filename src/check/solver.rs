@@ -2,17 +2,19 @@
 
 use std::ffi::OsString;
 use std::path::Path;
+use std::sync::Arc;
 use std::{fmt, thread};
 
 use super::Options;
 use crate::report::model::{Diagnostic, Severity};
-use crate::smt::locate::{Found, Locator, Unavailable};
-use crate::smt::{Budget, Logic, Scheduler, SolverCommand, SolverKind, Solvers, Warm};
+use crate::smt::locate::{Locator, Unavailable};
+use crate::smt::{BackgroundInstaller, Budget, Logic, Scheduler, SolverCommand, SolverKind, Solvers, Warm};
 
 /// What the files of one run share: the processor's cores, the search for solvers, and idle solvers.
 #[derive(Clone)]
 pub(crate) struct Resources {
     locator: Locator,
+    installer: Arc<BackgroundInstaller>,
     scheduler: Scheduler,
     warm: Warm,
 }
@@ -23,7 +25,8 @@ impl Resources {
         locator.offline |= options.offline;
         locator.folders.clone_from(&options.solver_folders);
         let jobs = options.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
-        Self { locator, scheduler: Scheduler::new(jobs), warm: Warm::default() }
+        let installer = Arc::new(BackgroundInstaller::new(locator.clone()));
+        Self { locator, installer, scheduler: Scheduler::new(jobs), warm: Warm::default() }
     }
 
     pub(crate) fn jobs(&self) -> usize {
@@ -39,7 +42,8 @@ impl fmt::Debug for Resources {
 
 /// The solvers for terms in `logic`, installed first if need be.
 pub(crate) fn solvers(options: &Options, logic: Logic, budget: &Budget) -> Result<Solvers, Box<Diagnostic>> {
-    let Resources { locator, scheduler, warm } = options.resources.clone().unwrap_or_else(|| Resources::new(options));
+    let Resources { locator, installer, scheduler, warm } =
+        options.resources.clone().unwrap_or_else(|| Resources::new(options));
     let asked = options.solver.map(|solver| solver.kind());
     let given = options.solver_command.as_deref().and_then(<[_]>::split_first);
     let given = given.map(|(program, arguments)| given_command(program, arguments, asked)).transpose()?;
@@ -56,10 +60,10 @@ pub(crate) fn solvers(options: &Options, logic: Logic, budget: &Budget) -> Resul
     log::info!("the solver is {}", command.program.display());
 
     let other = if command.kind == SolverKind::Z3 { SolverKind::Yices } else { SolverKind::Z3 };
-    let mut solvers = Solvers::new(command, scheduler).with_warm(warm);
-    // A solver that the user chose is never replaced.
+    let mut solvers = Solvers::new(command, scheduler, warm, options.techniques);
+    // A solver that the user chose is neither raced nor replaced.
     if kind.is_none() && other.missing_feature(logic).is_none() {
-        solvers = solvers.with_fallback(move || locator.find(other).map(Found::command));
+        solvers = solvers.with_second(other, installer);
     }
     if let Some(prefix) = &options.transcripts {
         solvers = solvers.with_transcripts(prefix.clone());

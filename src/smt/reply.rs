@@ -86,6 +86,10 @@ impl Reply {
         self.as_list()?.first()?.as_atom()
     }
 
+    pub fn is_algebraic_number(&self) -> bool {
+        matches!(self.head(), Some("root-obj" | "root-of-with-interval" | "_"))
+    }
+
     pub fn to_value(&self) -> Option<Value> {
         match self.as_atom() {
             Some("true") => Some(Value::Bool(true)),

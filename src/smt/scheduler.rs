@@ -7,17 +7,12 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-use super::Budget;
-
-/// Turns start short, for easy models, and grow, for warm caches.
-const SHORTEST_TURN: Duration = Duration::from_millis(2);
-const LONGEST_TURN: Duration = Duration::from_millis(25);
-/// How often a waiting task looks at its budget, should nothing wake it.
-const BUDGET_INTERVAL: Duration = Duration::from_millis(20);
+use super::{Budget, lock};
+use crate::tuning::engines::turns::{self, BUDGET_INTERVAL};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scheduler {
@@ -57,7 +52,7 @@ impl Scheduler {
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.queue)
     }
 
     /// Runs `work` on this thread as a task, whose share of the time is in proportion to `weight`.
@@ -69,7 +64,11 @@ impl Scheduler {
         let mut task = Task { scheduler: self.clone(), weight, weighted_time: Duration::ZERO, total_time, turn_began };
         task.begin_turn(budget);
         TASK.set(Some(task));
-        let _finish = OnDrop(|| TASK.take().into_iter().for_each(|mut task| task.end_turn()));
+        let _finish = OnDrop(|| {
+            if let Some(mut task) = TASK.take() {
+                task.end_turn();
+            }
+        });
         work()
     }
 
@@ -151,7 +150,8 @@ impl Task {
 pub(super) fn turn_is_over() -> bool {
     TASK.with_borrow_mut(|task| {
         let Some(task) = task else { return false };
-        if task.turn_began.elapsed() < (task.total_time / 8).clamp(SHORTEST_TURN, LONGEST_TURN) {
+        if task.turn_began.elapsed() < (task.total_time / turns::GROWTH_DIVISOR).clamp(turns::SHORTEST, turns::LONGEST)
+        {
             return false;
         }
         task.account();

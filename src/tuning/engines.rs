@@ -1,1 +1,186 @@
-//! The constants of the engines and of the solvers' schedule.
+//! The constants of the engines and of the solvers' schedule, each with what it trades.
+
+/// Sharing the processors between threads.
+pub(crate) mod turns {
+    use std::time::Duration;
+
+    /// Short turns let every engine start at once on an easy model, and cost more switches.
+    pub const SHORTEST: Duration = Duration::from_millis(2);
+    /// Long turns keep the caches warm, and make the other threads wait.
+    pub const LONGEST: Duration = Duration::from_millis(25);
+    /// Between those, a turn is the thread's time so far divided by this.
+    pub const GROWTH_DIVISOR: u32 = 8;
+    /// How often a waiting thread looks at its budget. More often ends a run sooner, and wakes threads in vain.
+    pub const BUDGET_INTERVAL: Duration = Duration::from_millis(20);
+}
+
+/// Talking to solvers.
+pub(crate) mod solver {
+    use std::time::Duration;
+
+    /// Idle processes save start-ups and hold memory.
+    pub const MOST_WARM: usize = 6;
+    /// More attempts outlast more crashes, and delay the report of a broken solver.
+    pub const ATTEMPTS: usize = 3;
+    /// After this many faults new dialogues go to the second solver, which may be the slower one.
+    pub const FAULTS_BEFORE_FALLBACK: usize = 2;
+    /// A wait for a reply looks at its turn and budget this often at first, which keeps short turns short.
+    pub const SHORTEST_POLL: Duration = Duration::from_millis(1);
+    /// In a long query it looks this often, which wakes the thread less.
+    pub const LONGEST_POLL: Duration = Duration::from_millis(10);
+    /// Between those, the interval is the query's time so far divided by this.
+    pub const POLL_DIVISOR: u32 = 16;
+    /// The pause after part of a reply. It delays the reply, and saves waking up for each token.
+    pub const PARTIAL_REPLY_PAUSE: Duration = Duration::from_micros(30);
+    /// How long a solver may be silent and idle. Less finds a hang sooner, and may give up on a swapped-out solver.
+    pub const IDLE_LIMIT: Duration = Duration::from_secs(5);
+    /// How often a solver is looked at within that limit. Each look reads `/proc`.
+    pub const IDLE_LOOKS: u32 = 10;
+    /// A nonlinear query need never end, so it is given up after this time. Less loses answers that would come.
+    pub const NONLINEAR_QUERY_LIMIT: Duration = Duration::from_secs(600);
+}
+
+/// Racing a stuck solver against the other one.
+pub(crate) mod race {
+    use std::time::Duration;
+
+    /// A solver is stuck after this much processor time in one query. Less starts more races that are lost.
+    pub const DELAY: Duration = Duration::from_millis(500);
+    /// The delay once the rival has won a race, since a model's queries are much alike.
+    pub const DELAY_AFTER_WIN: Duration = Duration::from_millis(50);
+    /// A solver that gets little processor time is stuck after this many delays. Less races on a busy machine.
+    pub const MOST_DELAYS: u32 = 6;
+    /// For this long the rival runs as much as the stuck solver. Each lost race halves it.
+    pub const EQUAL_TIME: Duration = Duration::from_millis(400);
+    /// After that, the rival gets the stuck solver's time divided by this. Less slows every long query more.
+    pub const SHARE_DIVISOR: u32 = 8;
+    /// The two take turns of this length. Shorter ones find the winner sooner, and cost more switches.
+    pub const TURN: Duration = Duration::from_millis(25);
+}
+
+/// Replacing irrational values by rational ones.
+pub(crate) mod rational {
+    /// Fractions with these denominators are tried. Small ones meet equalities, and large ones narrow inequalities.
+    pub const DENOMINATORS: [i64; 12] = [1, 2, 3, 4, 5, 8, 10, 13, 17, 100, 10_000, 1_000_000];
+    /// How many numerators are tried on each side of the value. More reach further, and cost queries.
+    pub const NUMERATORS_PER_SIDE: i64 = 3;
+    /// More queries find more runs, and delay the answer where there is none.
+    pub const MOST_QUERIES: u64 = 200;
+}
+
+/// When each engine starts, and its share of the processors.
+pub(crate) mod portfolio {
+    use std::time::Duration;
+
+    /// One thread of the portfolio. An early start helps the models that need it, and slows the easy ones.
+    pub struct Lane {
+        pub name: &'static str,
+        /// Its share of the processors.
+        pub weight: u32,
+        /// It starts once induction has failed at this many depths.
+        pub failed_depths: usize,
+        /// It also starts once the portfolio has run this long.
+        pub delay: Duration,
+    }
+
+    const fn lane(name: &'static str, weight: u32, failed_depths: usize, milliseconds: u64) -> Lane {
+        Lane { name, weight, failed_depths, delay: Duration::from_millis(milliseconds) }
+    }
+
+    pub const INDUCTION: Lane = lane("k-induction", 2, 0, 0);
+    pub const INVARIANTS: Lane = lane("invariants", 6, 2, 60);
+    pub const PDR: Lane = lane("pdr", 8, 2, 60);
+    pub const BMC: Lane = lane("bmc", 4, 6, 100);
+    pub const EXPLORATION: Lane = lane("exploration", 6, usize::MAX, 200);
+    pub const GOAL_BY_GOAL: Lane = lane("k-induction by goal", 2, usize::MAX, 500);
+
+    /// There is one PDR thread for so many processors. Fewer take time from the other engines.
+    pub const JOBS_PER_PDR: usize = 2;
+    /// Many goals are first tried in groups of this size. Small groups keep queries small, and repeat the model.
+    pub const GROUP_SIZE: usize = 32;
+    /// The largest k for a group. More settles more goals early, and delays the later groups.
+    pub const GROUP_DEPTH: usize = 2;
+    /// The time for a group, with the same trade.
+    pub const GROUP_TIME: Duration = Duration::from_millis(500);
+    /// The time of an engine's first visit to a goal. Less reaches each goal sooner, and cuts off more work.
+    pub const FIRST_VISIT: Duration = Duration::from_millis(100);
+    /// Each visit is this many times as long as the one before, with the same trade.
+    pub const VISIT_GROWTH: u32 = 2;
+}
+
+pub(crate) mod induction {
+    use std::time::Duration;
+
+    /// Candidate invariants are dropped beyond this k. More proves more of them, and makes each query larger.
+    pub const DEEPEST_FOR_CANDIDATES: usize = 3;
+    /// A nonlinear step is left for the next k after this time, which then doubles. Less skips provable steps.
+    pub const NONLINEAR_STEP_LIMIT: Duration = Duration::from_secs(5);
+}
+
+pub(crate) mod pdr {
+    /// Spent activation literals slow a solver, so it is reset after this many queries. A reset resends the frames.
+    pub const QUERIES_PER_DIALOGUE: u64 = 400;
+    /// How many predecessors of a conjecture are looked at. More proves more of them, and wastes more on false ones.
+    pub const STEPS_PER_CONJECTURE: u32 = 8;
+    /// Conjectures lead to further ones, so each CTI gets only this many, with the same trade.
+    pub const MOST_CONJECTURES: usize = 32;
+    /// A line through two cubes is taken for an accident if its slope needs more bits. More tries more false ones.
+    pub const STEEPEST_BITS: usize = 6;
+    /// A bound whose coefficients have changed this often is taken to drift. Less tries more false conjectures.
+    pub const CHANGES_BEFORE_DRIFT: u32 = 2;
+
+    /// How long a chain of proof obligations may grow. Longer finds deep counterexamples sooner, and delays the frames.
+    pub fn longest_chain(top_frame: usize) -> usize {
+        4 << top_frame.min(20)
+    }
+}
+
+/// Invariant generation. Unless a comment says otherwise, more finds more invariants and makes each round slower.
+pub(crate) mod invariants {
+    /// The largest k that is tried with the invariants of each round.
+    pub const DEPTH: usize = 2;
+    pub const MOST_GUARDS: usize = 6;
+    pub const MOST_SUMS: usize = 400;
+    pub const MOST_PREDICATES: usize = 160;
+    pub const MOST_THRESHOLDS: usize = 48;
+    pub const MOST_IMPLICATIONS: usize = 3000;
+    /// Differences of all pairs of latches are tried only for this many latches.
+    pub const MOST_PAIRED: usize = 20;
+    /// How many definitions deep a term is unfolded in search of latches.
+    pub const UNFOLDING: usize = 8;
+    /// A subrange or enum this small gets a predicate for each value.
+    pub const FEW_VALUES: i64 = 12;
+    /// The largest modulus of a congruence.
+    pub const LONGEST_STRIDE: i64 = 64;
+    /// The largest coefficient of an equality. Larger ones mostly come from too few samples.
+    pub const COEFFICIENT_BITS: usize = 10;
+}
+
+/// Random runs for invariant generation. More of each spares the solver queries, and takes the evaluator longer.
+pub(crate) mod sampling {
+    /// The evaluator's operations before the first round.
+    pub const EFFORT_FOR_SUMS: usize = 150_000;
+    /// The evaluator's operations before the second round.
+    pub const EFFORT_FOR_PAIRS: usize = 600_000;
+    /// How often inputs are drawn for a step before its assertions are given up.
+    pub const TRIES_PER_STEP: usize = 8;
+    pub const RUN_LENGTHS: [usize; 4] = [4, 12, 6, 40];
+    /// The steps that are simulated after each state from the solver.
+    pub const STEPS_ONWARD: usize = 6;
+    /// A run ends once a number outgrows this, as products of streams soon do.
+    pub const LARGEST_BITS: usize = 256;
+    /// One run in this many may leave the goals' guard.
+    pub const RUNS_PER_UNGUARDED: u8 = 6;
+}
+
+/// The search of all states in the evaluator.
+pub(crate) mod exploration {
+    /// The most choices for a step. More admits more models, and makes each state slower to expand.
+    pub const MOST_COMBINATIONS: usize = 4096;
+    /// The most values in all stored states. More reaches more states, and takes memory.
+    pub const MOST_VALUES: usize = 2_000_000;
+    /// The longest run. More finds deeper counterexamples, and spends longer on counters without end.
+    pub const DEEPEST: usize = 2000;
+    /// The most states in an invariant. More proves more, and is harder for a solver or a reader to check.
+    pub const MOST_LISTED: usize = 1000;
+}

@@ -2,6 +2,23 @@
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Technique {
+    SolverRace,
+    QueryLimit,
+    RationalModels,
+    WarmSolvers,
+    Groups,
+    GoalByGoal,
+    Exploration,
+    Sampling,
+    GuardedInvariants,
+    PairInvariants,
+    PdrGeneralization,
+    PdrLines,
+    PdrDrift,
+    PdrRequeueing,
+    PdrPushFailures,
+    PdrResets,
+    PdrCalls,
     SharedChecks,
     Rotation,
     Detour,
@@ -9,8 +26,28 @@ pub(crate) enum Technique {
 
 impl Technique {
     /// Each with the name that `--disable` takes.
-    pub const ALL: &[(&str, Self)] =
-        &[("shared-checks", Self::SharedChecks), ("rotation", Self::Rotation), ("detour", Self::Detour)];
+    pub const ALL: &[(&str, Self)] = &[
+        ("solver-race", Self::SolverRace),
+        ("query-limit", Self::QueryLimit),
+        ("rational-models", Self::RationalModels),
+        ("warm-solvers", Self::WarmSolvers),
+        ("groups", Self::Groups),
+        ("goal-by-goal", Self::GoalByGoal),
+        ("exploration", Self::Exploration),
+        ("sampling", Self::Sampling),
+        ("guarded-invariants", Self::GuardedInvariants),
+        ("pair-invariants", Self::PairInvariants),
+        ("pdr-generalization", Self::PdrGeneralization),
+        ("pdr-lines", Self::PdrLines),
+        ("pdr-drift", Self::PdrDrift),
+        ("pdr-requeueing", Self::PdrRequeueing),
+        ("pdr-push-failures", Self::PdrPushFailures),
+        ("pdr-resets", Self::PdrResets),
+        ("pdr-calls", Self::PdrCalls),
+        ("shared-checks", Self::SharedChecks),
+        ("rotation", Self::Rotation),
+        ("detour", Self::Detour),
+    ];
 }
 
 /// The techniques in use: by default, all.

@@ -41,7 +41,9 @@ def is_due(line, dialogue):
     if when == "version":
         return line.startswith("(get-info :version")
     if when == "reuse":
-        return line.startswith("(get-info :name")
+        return line.startswith("(get-info :version") and note(f"dialogues-{os.getpid()}") > 1
+    if when == "cores":
+        return line.startswith("(get-unsat")
     if when == "each-value":
         return line.startswith("(get-value")
     if when == "values":
@@ -60,8 +62,8 @@ def is_due(line, dialogue):
 
 
 def work(seconds):
-    end = time.monotonic() + seconds
-    while time.monotonic() < end:
+    end = time.process_time() + seconds
+    while time.process_time() < end:
         pass
 
 
@@ -76,7 +78,9 @@ def misbehave(line):
     elif fault == "spin":
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGPIPE):
             signal.signal(number, signal.SIG_IGN)
-        work(600)
+        for _ in range(6000):
+            work(0.1)
+            note("tenths")
     elif fault == "think":
         work(1.5)
         say(ask(line))
@@ -90,8 +94,8 @@ def misbehave(line):
     elif fault == "merge-repeats":
         pairs = re.findall(r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)", ask(line).strip()[1:-1])
         say(f"({' '.join(dict.fromkeys(pairs))})\n")
-    elif fault == "unknown":
-        say("unknown\n")
+    elif fault in ("unknown", "unsupported"):
+        say(f"{fault}\n")
     elif fault == "wrong-sat":
         # Without the assumptions, the real solver has a model to show.
         ask("(check-sat)\n")

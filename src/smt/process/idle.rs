@@ -6,23 +6,28 @@ use std::sync::LazyLock;
 use std::time::Duration;
 use std::{env, fs};
 
+use crate::tuning::engines::solver::{IDLE_LIMIT, IDLE_LOOKS};
+
 pub(super) const SETTING: &str = "PITH_SOLVER_PATIENCE";
-const USUAL_PATIENCE: Duration = Duration::from_secs(5);
-/// In the time that a solver may stay idle, it is looked at this often.
-const LOOKS: u32 = 10;
 /// Being suspended and resumed can cost a sleeping process a clock tick.
 const STRAY_TICKS: u64 = 1;
+/// The unit of the times in `/proc`.
+const TICK_MILLISECONDS: u64 = 10;
 
 /// How long a solver may be both silent and idle. `None` is for ever, as one on another machine needs.
-pub(super) static PATIENCE: LazyLock<Option<Duration>> = LazyLock::new(|| {
-    let Some(given) = env::var_os(SETTING).filter(|value| !value.is_empty()) else { return Some(USUAL_PATIENCE) };
+pub(super) static LIMIT: LazyLock<Option<Duration>> = LazyLock::new(|| {
+    let Some(given) = env::var_os(SETTING).filter(|value| !value.is_empty()) else { return Some(IDLE_LIMIT) };
     let seconds = given.to_str().and_then(|text| Duration::try_from_secs_f64(text.trim().parse().ok()?).ok());
     let seconds = seconds.unwrap_or_else(|| {
         log::warn!("{SETTING} is `{}`, which is no number of seconds; it is ignored", given.display());
-        USUAL_PATIENCE
+        IDLE_LIMIT
     });
     Some(seconds).filter(|seconds| !seconds.is_zero())
 });
+
+pub(super) fn processor_time(process: u32) -> Option<Duration> {
+    Activity::of(process).map(|activity| Duration::from_millis(activity.ticks * TICK_MILLISECONDS))
+}
 
 /// Watches one wait for a reply.
 #[derive(Default)]
@@ -36,7 +41,7 @@ impl IdleWatch {
     /// Whether `solver` has been idle for too long, now that it has been waited for a little more.
     pub fn is_hung(&mut self, solver: u32, waited: Duration) -> bool {
         self.unwatched += waited;
-        if PATIENCE.is_none_or(|patience| self.unwatched < patience / LOOKS) {
+        if LIMIT.is_none_or(|limit| self.unwatched < limit / IDLE_LOOKS) {
             return false;
         }
         self.unwatched = Duration::ZERO;
@@ -49,7 +54,7 @@ impl IdleWatch {
         } else if family.iter().all(|member| !member.is_runnable) {
             self.idle_looks += 1;
         }
-        self.idle_looks >= LOOKS
+        self.idle_looks >= IDLE_LOOKS
     }
 }
 

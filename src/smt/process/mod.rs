@@ -1,5 +1,6 @@
-//! A solver's child process. No exchange with it outlasts its budget, and it never outlives us.
+//! A solver's child process, which never outlives Pith.
 
+mod exchange;
 mod idle;
 #[cfg(unix)]
 mod orphans;
@@ -10,27 +11,26 @@ mod unix;
 
 use std::io;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use idle::IdleWatch;
+pub(super) use exchange::Exchange;
 #[cfg(not(unix))]
 use portable::Pipes;
 #[cfg(unix)]
 use unix::Pipes;
 
 use super::reply::{Reply, ReplyReader};
-use super::{Budget, SolverCommand, Stop, scheduler};
-use crate::tuning::work;
-
-/// A reply longer than this comes from a solver gone astray.
-const LONGEST_REPLY: usize = 1 << 26;
+use super::{Logic, SolverCommand, Stop};
 
 pub(super) struct Process {
     pub command: SolverCommand,
     pipes: Pipes,
     reader: ReplyReader,
-    /// Whether the next reply must be the one to [`Self::reset`].
-    awaits_reset: bool,
+    /// Whether it has been sent anything.
+    is_used: bool,
+    /// Whether the version, which ends the replies to the preamble, is still to come.
+    in_preamble: bool,
+    version: Option<String>,
 }
 
 impl Process {
@@ -40,64 +40,62 @@ impl Process {
         let pipes = Pipes::spawn(child, command).map_err(|error| {
             Stop::Solver(format!("cannot start the solver `{}`: {error}", command.program.display()))
         })?;
-        Ok(Self { command: command.clone(), pipes, reader: ReplyReader::default(), awaits_reset: false })
+        Ok(Self {
+            command: command.clone(),
+            pipes,
+            reader: ReplyReader::default(),
+            is_used: false,
+            in_preamble: false,
+            version: None,
+        })
     }
 
-    /// The commands that begin a further dialogue. They ask for the solver's name, so that a spare reply from the
-    /// last dialogue cannot pass for an answer in this one.
-    pub fn reset(&mut self) -> &'static str {
-        self.awaits_reset = true;
-        "(get-info :name)\n(reset)\n"
+    /// The commands that begin a dialogue. They end by asking for the version. Its reply is a marker: no spare reply
+    /// from the last dialogue can pass for an answer, and only an option before it may be `unsupported`.
+    pub fn begin_dialogue(&mut self, technique: &str, logic: Logic) -> String {
+        let reset = if self.is_used { "(reset)\n" } else { "" };
+        self.in_preamble = true;
+        format!("{reset}; dialogue: {technique}\n{}(get-info :version)\n", self.command.kind.preamble(logic))
     }
 
-    /// Sends `commands`, of which only the last has a reply, and waits for that.
-    pub fn exchange(&mut self, commands: &str, budget: &Budget) -> Result<Reply, Stop> {
-        let began = Instant::now();
-        let mut unsent = commands.as_bytes();
-        let (mut received, mut total) = (Vec::new(), 0);
-        let (mut watch, mut waited) = (IdleWatch::default(), Duration::ZERO);
-        loop {
-            match self.reader.next_reply().map_err(|what| self.fault(&format!("printed {what}")))? {
-                Some(reply) if matches!(reply.as_atom(), Some("success" | "unsupported")) => continue,
-                Some(reply) if self.awaits_reset && reply.head() == Some(":name") => {
-                    self.awaits_reset = false;
-                    continue;
+    /// Whether it can begin another dialogue. Once it has had one, that needs the marker.
+    pub fn is_reusable(&self) -> bool {
+        !self.is_used || self.version.is_some()
+    }
+
+    pub fn version(&self) -> Option<&str> {
+        self.version.as_deref()
+    }
+
+    /// The processor time that it has used, where the system tells.
+    pub fn processor_time(&self) -> Option<Duration> {
+        idle::processor_time(self.pipes.id())
+    }
+
+    /// The next reply that answers a command, or `None` until more bytes have come.
+    fn next_answer(&mut self) -> Result<Option<Reply>, Stop> {
+        while let Some(reply) = self.reader.next_reply().map_err(|what| self.fault(&format!("printed {what}")))? {
+            match (reply.as_atom(), reply.head()) {
+                (Some("success"), _) => {}
+                (Some("unsupported"), _) if self.in_preamble => {}
+                (Some("unsupported"), _) => {
+                    return Err(self.fault("answered `unsupported` to a command that Pith needs"));
                 }
-                Some(reply) if self.awaits_reset || reply.head() == Some("error") || !unsent.is_empty() => {
-                    return Err(self.unexpected(&reply));
+                (_, Some(":version")) if self.in_preamble => {
+                    let version = reply.as_list().and_then(|items| items.get(1)?.as_atom());
+                    self.version = version.map(|text| text.trim_matches('"').to_owned());
+                    self.in_preamble = false;
                 }
-                Some(reply) => return Ok(reply),
-                None if total > LONGEST_REPLY => return Err(self.fault("printed a reply without end")),
-                None => {}
-            }
-            if scheduler::turn_is_over() {
-                self.pipes.suspend(true);
-                scheduler::take_next_turn(budget);
-                self.pipes.suspend(false);
-            }
-            if let Some(stop) = budget.ended() {
-                return Err(stop);
-            }
-            let now = Instant::now();
-            let patience = ((now - began) / 16).clamp(Duration::from_millis(1), Duration::from_millis(10));
-            received.clear();
-            let left = unsent.len();
-            self.pipes.transfer(&mut unsent, &mut received, patience).map_err(|error| self.lost(&error))?;
-            let is_silent = received.is_empty() && unsent.len() == left;
-            if is_silent {
-                // A longer wait means that Pith itself was not running.
-                let silence = now.elapsed().min(patience);
-                if watch.is_hung(self.pipes.id(), silence) {
-                    return Err(self.hung());
-                }
-                waited += silence;
-                if waited > work::STALL {
-                    budget.charge(work::of_stall(silence));
+                (_, Some("error")) => return Err(self.unexpected(&reply)),
+                // A solver that has stated its version before would have done so again by now.
+                _ if self.in_preamble && self.version.is_some() => return Err(self.unexpected(&reply)),
+                _ => {
+                    self.in_preamble = false;
+                    return Ok(Some(reply));
                 }
             }
-            total += received.len();
-            self.reader.feed(&received);
         }
+        Ok(None)
     }
 
     fn fault(&self, what: &str) -> Stop {
@@ -105,8 +103,8 @@ impl Process {
     }
 
     fn hung(&self) -> Stop {
-        let (patience, setting) = (idle::PATIENCE.unwrap_or_default(), idle::SETTING);
-        self.fault(&format!("hung: it neither answered nor used the processor for {patience:?} (see {setting})"))
+        let (limit, setting) = (idle::LIMIT.unwrap_or_default(), idle::SETTING);
+        self.fault(&format!("hung: it neither answered nor used the processor for {limit:?} (see {setting})"))
     }
 
     pub fn unexpected(&self, reply: &Reply) -> Stop {

@@ -39,7 +39,9 @@ impl Guard {
 
 impl Drop for Guard {
     fn drop(&mut self) {
-        let _ = self.0.kill().and_then(|()| self.0.wait());
+        if let Err(error) = self.0.kill().and_then(|()| self.0.wait()) {
+            log::info!("cannot end the shell that guards a solver: {error}");
+        }
     }
 }
 

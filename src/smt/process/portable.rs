@@ -34,9 +34,9 @@ impl Pipes {
         self.child.id()
     }
 
-    pub fn transfer(&mut self, unsent: &mut &[u8], received: &mut Vec<u8>, patience: Duration) -> io::Result<()> {
+    pub fn transfer(&mut self, unsent: &mut &[u8], received: &mut Vec<u8>, timeout: Duration) -> io::Result<()> {
         self.input.send(std::mem::take(unsent).to_vec()).map_err(|_| ErrorKind::BrokenPipe)?;
-        match self.output.recv_timeout(patience) {
+        match self.output.recv_timeout(timeout) {
             Ok(bytes) => received.extend(bytes),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Err(ErrorKind::UnexpectedEof.into()),

@@ -11,11 +11,10 @@ use std::time::Duration;
 
 use super::orphans::Guard;
 use crate::smt::SolverCommand;
+use crate::tuning::engines::solver::PARTIAL_REPLY_PAUSE;
 
 /// How much of the end of the child's standard error is kept.
 const COMPLAINT_BYTES: usize = 400;
-
-const NAP: Duration = Duration::from_micros(30);
 
 pub(super) struct Pipes {
     child: Child,
@@ -57,8 +56,8 @@ impl Pipes {
         self.child.id()
     }
 
-    /// Sends what it can of `unsent`, and waits up to `patience` for something to add to `received`.
-    pub fn transfer(&mut self, unsent: &mut &[u8], received: &mut Vec<u8>, patience: Duration) -> io::Result<()> {
+    /// Sends what it can of `unsent`, and waits up to `timeout` for something to add to `received`.
+    pub fn transfer(&mut self, unsent: &mut &[u8], received: &mut Vec<u8>, timeout: Duration) -> io::Result<()> {
         if !unsent.is_empty() {
             match self.input.write(unsent) {
                 Ok(written) => *unsent = &unsent[written..],
@@ -74,7 +73,7 @@ impl Pipes {
             watch((!unsent.is_empty()).then(|| self.input.as_raw_fd()), libc::POLLOUT),
         ];
         // SAFETY: the pointer and the length describe `watched`. After an interruption no event is set.
-        unsafe { libc::poll(watched.as_mut_ptr(), watched.len() as libc::nfds_t, patience.as_millis() as i32) };
+        unsafe { libc::poll(watched.as_mut_ptr(), watched.len() as libc::nfds_t, timeout.as_millis() as i32) };
         if watched[1].revents != 0 {
             self.read_complaint();
         }
@@ -86,7 +85,7 @@ impl Pipes {
             }
             // Yices writes each token by itself, and waking up for each costs both sides more than the query.
             if received.len() < buffer.len() && !received.ends_with(b"\n") {
-                thread::sleep(NAP);
+                thread::sleep(PARTIAL_REPLY_PAUSE);
             }
         }
         Ok(())

@@ -1,0 +1,116 @@
+//! The solvers of one run, and the way to a dialogue with one.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::process::Process;
+use super::second::SecondSolver;
+use super::transcript::Transcripts;
+use super::usage::{Statistics, Usage};
+use super::{BackgroundInstaller, Budget, Dialogue, Logic, Scheduler, SolverCommand, SolverKind, Stop, Warm};
+use crate::tuning::engines::solver::ATTEMPTS;
+use crate::tuning::{Technique, Techniques};
+
+pub(crate) struct Solvers {
+    pub scheduler: Scheduler,
+    pub(super) first: SolverCommand,
+    pub(super) second: Option<SecondSolver>,
+    pub(super) techniques: Techniques,
+    pub(super) statistics: Statistics,
+    warm: Warm,
+    transcripts: Option<Transcripts>,
+}
+
+impl Solvers {
+    pub fn new(first: SolverCommand, scheduler: Scheduler, warm: Warm, techniques: Techniques) -> Self {
+        Self { scheduler, first, second: None, techniques, statistics: Statistics::default(), warm, transcripts: None }
+    }
+
+    /// Lets another solver race the first, or replace it.
+    pub fn with_second(self, kind: SolverKind, installer: Arc<BackgroundInstaller>) -> Self {
+        Self { second: Some(SecondSolver::new(kind, installer)), ..self }
+    }
+
+    /// Saves each dialogue in a file whose name starts with `prefix`.
+    pub fn with_transcripts(self, prefix: PathBuf) -> Self {
+        Self { transcripts: Some(Transcripts::new(prefix)), ..self }
+    }
+
+    /// The solver that new dialogues use.
+    pub fn kind(&self) -> SolverKind {
+        self.current().kind
+    }
+
+    fn current(&self) -> &SolverCommand {
+        self.second.as_ref().and_then(SecondSolver::fallback).unwrap_or(&self.first)
+    }
+
+    /// The version of the solver that new dialogues use. A solver states it at the start of each dialogue, so
+    /// `budget` matters only if there has been none.
+    pub fn version(&self, budget: &Budget) -> Option<String> {
+        let stated = || self.statistics.versions().into_iter().find(|(kind, _)| *kind == self.kind());
+        if stated().is_none()
+            && let Err(stop) = self.open("version", Logic::default(), budget).and_then(|mut it| it.ask_name())
+        {
+            log::info!("the solver's version is not known: {stop}");
+        }
+        stated().map(|(_, version)| version)
+    }
+
+    /// The solver that new dialogues use and then any other that was used, each with its [`Self::version`].
+    pub fn versions(&self, budget: &Budget) -> Vec<(SolverKind, Option<String>)> {
+        let current = (self.kind(), self.version(budget));
+        let others = self.statistics.versions().into_iter().filter(|(kind, _)| *kind != current.0);
+        let others: Vec<_> = others.map(|(kind, version)| (kind, Some(version))).collect();
+        [vec![current], others].concat()
+    }
+
+    /// By technique, for the dialogues that have ended.
+    pub fn usage(&self) -> BTreeMap<&'static str, Usage> {
+        self.statistics.usage()
+    }
+
+    /// Opens a dialogue with nothing asserted.
+    pub fn open(&self, technique: &'static str, logic: Logic, budget: &Budget) -> Result<Dialogue<'_>, Stop> {
+        budget.checkpoint()?;
+        let command = self.current();
+        if let Some(feature) = command.kind.missing_feature(logic) {
+            let name = command.kind.name();
+            return Err(Stop::Solver(format!("the model needs {feature}, which the solver {name} lacks; z3 has it")));
+        }
+        let transcript = self.transcripts.as_ref().map(|transcripts| transcripts.begin(technique));
+        Ok(Dialogue::new(self, self.process(command)?, technique, logic, budget.clone(), transcript))
+    }
+
+    /// A warm process if there is one, and else a new one.
+    pub(super) fn process(&self, command: &SolverCommand) -> Result<Process, Stop> {
+        self.warm.take(command).map_or_else(|| Process::start(command), Ok)
+    }
+
+    pub(super) fn keep_warm(&self, process: Process) {
+        if self.techniques.has(Technique::WarmSolvers) && process.is_reusable() {
+            self.warm.keep(process);
+        }
+    }
+
+    /// Runs `work`, which opens its own dialogues, and again after a solver's fault, a bounded number of times.
+    /// An undecided query is no fault, and would be undecided again.
+    pub fn retry<T>(&self, mut work: impl FnMut() -> Result<T, Stop>) -> Result<T, Stop> {
+        for _ in 1..ATTEMPTS {
+            match work() {
+                Err(fault @ Stop::Solver(_)) => self.recover_from(&fault),
+                result => return result,
+            }
+        }
+        work()
+    }
+
+    fn recover_from(&self, fault: &Stop) {
+        log::info!("{fault}; starting it again");
+        self.warm.clear();
+        if let Some(second) = &self.second {
+            second.note_fault(fault);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Idle solver processes, kept so that a dialogue need not start its own.
+
+use std::sync::{Arc, Mutex};
+
+use super::process::Process;
+use super::{SolverCommand, lock};
+use crate::tuning::engines::solver::MOST_WARM;
+
+/// Clones share their processes, so these serve the checks of many models. The oldest comes first.
+#[derive(Clone, Default)]
+pub(crate) struct Warm(Arc<Mutex<Vec<Process>>>);
+
+impl Warm {
+    pub(super) fn take(&self, command: &SolverCommand) -> Option<Process> {
+        let mut idle = lock(&self.0);
+        let newest = idle.iter().rposition(|process| process.command == *command)?;
+        Some(idle.remove(newest))
+    }
+
+    pub(super) fn keep(&self, process: Process) {
+        let mut idle = lock(&self.0);
+        idle.push(process);
+        if idle.len() > MOST_WARM {
+            idle.remove(0);
+        }
+    }
+
+    pub(super) fn clear(&self) {
+        lock(&self.0).clear();
+    }
+}
