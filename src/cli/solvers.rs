@@ -45,7 +45,7 @@ pub(super) fn run(args: SolversArgs) -> Result<Status, Failure> {
                 solvers.push(Solver::Z3);
             }
             for solver in solvers {
-                let found = locator.install(solver.kind(), &Budget::default()).map_err(Failure::internal)?;
+                let found = locator.install_however_long_it_takes(solver.kind()).map_err(Failure::internal)?;
                 console::print(&format!("{} is installed at {}\n", solver.kind().name(), found.path.display()));
             }
         }

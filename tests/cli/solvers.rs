@@ -42,7 +42,7 @@ impl Machine {
 
     fn set_pip(&self, body: &str) {
         let prelude = format!(
-            "PATH='{}'\nhere='{}'\necho call >>\"$here/calls\"\nwhile [ \"$1\" != --dest ]; do shift; done\ndest=$2",
+            "PATH='{}'\nhere='{}'\necho \"$@\" >>\"$here/calls\"\nwhile [ \"$1\" != --dest ]; do shift; done\ndest=$2",
             std::env::var("PATH").unwrap(),
             self.0.path().display()
         );
@@ -101,12 +101,35 @@ fn the_first_run_installs_the_solver_and_the_second_needs_no_pip() {
 }
 
 #[test]
-fn the_real_pip_downloads_where_it_may_install_only_in_a_virtual_environment() {
+fn the_real_pip_downloads_where_it_requires_a_virtual_environment_and_hashes() {
     let cache = Folder::new();
     let mut install = pith();
     install.args(["solvers", "install", DEFAULT.0]).env("PITH_CACHE_DIR", cache.path()).env_remove("PITH_OFFLINE");
     install.env("PIP_NO_INDEX", "1").env("PIP_FIND_LINKS", &*WHEELS).env("PIP_REQUIRE_VIRTUALENV", "1");
-    Run::of(&mut install).expect_code(0).expect_stdout(cache.path().to_str().unwrap());
+    Run::of(install.env("PIP_REQUIRE_HASHES", "1")).expect_code(0).expect_stdout(cache.path().to_str().unwrap());
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn the_static_yices_is_asked_for_whatever_the_c_library_is() {
+    let machine = Machine::with_pip("exit 1");
+    for solver in ["yices", "z3"] {
+        Run::of(machine.pith().args(["solvers", "install", solver])).expect_code(4);
+    }
+    let calls = machine.0.read("calls");
+    let asks: Vec<_> = calls.lines().map(|call| call.contains("--platform manylinux_2_28_x86_64")).collect();
+    assert_eq!(asks, [true, false], "{calls}");
+}
+
+#[test]
+fn python_does_not_run_in_the_folder_of_the_user() {
+    let machine = Machine::with_pip(&format!("test -e pip.py && exit 1; {}", honest_pip()));
+    fs::rename(machine.0.join("bin/pip3"), machine.0.join("bin/python3")).unwrap();
+    machine.0.write("pip.py", "");
+    let mut install = machine.pith();
+    install.args(["solvers", "install", DEFAULT.0]).current_dir(machine.0.path()).env("PITH_CACHE_DIR", "cache");
+    Run::of(&mut install).expect_code(0);
+    assert_eq!(machine.cached(), [DEFAULT.2.replace("==", "-")]);
 }
 
 #[test]
@@ -144,10 +167,23 @@ fn a_killed_install_leaves_nothing_that_the_next_run_trips_over() {
 }
 
 #[test]
-fn the_time_limit_ends_an_install_that_hangs() {
-    let machine = Machine::with_pip(HANGING_PIP);
+fn the_time_limit_does_not_end_an_install() {
+    let machine = Machine::with_pip(&format!("sleep 2; {}", honest_pip()));
     let run = Run::of(machine.check().args(["--timeout", "1"]));
-    assert_eq!(run.expect_code(3).property("ok")["reason"], "timeout");
+    // On a busy machine the limit may still pass before the install or after it.
+    assert!(matches!(run.code, Some(0 | 3)), "{run:#?}");
+    assert_eq!(machine.cached().len(), machine.pip_calls(), "{run:#?}");
+}
+
+#[test]
+fn a_signal_ends_an_install_that_hangs() {
+    let machine = Machine::with_pip(HANGING_PIP);
+    let run = machine.check().stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    wait_until("pip starts", || machine.0.join("started").exists());
+    // SAFETY: `kill` takes plain numbers.
+    assert_eq!(unsafe { libc::kill(run.id() as i32, libc::SIGTERM) }, 0);
+    let run = Run::from(run.wait_with_output().unwrap());
+    assert_eq!(run.expect_code(143).property("ok")["reason"], "interrupted");
 }
 
 #[test]
@@ -161,7 +197,9 @@ fn a_failure_of_pip_is_passed_on_and_tried_once_for_all_files() {
 #[test]
 fn without_pip_or_offline_the_error_says_what_to_install() {
     let advice = format!("pip install {}", DEFAULT.2);
-    Run::of(&mut Machine::new().check()).expect_code(4).expect_stderr("pip is not on PATH").expect_stderr(&advice);
+    let run = Run::of(&mut Machine::new().check());
+    run.expect_code(4).expect_stderr("pip is not on PATH").expect_stderr("install Python with pip");
+    assert!(!run.stderr.contains(&advice), "{}", run.stderr);
 
     let machine = Machine::with_pip("exit 1");
     Run::of(machine.check().arg("--offline")).expect_code(4).expect_stderr(&advice);
@@ -210,6 +248,20 @@ fn a_shim_on_the_path_is_used_only_when_nothing_can_be_installed() {
     let path = |offline| Run::of(machine.pith().args(["solvers", "path", DEFAULT.0]).env("PITH_OFFLINE", offline));
     path("1").expect_stdout(shim.to_str().unwrap());
     path("0").expect_stdout(machine.0.join("cache").to_str().unwrap());
+}
+
+#[test]
+fn a_solver_on_the_path_that_is_too_old_gives_way_to_an_install() {
+    let machine = Machine::with_pip(&honest_pip());
+    // A script would be passed over for being one.
+    let source = machine.0.write("old.rs", format!("fn main() {{ println!(\"{} 1.9.2\"); }}", DEFAULT.0));
+    let old = machine.0.join(&format!("bin/{}", DEFAULT.1));
+    Run::of(Command::new("rustc").arg(source).arg("-o").arg(&old)).expect_code(0);
+
+    let offline = Run::of(machine.pith().args(["solvers", "path", DEFAULT.0]).env("PITH_OFFLINE", "1"));
+    offline.expect_stdout(old.to_str().unwrap()).expect_stderr("is version 1.9.2, and Pith needs");
+    assert_proved(Run::of(&mut machine.check()).expect_stderr("is version 1.9.2").expect_stderr("installing"));
+    assert_eq!(Run::of(&mut machine.check()).stderr, "");
 }
 
 #[test]

@@ -5,8 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 
-use super::{Fault, Package, pause};
-use crate::smt::Budget;
+use super::{Fault, Package, Wait};
 
 /// The ways to call pip, in the order tried.
 const PIPS: [(&str, &[&str]); 5] =
@@ -16,8 +15,11 @@ const PIPS: [(&str, &[&str]); 5] =
 const LINES_SHOWN: usize = 6;
 
 /// Downloads `package` into the empty `folder` and returns the wheel.
-pub(super) fn download(package: &Package, folder: &Path, budget: &Budget) -> Result<PathBuf, Fault> {
-    let log_path = folder.join("pip.log");
+pub(super) fn download(package: &Package, folder: &Path, wait: &Wait) -> Result<PathBuf, Fault> {
+    let folder = &std::path::absolute(folder)?;
+    let (log_path, requirements) = (folder.join("pip.log"), folder.join("requirements.txt"));
+    // A pip that is set to require hashes takes them only from a file.
+    fs::write(&requirements, package.requirement_with_hashes())?;
     for (name, prefix) in PIPS {
         let Ok(program) = which::which(name) else {
             continue;
@@ -29,19 +31,25 @@ pub(super) fn download(package: &Package, folder: &Path, budget: &Budget) -> Res
             .args(["download", "--no-deps", "--only-binary=:all:", "--no-input"])
             .args(["--disable-pip-version-check", "--quiet", "--dest"])
             .arg(folder)
-            .arg(package.requirement())
-            // `python -m` imports from the current folder, which may hold anything.
-            .env("PYTHONSAFEPATH", "1")
+            .arg("--requirement")
+            .arg(&requirements)
             // That setting keeps packages out of the system's Python, and a download puts none there.
             .env("PIP_REQUIRE_VIRTUALENV", "false")
             .stdin(Stdio::null())
             .stdout(log.try_clone()?)
             .stderr(log);
+        if let Some(platform) = package.platform_tag() {
+            command.args(["--platform", platform]);
+        }
+        if !prefix.is_empty() {
+            // `python -m` imports from the current folder, and the user's may hold anything.
+            command.current_dir(folder);
+        }
         log::debug!("running {command:?}");
         let Ok(child) = command.spawn() else {
             continue;
         };
-        let status = wait(child, budget)?;
+        let status = finish(child, wait)?;
         let said = String::from_utf8_lossy(&fs::read(&log_path)?).into_owned();
         if status.success() {
             return wheel_in(folder)?.ok_or_else(|| Fault::Pip("it saved no wheel".to_owned()));
@@ -55,12 +63,12 @@ pub(super) fn download(package: &Package, folder: &Path, budget: &Budget) -> Res
     Err(Fault::NoPip)
 }
 
-fn wait(mut child: Child, budget: &Budget) -> Result<ExitStatus, Fault> {
+fn finish(mut child: Child, wait: &Wait) -> Result<ExitStatus, Fault> {
     loop {
         if let Some(status) = child.try_wait()? {
             return Ok(status);
         }
-        if let Err(stopped) = pause(budget) {
+        if let Err(stopped) = wait.a_moment() {
             child.kill()?;
             child.wait()?;
             return Err(stopped);

@@ -1,6 +1,9 @@
 //! Finds a solver's executable, and has it installed if there is none.
 //!
-//! Finding starts no process and takes a few file lookups, because it is part of every run.
+//! Finding is part of every run, so it takes only a few file lookups. Only a solver on `PATH` is started, to ask for
+//! its version.
+
+mod version;
 
 use std::env;
 use std::ffi::OsString;
@@ -9,9 +12,15 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Once, PoisonError};
+use std::time::Duration;
 
-use super::install::{self, Fault, Package, is_executable};
+use rustc_hash::FxHashMap;
+
+use super::install::{self, Fault, Package, Wait, is_executable};
 use super::{Budget, SolverCommand, SolverKind};
+
+/// How long a run waits for an install, which is off the clock of its time limit.
+const INSTALL_TIME: Duration = Duration::from_secs(600);
 
 /// Where solvers are looked for, and whether a missing one may be installed.
 #[derive(Clone, Debug)]
@@ -20,14 +29,16 @@ pub(crate) struct Locator {
     pub(crate) folders: Vec<PathBuf>,
     pub(crate) cache: Option<PathBuf>,
     pub(crate) offline: bool,
-    setbacks: Arc<Setbacks>,
+    attempts: Arc<Attempts>,
 }
 
-/// Shared by the clones of a locator, so that a run over many files tries each install once.
+/// Shared by the clones of a locator, so that a run over many files tries each thing once.
 #[derive(Debug)]
-struct Setbacks {
-    failures: Mutex<Vec<Unavailable>>,
-    warned: Once,
+struct Attempts {
+    failed_installs: Mutex<Vec<Unavailable>>,
+    /// By executable: whether its version will do.
+    versions: Mutex<FxHashMap<PathBuf, bool>>,
+    warned_of_z3: Once,
 }
 
 /// A solver on this machine.
@@ -52,7 +63,7 @@ pub(crate) enum Origin {
 
 /// A solver that is needed and cannot be had.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{} was not found, and {obstacle}\n{}", .kind.name(), remedy(*.kind))]
+#[error("{} was not found, and {obstacle}\n{}", .kind.name(), self.remedy())]
 pub(crate) struct Unavailable {
     kind: SolverKind,
     obstacle: Obstacle,
@@ -82,18 +93,22 @@ impl Locator {
             folders: Vec::new(),
             cache: cache.or_else(|| Some(dirs::cache_dir()?.join("pith"))),
             offline: setting("PITH_OFFLINE").is_some_and(|value| !is_off(&value)),
-            setbacks: Arc::new(Setbacks { failures: Mutex::default(), warned: Once::new() }),
+            attempts: Arc::new(Attempts {
+                failed_installs: Mutex::default(),
+                versions: Mutex::default(),
+                warned_of_z3: Once::new(),
+            }),
         }
     }
 
     /// The solver, if it is on this machine.
     pub(crate) fn find(&self, kind: SolverKind) -> Option<Found> {
-        self.find_direct(kind).or_else(|| self.candidates(kind).next())
+        self.find_suitable(kind).or_else(|| self.candidates(kind).next())
     }
 
     /// The solver, installed first if need be.
     pub(crate) fn obtain(&self, kind: SolverKind, budget: &Budget) -> Result<Found, Unavailable> {
-        if let Some(found) = self.find_direct(kind) {
+        if let Some(found) = self.find_suitable(kind) {
             return Ok(found);
         }
         self.install(kind, budget).or_else(|error| self.find(kind).ok_or(error))
@@ -116,13 +131,21 @@ impl Locator {
             Some(_) => self.find(SolverKind::Z3),
         };
         if z3.is_some() {
-            self.setbacks.warned.call_once(|| log::warn!("using z3, because {error}"));
+            self.attempts.warned_of_z3.call_once(|| log::warn!("using z3, because {error}"));
         }
         z3.ok_or(error)
     }
 
-    /// Puts the pinned build into the cache, unless it is there.
+    /// Puts the pinned build into the cache, unless it is there. The time limit of `budget` stands still meanwhile.
     pub(crate) fn install(&self, kind: SolverKind, budget: &Budget) -> Result<Found, Unavailable> {
+        budget.pause_deadline(|| self.install_within(kind, &Wait::new(budget, INSTALL_TIME)))
+    }
+
+    pub(crate) fn install_however_long_it_takes(&self, kind: SolverKind) -> Result<Found, Unavailable> {
+        self.install_within(kind, &Wait::new(&Budget::default(), Duration::MAX))
+    }
+
+    fn install_within(&self, kind: SolverKind, wait: &Wait) -> Result<Found, Unavailable> {
         let unavailable = |obstacle| Unavailable { kind, obstacle };
         let package = Package::of(kind).ok_or_else(|| unavailable(Obstacle::NoPackage))?;
         let cache = self.cache.as_ref().ok_or_else(|| unavailable(Obstacle::NoCache))?;
@@ -131,13 +154,13 @@ impl Locator {
         if self.offline && !is_executable(&path) {
             return Err(unavailable(Obstacle::Offline));
         }
-        let mut failures = self.setbacks.failures.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut failures = self.attempts.failed_installs.lock().unwrap_or_else(PoisonError::into_inner);
         if !is_executable(&path) {
             if let Some(earlier) = failures.iter().find(|failure| failure.kind == kind) {
                 return Err(earlier.clone());
             }
             log::warn!(target: NOTICE, "installing {} with pip into {}", package.requirement(), cache.display());
-            if let Err(fault) = install::install(package, &executable, cache, budget) {
+            if let Err(fault) = install::install(package, &executable, cache, wait) {
                 let failure = unavailable(Obstacle::Install { cache: cache.clone(), fault: Arc::new(fault) });
                 failures.extend((!failure.was_stopped()).then(|| failure.clone()));
                 return Err(failure);
@@ -146,11 +169,22 @@ impl Locator {
         Ok(Found { kind, path, origin: Origin::Cache, java: None })
     }
 
-    /// Passes over scripts on `PATH` that stand for a solver that Pith can install. They are mostly the shims of
-    /// Python version managers, which take longer to start than a whole proof and may have nothing behind them.
-    fn find_direct(&self, kind: SolverKind) -> Option<Found> {
-        self.candidates(kind)
-            .find(|found| found.origin != Origin::Path || Package::of(kind).is_none() || !is_script(&found.path))
+    /// The solver, if what is on this machine is as good as an install.
+    fn find_suitable(&self, kind: SolverKind) -> Option<Found> {
+        self.candidates(kind).find(|found| found.origin != Origin::Path || self.is_suitable(found))
+    }
+
+    /// Scripts that stand for a solver that Pith can install are mostly the shims of Python version managers. They
+    /// take longer to start than a whole proof, and may have nothing behind them.
+    fn is_suitable(&self, found: &Found) -> bool {
+        if is_script(&found.path) {
+            return Package::of(found.kind).is_none();
+        }
+        let mut versions = self.attempts.versions.lock().unwrap_or_else(PoisonError::into_inner);
+        *versions.entry(found.path.clone()).or_insert_with(|| {
+            let objection = version::objection(found.kind, &found.path);
+            objection.inspect(|objection| log::warn!("`{}` {objection}", found.path.display())).is_none()
+        })
     }
 
     fn candidates(&self, kind: SolverKind) -> impl Iterator<Item = Found> {
@@ -187,6 +221,16 @@ impl Unavailable {
     /// Whether an install was cut short by the budget, and so did not fail.
     pub(crate) fn was_stopped(&self) -> bool {
         matches!(self.fault(), Some(Fault::Stopped))
+    }
+
+    fn remedy(&self) -> String {
+        match self.fault() {
+            Some(Fault::NoPip) => {
+                let executable = executable_name(self.kind);
+                format!("install Python with pip, put {executable} on PATH, or name it with --solver-command")
+            }
+            _ => remedy(self.kind),
+        }
     }
 
     fn fault(&self) -> Option<&Fault> {
@@ -268,4 +312,42 @@ fn look_in(folder: &Path, kind: SolverKind, origin: Origin) -> Option<Found> {
 fn is_script(path: &Path) -> bool {
     let mut start = [0; 2];
     File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"#!"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A locator with an empty cache, and the lock that another install of Z3 would hold there.
+    fn behind_another_install(cache: &Path) -> (Locator, File) {
+        let lock = File::create(cache.join("z3-solver.lock")).unwrap();
+        lock.lock().unwrap();
+        (Locator { cache: Some(cache.to_owned()), offline: false, ..Locator::from_environment() }, lock)
+    }
+
+    #[test]
+    fn the_time_limit_stands_still_during_an_install_which_can_still_be_cancelled() {
+        let cache = tempfile::tempdir().unwrap();
+        let (locator, _lock) = behind_another_install(cache.path());
+        let budget = Budget::default().within(Duration::from_secs(120));
+        std::thread::scope(|scope| {
+            let install = scope.spawn(|| locator.install(SolverKind::Z3, &budget));
+            let mut before = Duration::MAX;
+            while std::mem::replace(&mut before, budget.time_left()) != before {
+                std::thread::sleep(Duration::from_millis(5));
+            }
+            assert_eq!(budget.ended(), None);
+            budget.cancel();
+            assert!(install.join().unwrap().unwrap_err().was_stopped());
+        });
+    }
+
+    #[test]
+    fn an_install_that_hangs_is_given_up() {
+        let cache = tempfile::tempdir().unwrap();
+        let (locator, _lock) = behind_another_install(cache.path());
+        let failure =
+            locator.install_within(SolverKind::Z3, &Wait::new(&Budget::default(), Duration::ZERO)).unwrap_err();
+        assert!(matches!(failure.fault(), Some(Fault::TooSlow(_))), "{failure}");
+    }
 }
