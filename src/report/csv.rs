@@ -27,22 +27,27 @@ pub(crate) fn trace(file: &FileReport, trace: &Trace) -> io::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(streams.iter().map(|stream| inert(stream.name)))?;
     for step in 0..trace.length {
-        // A spreadsheet takes 5/2 for a date, and 2.5 for the number that it is.
+        // A spreadsheet can calculate with 2.5, and not with 5/2.
         let values = streams.iter().map(|stream| stream.values.get(step).map_or("", String::as_str));
         writer.write_record(values.map(|value| inert(&decimal(value))))?;
     }
     finish(writer)
 }
 
+/// Excel reads UTF-8 only after a byte-order mark. ASCII gets none, since many programs take it for part of a title.
 fn finish(writer: csv::Writer<Vec<u8>>) -> io::Result<Vec<u8>> {
-    writer.into_inner().map_err(|error| error.into_error())
+    let bytes = writer.into_inner().map_err(|error| error.into_error())?;
+    Ok(if bytes.is_ascii() { bytes } else { ["\u{feff}".as_bytes(), &bytes].concat() })
 }
 
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+/// Puts an apostrophe before text that a spreadsheet would run as a formula, and a space before a fraction.
 fn inert(cell: &str) -> String {
-    let is_number = cell
-        .strip_prefix('-')
-        .is_some_and(|rest| rest.chars().all(|each| each.is_ascii_digit() || each == '.' || each == '/'));
+    let unsigned = cell.strip_prefix('-').unwrap_or(cell);
+    let is_number = unsigned.chars().all(|each| each.is_ascii_digit() || each == '.' || each == '/');
+    // Without the space, 1/3 would become a date and -1/3 be rounded. Programs that parse numbers mostly skip it.
+    if is_number && cell.contains('/') {
+        return format!(" {cell}");
+    }
     let is_formula = cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']);
     if is_formula && !is_number { format!("'{cell}") } else { cell.to_owned() }
 }

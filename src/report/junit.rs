@@ -120,7 +120,7 @@ fn suite(writer: &mut Writer<Vec<u8>>, report: &Report, file: &FileReport, cases
 fn case(writer: &mut Writer<Vec<u8>>, file: &FileReport, case: &Case) -> io::Result<()> {
     let mut attributes = vec![
         ("name", case.name.clone()),
-        ("classname", file.path.clone()),
+        ("classname", class_name(&file.path)),
         ("time", format!("{:.3}", case.seconds)),
         ("file", file.path.clone()),
     ];
@@ -133,6 +133,13 @@ fn case(writer: &mut Writer<Vec<u8>>, file: &FileReport, case: &Case) -> io::Res
         None => text_element(writer, "system-out", &[], &case.details),
     })?;
     Ok(())
+}
+
+/// `models/pump.lus` as `models.pump`. Jenkins takes all before the last dot for a package, and the rest for a class.
+fn class_name(path: &str) -> String {
+    let stem = path.rsplit_once('.').filter(|(_, ending)| ending.eq_ignore_ascii_case("lus")).map_or(path, |it| it.0);
+    let parts = stem.split(['/', '\\']).filter(|part| !matches!(*part, "" | "."));
+    parts.map(|part| part.replace('.', "_")).collect::<Vec<_>>().join(".")
 }
 
 fn element<'w>(

@@ -3,8 +3,9 @@
 //! Text is only ever written as a string cell, which a spreadsheet never evaluates.
 
 use std::io;
+use std::ops::Range;
 
-use rust_xlsxwriter::{Color, Format, Workbook, Worksheet, XlsxError};
+use rust_xlsxwriter::{Color, Format, Note, Workbook, Worksheet, XlsxError};
 
 use super::model::{FileReport, Property, Report, Trace};
 use super::source::clip;
@@ -13,6 +14,10 @@ use super::table::{LEADING_TITLES, MatrixTable};
 use super::wording::{self, decimal};
 use crate::analysis::coverage::Use;
 
+const MOST_ROWS: u32 = 1_048_576;
+const MOST_COLUMNS: u16 = 16_384;
+/// Two columns of a trace hold the stream and its role.
+const MOST_STEPS: usize = MOST_COLUMNS as usize - 2;
 const MOST_CELL_CHARACTERS: usize = 32_000;
 const MOST_SHEET_NAME_CHARACTERS: usize = 31;
 /// A larger matrix leaves its unused cells empty, which are nearly all of it.
@@ -23,12 +28,7 @@ const EXACT_DIGITS: usize = 15;
 type Written = Result<(), XlsxError>;
 
 pub(super) fn render(report: &Report) -> io::Result<Vec<u8>> {
-    workbook(report).and_then(|mut book| book.save_to_buffer()).map_err(|error| match error {
-        XlsxError::RowColumnLimitError => {
-            io::Error::other("a sheet holds at most 16,384 columns and 1,048,576 rows; write CSV instead")
-        }
-        other => io::Error::other(other.to_string()),
-    })
+    workbook(report).and_then(|mut book| book.save_to_buffer()).map_err(|error| io::Error::other(error.to_string()))
 }
 
 fn workbook(report: &Report) -> Result<Workbook, XlsxError> {
@@ -42,11 +42,14 @@ fn workbook(report: &Report) -> Result<Workbook, XlsxError> {
         (file.properties.iter()).filter_map(move |each| Some((file, each, each.counterexample.as_ref()?)))
     });
     for (number, (file, property, trace)) in (1..).zip(refuted) {
-        let sheet = book.add_worksheet();
         let allowed = |each: char| if each.is_ascii_alphanumeric() || each == '.' { each } else { '_' };
-        let name = format!("Trace {number} {}", property.name.chars().map(allowed).collect::<String>());
-        sheet.set_name(clip(&name, MOST_SHEET_NAME_CHARACTERS))?;
-        counterexample(sheet, file, property, trace)?;
+        let name: String = property.name.chars().map(allowed).collect();
+        for (part, first) in (1..).zip((0..trace.length.max(1)).step_by(MOST_STEPS)) {
+            let name =
+                if part == 1 { format!("Trace {number} {name}") } else { format!("Trace {number}-{part} {name}") };
+            let sheet = book.add_worksheet().set_name(clip(&name, MOST_SHEET_NAME_CHARACTERS))?;
+            counterexample(sheet, file, property, trace, first..trace.length.min(first + MOST_STEPS))?;
+        }
     }
     Ok(book)
 }
@@ -65,6 +68,20 @@ fn number(value: Option<usize>) -> Cell {
     value.map_or(Cell::Empty, |value| Cell::Number(value as f64))
 }
 
+/// A list in as many cells as it needs.
+fn list(items: &[String], separator: &str) -> impl Iterator<Item = Cell> + use<> {
+    let mut cells: Vec<String> = Vec::new();
+    for item in items {
+        match cells.last_mut() {
+            Some(last) if last.len() + separator.len() + item.len() <= MOST_CELL_CHARACTERS => {
+                last.extend([separator, item]);
+            }
+            _ => cells.push(item.clone()),
+        }
+    }
+    cells.into_iter().map(Cell::Text)
+}
+
 /// A stream's value as a number, unless that would round it.
 fn value(exact: &str) -> Cell {
     let shown = decimal(exact);
@@ -79,16 +96,21 @@ fn value(exact: &str) -> Cell {
 struct Rows<'a> {
     sheet: &'a mut Worksheet,
     next: u32,
+    is_cut: bool,
 }
 
 impl<'a> Rows<'a> {
+    fn new(sheet: &'a mut Worksheet) -> Self {
+        Self { sheet, next: 0, is_cut: false }
+    }
+
     /// Starts a named table whose header stays in view.
     fn table(sheet: &'a mut Worksheet, name: &str, columns: &[(&str, u16)]) -> Result<Self, XlsxError> {
         sheet.set_name(name)?.set_freeze_panes(1, 0)?;
-        for (column, (_, width)) in (0..).zip(columns) {
+        for (column, (_, width)) in (0..MOST_COLUMNS).zip(columns) {
             sheet.set_column_width(column, *width)?;
         }
-        let mut rows = Self { sheet, next: 0 };
+        let mut rows = Self::new(sheet);
         rows.add_as(columns.iter().map(|(title, _)| text(title)), &Format::new().set_bold())?;
         Ok(rows)
     }
@@ -105,6 +127,9 @@ impl<'a> Rows<'a> {
     /// Sets a cell of the row that was added last.
     fn set(&mut self, column: usize, cell: Cell, format: &Format) -> Written {
         let (row, column) = (self.next - 1, u16::try_from(column).unwrap_or(u16::MAX));
+        if row >= MOST_ROWS || column >= MOST_COLUMNS {
+            return self.mark_as_cut();
+        }
         match cell {
             Cell::Text(text) => {
                 let text = clip(&text, MOST_CELL_CHARACTERS);
@@ -113,6 +138,19 @@ impl<'a> Rows<'a> {
             Cell::Number(number) => self.sheet.write_number_with_format(row, column, number, format).map(drop),
             Cell::Empty => Ok(()),
         }
+    }
+
+    /// One sheet that is too large must not cost the whole workbook.
+    fn mark_as_cut(&mut self) -> Written {
+        if !std::mem::replace(&mut self.is_cut, true) {
+            let name = self.sheet.name();
+            let message = format!(
+                "the sheet `{name}` is cut at {MOST_ROWS} rows and {MOST_COLUMNS} columns; CSV and JSON have no such limit"
+            );
+            log::warn!("{message}");
+            self.sheet.insert_note(0, 0, &Note::new(message))?;
+        }
+        Ok(())
     }
 }
 
@@ -133,7 +171,7 @@ fn properties(sheet: &mut Worksheet, report: &Report) -> Written {
     for file in &report.files {
         for property in &file.properties {
             let core = property.cores.first();
-            rows.add([
+            let cells = [
                 text(&file.path),
                 text(&property.name),
                 text(property.verdict),
@@ -143,8 +181,8 @@ fn properties(sheet: &mut Worksheet, report: &Report) -> Written {
                 number(core.map(|core| core.elements.len())),
                 core.map_or(Cell::Empty, |core| text(if core.minimal { "yes" } else { "not shown" })),
                 number(property.slice),
-                core.map_or(Cell::Empty, |core| text(core.elements.join(", "))),
-            ])?;
+            ];
+            rows.add(cells.into_iter().chain(list(core.map_or(&[], |core| &core.elements), ", ")))?;
         }
     }
     Ok(())
@@ -176,8 +214,8 @@ fn matrix(sheet: &mut Worksheet, report: &Report) -> Written {
             rows.set(column, text(cell.name()), format)?;
         }
     }
-    let last_column = u16::try_from(columns.len() - 1).unwrap_or(u16::MAX);
-    rows.sheet.set_freeze_panes(1, 3)?.autofilter(0, 0, rows.next - 1, last_column).map(drop)
+    let (last_row, last_column) = (rows.next.min(MOST_ROWS) - 1, columns.len().min(MOST_COLUMNS.into()) as u16 - 1);
+    rows.sheet.set_freeze_panes(1, 3)?.autofilter(0, 0, last_row, last_column).map(drop)
 }
 
 fn coverage(sheet: &mut Worksheet, report: &Report) -> Written {
@@ -205,8 +243,8 @@ fn diagnostics(sheet: &mut Worksheet, report: &Report) -> Written {
     for file in &report.files {
         for each in &file.diagnostics {
             let line = number(each.span.map(|span| span.line as usize));
-            let notes = text(each.notes.join("; "));
-            rows.add([text(&file.path), line, text(each.severity), text(&each.code), text(&each.message), notes])?;
+            let cells = [text(&file.path), line, text(each.severity), text(&each.code), text(&each.message)];
+            rows.add(cells.into_iter().chain(list(&each.notes, "; ")))?;
         }
     }
     Ok(())
@@ -226,23 +264,30 @@ fn about(sheet: &mut Worksheet, report: &Report) -> Written {
     rows.add([text("matrix cell: empty"), text("unused, or a property of another file")])
 }
 
-fn counterexample(sheet: &mut Worksheet, file: &FileReport, property: &Property, trace: &Trace) -> Written {
+/// These `steps` of a trace. Its functions go with the first ones.
+fn counterexample(
+    sheet: &mut Worksheet,
+    file: &FileReport,
+    property: &Property,
+    trace: &Trace,
+    steps: Range<usize>,
+) -> Written {
     sheet.set_column_width(0, 32)?.set_freeze_panes(2, 2)?;
-    let mut rows = Rows { sheet, next: 0 };
+    let mut rows = Rows::new(sheet);
     let bold = Format::new().set_bold();
     let failing = Format::new().set_background_color(Color::RGB(0xFAD2CF));
     let title = format!("{} in {}: {}", property.name, file.path, wording::outcome(property));
     rows.add_as([text(title)], &bold)?;
-    let steps = (0..trace.length).map(|step| number(Some(step)));
-    rows.add_as([text("step"), text("role")].into_iter().chain(steps), &bold)?;
+    let numbers = steps.clone().map(|step| number(Some(step)));
+    rows.add_as([text("step"), text("role")].into_iter().chain(numbers), &bold)?;
     for stream in StreamOrder::new(file).sort(trace) {
-        let values = stream.values.iter().map(|each| value(each));
-        rows.add([text(stream.name), text(stream.role)].into_iter().chain(values))?;
-        if let Some(last) = stream.values.last() {
-            rows.set(stream.values.len() + 1, value(last), &failing)?;
+        let values = stream.values.get(steps.clone()).unwrap_or_default();
+        rows.add([text(stream.name), text(stream.role)].into_iter().chain(values.iter().map(|each| value(each))))?;
+        if let Some(last) = values.last().filter(|_| steps.end == trace.length) {
+            rows.set(values.len() + 1, value(last), &failing)?;
         }
     }
-    for function in trace.functions.iter().filter(|each| !each.rows.is_empty()) {
+    for function in trace.functions.iter().filter(|each| steps.start == 0 && !each.rows.is_empty()) {
         rows.add([])?;
         let inputs = function.inputs.iter().map(|input| text(&input.name));
         rows.add_as(std::iter::once(text(&function.name)).chain(inputs), &bold)?;

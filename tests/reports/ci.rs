@@ -67,6 +67,88 @@ fn junit_keeps_text_as_text() {
 }
 
 #[test]
+fn a_junit_class_is_the_model_and_its_package_the_folder() {
+    for (path, class) in [("en.lus", "en"), ("./models/pump.v2.LUS", "models.pump_v2"), ("/m/a.txt", "m.a_txt")] {
+        let mut result = stored();
+        result["files"][0]["path"] = json!(path);
+        let case = &elements(&converted(&result, "out.xml"), "testcase")[0];
+        assert_eq!([&case["classname"], &case["file"]], [class, path]);
+    }
+}
+
+fn results_of<'a>(run: &'a Value, rule: &str) -> Vec<&'a Value> {
+    run["results"].as_array().unwrap().iter().filter(|result| result["ruleId"] == rule).collect()
+}
+
+#[test]
+fn sarif_does_not_show_which_engine_won_or_how_far_it_got() {
+    let mut result = stored();
+    result["files"][0]["properties"][2]["engine"] = json!("pdr");
+    result["files"][0]["properties"][3]["true_for"] = json!(77);
+    let run = sarif(&result);
+    assert_eq!(run, sarif(&stored()));
+    assert_eq!(
+        results_of(&run, "invalid-property")[0]["message"]["text"],
+        "property `brief` is invalid (fails at step 2)"
+    );
+}
+
+#[test]
+fn sarif_fingerprints_tell_results_apart_and_outlast_a_new_line() {
+    let fingerprints = |source: &str| -> Vec<Value> {
+        let folder = Folder::new();
+        folder.write("m.lus", source);
+        folder.run(&["check", "m.lus", "--output", "out.sarif"]).expect_code(1);
+        let log: Value = serde_json::from_str(&folder.read("out.sarif")).unwrap();
+        let results = results_of(&log["runs"][0], "invalid-property");
+        results.iter().map(|result| result["partialFingerprints"].clone()).collect()
+    };
+    let source = "node n(a, b, c: bool) returns (); let\n--%PROPERTY a; --%PROPERTY b;\n--%PROPERTY c;\ntel";
+    let found = fingerprints(source);
+    assert_ne!(found[0], found[1]);
+    assert_ne!(found[0]["primaryLocationLineHash"], found[2]["primaryLocationLineHash"]);
+    assert_eq!(fingerprints(&format!("-- A comment.\n{source}")), found);
+}
+
+/// The stored result with `count` more uncovered equations, dealt out to `nodes` new nodes.
+fn with_uncovered(count: usize, nodes: usize) -> Value {
+    let mut result = stored();
+    for number in 0..count {
+        let (name, node) = (format!("x{number}"), format!("n{}", number % nodes));
+        let element = json!({"name": name, "kind": "equation", "node": node, "line": 1, "column": 1});
+        result["files"][0]["elements"].as_array_mut().unwrap().push(element);
+        result["files"][0]["coverage"]["uncovered"].as_array_mut().unwrap().push(json!(name));
+    }
+    result
+}
+
+#[test]
+fn sarif_folds_the_uncovered_elements_of_a_node_that_has_many() {
+    let run = sarif(&with_uncovered(300, 1));
+    let uncovered = results_of(&run, "uncovered-element");
+    assert_eq!(uncovered.len(), results_of(&sarif(&stored()), "uncovered-element").len() + 1);
+    assert_eq!(uncovered[0]["message"]["text"], "no proof needs the equation `x0`, nor 299 more of node `n0`");
+    assert_eq!(uncovered[0]["relatedLocations"].as_array().unwrap().len(), 99);
+    assert_eq!(run["invocations"][0].get("toolExecutionNotifications"), None);
+}
+
+#[test]
+fn sarif_leaves_out_notes_before_errors_and_says_so() {
+    let run = sarif(&with_uncovered(6000, 6000));
+    assert_eq!(run["results"].as_array().unwrap().len(), 5000);
+    assert_eq!(results_of(&run, "invalid-property").len(), 1);
+    let left_out = sarif(&stored())["results"].as_array().unwrap().len() + 1000;
+    let notice = &run["invocations"][0]["toolExecutionNotifications"][0]["message"]["text"];
+    assert!(notice.as_str().unwrap().contains(&format!("its {left_out} least severe")), "{notice}");
+
+    let mut result = stored();
+    let warning = json!({"severity": "warning", "code": "unguarded-pre", "message": "m"});
+    result["files"][0]["diagnostics"] = json!(vec![warning; 25_001]);
+    let run = sarif(&result);
+    assert_eq!((run["results"].as_array().unwrap().len(), results_of(&run, "invalid-property").len()), (25_000, 1));
+}
+
+#[test]
 fn sarif_places_each_finding_under_a_declared_rule() {
     let run = sarif(&stored());
     let results = run["results"].as_array().unwrap();

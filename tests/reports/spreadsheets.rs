@@ -4,6 +4,7 @@ use std::io::Read;
 
 use serde_json::{Value, json};
 
+use crate::common::{Folder, strings};
 use crate::{AWKWARD, awkward, convert, converted, stored};
 
 fn table(text: &str) -> Vec<Vec<String>> {
@@ -61,7 +62,25 @@ fn further_counterexamples_get_files_of_their_own() {
     let trace = json!({"length": 2, "streams": {"ticks": ["-1/3", "-4"]}});
     result["files"][0]["properties"][3] = json!({"name": "../n~0.p", "verdict": "invalid", "counterexample": trace});
     let folder = convert(&result, "out.trace.csv");
-    assert_eq!(folder.read("out.2-___n_0_p.trace.csv"), "ticks\n-1/3\n-4\n");
+    assert_eq!(folder.read("out.2-___n_0_p.trace.csv"), "ticks\n -1/3\n-4\n");
+}
+
+#[test]
+fn a_fraction_is_kept_as_text_and_pith_reads_it_back() {
+    let folder = Folder::new();
+    let model = "node n(x, y: real) returns (ok: bool); let ok = 3.0 * x <> 1.0 or y <> -x; --%PROPERTY ok; tel";
+    folder.write("n.lus", model);
+    folder.run(&["check", "n.lus", "--output", "run.trace.csv"]).expect_code(1);
+    assert_eq!(folder.read("run.trace.csv"), "x,y,ok\n 1/3, -1/3,false\n");
+    let file = folder.run(&["simulate", "n.lus", "--inputs", "run.trace.csv", "--format", "json"]).file();
+    let streams = &file["simulation"]["trace"]["streams"];
+    assert_eq!([strings(&streams["x"]), strings(&streams["y"])], [["1/3"], ["-1/3"]]);
+}
+
+#[test]
+fn only_a_csv_file_beyond_ascii_has_a_byte_order_mark() {
+    assert!(converted(&stored(), "out.csv").starts_with("file,"));
+    assert!(converted(&awkward(), "out.csv").starts_with("\u{feff}file,"));
 }
 
 #[test]
@@ -93,4 +112,42 @@ fn the_workbook_has_no_formula_and_rounds_no_value() {
         assert!(strings.contains(&format!("<t>{text}")), "{strings}");
     }
     assert!(!matrix.contains("<f>"));
+}
+
+#[test]
+fn a_trace_that_is_wider_than_a_sheet_goes_on_in_the_next() {
+    let mut result = stored();
+    let values: Vec<String> = (0..16_384).map(|step| (100_000 + step).to_string()).collect();
+    result["files"][0]["properties"][2]["counterexample"] = json!({"length": 16_384, "streams": {"ticks": values}});
+    let [book, first, second] = workbook(&result, ["workbook", "worksheets/sheet6", "worksheets/sheet7"]);
+    assert!(book.contains("\"Trace 1 brief\"") && book.contains("\"Trace 1-2 brief\""), "{book}");
+    assert!(first.contains("<v>116381</v>") && !first.contains("<v>116382</v>"));
+    for text in ["<v>16382</v>", "<v>116382</v>", "<v>116383</v>"] {
+        assert!(second.contains(text), "{second}");
+    }
+}
+
+#[test]
+fn a_core_that_is_longer_than_a_cell_goes_on_in_the_next() {
+    let mut result = stored();
+    let names: Vec<String> = (0..2000).map(|number| format!("a_rather_long_name_{number}")).collect();
+    let file = &mut result["files"][0];
+    let elements = names.iter().map(|name| json!({"name": name, "kind": "equation", "node": "valve"}));
+    file["elements"].as_array_mut().unwrap().extend(elements);
+    file["properties"][1]["cores"] = json!([{"elements": names, "minimal": false}]);
+    let [strings] = workbook(&result, ["sharedStrings"]);
+    let cells = strings.split("<t>").filter_map(|rest| Some(rest.split_once("</t>")?.0));
+    let lists: Vec<&str> = cells.filter(|cell| cell.contains(", a_rather_long_name")).collect();
+    assert_eq!((lists.len(), lists.join(", ")), (2, names.join(", ")));
+}
+
+#[test]
+fn a_matrix_that_is_wider_than_a_sheet_is_cut_with_a_warning() {
+    let mut result = stored();
+    let properties = (0..16_400).map(|number| json!({"name": format!("p{number}"), "verdict": "valid"}));
+    result["files"][0]["properties"] = properties.collect();
+    let folder = Folder::new();
+    folder.write("in.json", result.to_string());
+    folder.run(&["report", "in.json", "--output", "out.xlsx"]).expect_code(0).expect_stderr("sheet `Matrix` is cut");
+    assert!(folder.join("out.xlsx").exists());
 }

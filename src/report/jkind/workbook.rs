@@ -35,13 +35,9 @@ pub(crate) fn workbook(outcomes: &[Outcome<'_>]) -> Result<Vec<u8>, XlsxError> {
 }
 
 fn details(outcome: &Outcome<'_>, taken: &mut FxHashSet<String>) -> Result<Option<Sheet>, XlsxError> {
+    let mut sheet = Sheet { sheet: Worksheet::new(), row: 0 };
     match &outcome.answer {
         Answer::Valid { evidence: Evidence::One(proof), .. } if proof.invariants.is_empty() => return Ok(None),
-        Answer::Unknown { induction: None, .. } => return Ok(None),
-        _ => {}
-    }
-    let mut sheet = Sheet::new(&sheet_name(outcome.name, taken))?;
-    match &outcome.answer {
         Answer::Valid { evidence: Evidence::One(proof), .. } => sheet.proof(proof, "")?,
         Answer::Valid { evidence: Evidence::All { must, proofs, .. }, .. } => {
             sheet.list("Must Elements", must)?;
@@ -49,9 +45,10 @@ fn details(outcome: &Outcome<'_>, taken: &mut FxHashSet<String>) -> Result<Optio
                 sheet.proof(proof, &format!(" #{number}"))?;
             }
         }
-        Answer::Invalid { trace, .. } => sheet.trace(trace)?,
-        Answer::Unknown { induction, .. } => induction.iter().try_for_each(|trace| sheet.trace(trace))?,
+        Answer::Invalid { trace, .. } | Answer::Unknown { induction: Some(trace), .. } => sheet.trace(trace)?,
+        Answer::Unknown { induction: None, .. } => return Ok(None),
     }
+    sheet.sheet.set_name(sheet_name(outcome.name, taken))?;
     Ok(Some(sheet))
 }
 
@@ -158,9 +155,9 @@ impl Sheet {
     }
 
     fn function(&mut self, function: &FunctionTable) -> Result<(), XlsxError> {
-        let format = |column: u16| match usize::from(column) == function.inputs.len() {
-            true => Format::new().set_border_left(FormatBorder::Thin),
-            false => Format::new(),
+        let format = |column: u16| {
+            let is_output = usize::from(column) == function.inputs.len();
+            if is_output { Format::new().set_border_left(FormatBorder::Thin) } else { Format::new() }
         };
         let names = function.inputs.iter().map(|input| &input.name).chain([&function.name]);
         for (column, name) in (0..=LAST_COLUMN).zip(names) {

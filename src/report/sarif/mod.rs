@@ -1,28 +1,32 @@
 //! SARIF 2.1.0, for code scanning: a result for each thing that needs a look.
 
+mod findings;
+mod fingerprint;
+
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::matrix::gaps;
-use super::model::{Diagnostic, FileReport, Label, Report, Severity, Span, Verdict};
-use super::{json as json_text, wording};
+use self::findings::{Finding, INVALID, LOW_COVERAGE, UNCOVERED, UNKNOWN};
+use self::fingerprint::Fingerprints;
+use super::json as json_text;
+use super::model::{Diagnostic, FileReport, Report, Span};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
-
-/// The rules that stand for results. Each diagnostic's code is a rule too.
-const INVALID: &str = "invalid-property";
-const UNKNOWN: &str = "unknown-property";
-const UNCOVERED: &str = "uncovered-element";
-const LOW_COVERAGE: &str = "low-coverage";
 
 pub(super) fn render(report: &Report) -> String {
     let mut rules = BTreeMap::new();
     let mut results = Vec::new();
-    for (index, file) in report.files.iter().enumerate() {
-        for finding in file.diagnostics.iter().chain(&findings(file)) {
-            rules.entry(finding.code.clone()).or_insert_with(|| rule(finding));
-            results.push(result(file, index, finding));
+    let mut by_file: Vec<Vec<Finding>> = report.files.iter().map(findings::of).collect();
+    let left_out = findings::cap(&mut by_file);
+    for (index, (file, findings)) in report.files.iter().zip(&by_file).enumerate() {
+        let fingerprints = Fingerprints::new(file);
+        for finding in findings {
+            let diagnostic = &finding.diagnostic;
+            rules.entry(diagnostic.code.clone()).or_insert_with(|| rule(diagnostic));
+            let mut result = result(file, index, diagnostic);
+            result["partialFingerprints"] = fingerprints.of(finding);
+            results.push(result);
         }
     }
     let artifacts = report.files.iter().map(|file| {
@@ -33,6 +37,15 @@ pub(super) fn render(report: &Report) -> String {
         artifact
     });
     let failed = report.files.iter().any(|file| file.errors().next().is_some());
+    let mut invocation = json!({
+        "executionSuccessful": !failed && !report.interrupted,
+        "properties": {"options": report.options},
+    });
+    if left_out > 0 {
+        let text = format!("the SARIF report leaves out its {left_out} least severe results, to suit code scanning");
+        log::warn!("{text}");
+        invocation["toolExecutionNotifications"] = json!([{"level": "warning", "message": message(&text)}]);
+    }
     json_text::render(&json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
@@ -42,48 +55,12 @@ pub(super) fn render(report: &Report) -> String {
                 "version": report.version,
                 "rules": rules.into_values().collect::<Vec<_>>(),
             }},
-            "invocations": [{
-                "executionSuccessful": !failed && !report.interrupted,
-                "properties": {"options": report.options},
-            }],
+            "invocations": [invocation],
             "artifacts": artifacts.collect::<Vec<_>>(),
             "columnKind": "unicodeCodePoints",
             "results": results,
         }],
     }))
-}
-
-/// Failed and open properties and gaps in coverage, in the form of diagnostics.
-fn findings(file: &FileReport) -> Vec<Diagnostic> {
-    let mut findings = Vec::new();
-    for property in &file.properties {
-        let (severity, code) = match property.verdict {
-            Verdict::Valid => continue,
-            Verdict::Invalid => (Severity::Error, INVALID),
-            Verdict::Unknown => (Severity::Warning, UNKNOWN),
-        };
-        let false_parts = property.counterexample.iter().flat_map(|trace| &trace.false_parts);
-        let related = false_parts.filter_map(|part| {
-            Some(Label { span: part.span?, message: format!("`{}` is false at the last step", part.text) })
-        });
-        findings.push(Diagnostic {
-            span: property.span,
-            related: related.collect(),
-            ..Diagnostic::new(severity, code, wording::verdict(property))
-        });
-    }
-    let Some(coverage) = &file.coverage else {
-        return findings;
-    };
-    if let Some(gate) = wording::gate(coverage).filter(|_| !coverage.passes()) {
-        findings.push(Diagnostic::new(Severity::Error, LOW_COVERAGE, gate));
-    }
-    for position in gaps(file, coverage) {
-        let element = &file.elements[position];
-        let message = format!("no proof needs the {} `{}`", element.kind, element.name);
-        findings.push(Diagnostic { span: element.span, ..Diagnostic::new(Severity::Note, UNCOVERED, message) });
-    }
-    findings
 }
 
 /// GitHub's code scanning requires both descriptions and the help.

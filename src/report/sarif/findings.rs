@@ -1,0 +1,105 @@
+//! What becomes a result, and what gives way when there are too many for GitHub's code scanning.
+
+use rustc_hash::FxHashMap;
+
+use crate::report::matrix::gaps;
+use crate::report::model::{Coverage, Diagnostic, Element, FileReport, Label, Property, Severity, Verdict};
+use crate::report::wording;
+
+/// The rules that stand for results. Each diagnostic's code is a rule too.
+pub(super) const INVALID: &str = "invalid-property";
+pub(super) const UNKNOWN: &str = "unknown-property";
+pub(super) const UNCOVERED: &str = "uncovered-element";
+pub(super) const LOW_COVERAGE: &str = "low-coverage";
+
+/// GitHub rejects a run with more results.
+const MOST_ACCEPTED: usize = 25_000;
+/// GitHub keeps this many results, the most severe ones.
+const MOST_KEPT: usize = 5_000;
+/// GitHub keeps this many locations of a result.
+const MOST_LOCATIONS: usize = 100;
+/// A node with more uncovered elements gets one result for them all.
+const MOST_UNFOLDED: usize = 20;
+
+pub(super) struct Finding {
+    pub diagnostic: Diagnostic,
+    /// What it is about, in words that are the same on every run.
+    pub subject: String,
+}
+
+/// A file's diagnostics, its failed and open properties, and the gaps in its coverage.
+pub(super) fn of(file: &FileReport) -> Vec<Finding> {
+    let diagnostics = file.diagnostics.iter().map(|it| Finding { diagnostic: it.clone(), subject: it.message.clone() });
+    let mut findings: Vec<Finding> = diagnostics.chain(file.properties.iter().filter_map(of_property)).collect();
+    if let Some(coverage) = &file.coverage {
+        if let Some(gate) = wording::gate(coverage).filter(|_| !coverage.passes()) {
+            let diagnostic = Diagnostic::new(Severity::Error, LOW_COVERAGE, gate);
+            findings.push(Finding { diagnostic, subject: String::new() });
+        }
+        findings.extend(uncovered(file, coverage));
+    }
+    findings
+}
+
+/// The message leaves out the engine and how far the search got, which vary between runs.
+fn of_property(property: &Property) -> Option<Finding> {
+    let (severity, code) = match property.verdict {
+        Verdict::Valid => return None,
+        Verdict::Invalid => (Severity::Error, INVALID),
+        Verdict::Unknown => (Severity::Warning, UNKNOWN),
+    };
+    let message = wording::verdict(&Property { engine: None, true_for: None, ..property.clone() });
+    let false_parts = property.counterexample.iter().flat_map(|trace| &trace.false_parts);
+    let related = false_parts.filter_map(|part| {
+        Some(Label { span: part.span?, message: format!("`{}` is false at the last step", part.text) })
+    });
+    let related = related.take(MOST_LOCATIONS - 1).collect();
+    let diagnostic = Diagnostic { span: property.span, related, ..Diagnostic::new(severity, code, message) };
+    Some(Finding { diagnostic, subject: property.name.clone() })
+}
+
+fn uncovered(file: &FileReport, coverage: &Coverage) -> Vec<Finding> {
+    let elements: Vec<&Element> = gaps(file, coverage).into_iter().map(|position| &file.elements[position]).collect();
+    let mut by_node: FxHashMap<&str, Vec<&Element>> = FxHashMap::default();
+    for element in &elements {
+        by_node.entry(&element.node).or_default().push(element);
+    }
+    let unneeded = |element: &Element| format!("no proof needs the {} `{}`", element.kind, element.name);
+    let note = |first: &Element, message| Diagnostic {
+        span: first.span,
+        ..Diagnostic::new(Severity::Note, UNCOVERED, message)
+    };
+    let mut findings = Vec::new();
+    for element in elements {
+        let of_node = &by_node[element.node.as_str()];
+        if of_node.len() <= MOST_UNFOLDED {
+            findings.push(Finding { diagnostic: note(element, unneeded(element)), subject: element.name.clone() });
+        } else if std::ptr::eq(of_node[0], element) {
+            let message = format!("{}, nor {} more of node `{}`", unneeded(element), of_node.len() - 1, element.node);
+            let others = of_node[1..].iter().filter_map(|it| Some(Label { span: it.span?, message: unneeded(it) }));
+            let diagnostic =
+                Diagnostic { related: others.take(MOST_LOCATIONS - 1).collect(), ..note(element, message) };
+            findings.push(Finding { diagnostic, subject: format!("node {}", element.node) });
+        }
+    }
+    findings
+}
+
+/// Drops the last of the least severe findings that are over the limits, and returns how many.
+pub(super) fn cap(by_file: &mut [Vec<Finding>]) -> usize {
+    let (mut kept, mut dropped) = (0, 0);
+    let limits = [(Severity::Error, MOST_ACCEPTED), (Severity::Warning, MOST_ACCEPTED), (Severity::Note, MOST_KEPT)];
+    for (severity, most) in limits {
+        for findings in by_file.iter_mut() {
+            findings.retain(|finding| {
+                if finding.diagnostic.severity != severity {
+                    return true;
+                }
+                let fits = kept < most;
+                *(if fits { &mut kept } else { &mut dropped }) += 1;
+                fits
+            });
+        }
+    }
+    dropped
+}
