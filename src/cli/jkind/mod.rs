@@ -16,6 +16,7 @@ use super::{console, logger, signals};
 use crate::check::{Advice, CoreMode, Elements, Event, LoadErrorKind, LoadOptions, Model, Options};
 use crate::report::jkind::{Cores, VERSION, text};
 use crate::report::model::{Diagnostic, FileReport};
+use crate::system::Slice;
 
 /// JKind's exit codes for a run that went wrong. Verdicts have none.
 #[derive(Clone, Copy)]
@@ -99,7 +100,7 @@ fn check(settings: &Settings) -> Result<ExitCode, Exit> {
     if let Some(status) = signals::status() {
         return Ok(status.into());
     }
-    failure(&file).map_or(Ok(ExitCode::SUCCESS), Err)
+    failure(&model, &file).map_or(Ok(ExitCode::SUCCESS), Err)
 }
 
 fn load(settings: &Settings) -> Result<Model, Exit> {
@@ -160,14 +161,19 @@ fn show(diagnostic: &Diagnostic, file: &FileReport, is_syntax_error: bool) {
 }
 
 /// The exit code for what went wrong during the analysis, if anything did.
-fn failure(file: &FileReport) -> Option<Exit> {
+fn failure(model: &Model, file: &FileReport) -> Option<Exit> {
     let exit = |error: &Diagnostic| match error.code.as_str() {
         "solver-unavailable" => Exit::Usage,
         // JKind counts nonlinearity as an error in the model, and a missing operator as one of the solver.
-        "solver-lacks-feature" if error.message.contains("nonlinear") => Exit::Static,
+        "solver-lacks-feature" if is_nonlinear(model) => Exit::Static,
         "solver-lacks-feature" => Exit::Unsupported,
         _ => Exit::Failure,
     };
     let core_failed = file.diagnostics.iter().any(|diagnostic| diagnostic.code == "core-failed");
     file.errors().next().map(exit).or(core_failed.then_some(Exit::CoreFailure))
+}
+
+fn is_nonlinear(model: &Model) -> bool {
+    let system = model.system();
+    Slice::whole(system, system.properties.iter().map(|property| system.current(property.variable))).is_nonlinear()
 }
