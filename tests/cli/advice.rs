@@ -75,6 +75,22 @@ fn stale_advice_changes_no_verdict() {
 }
 
 #[test]
+fn advice_cannot_bring_back_a_loop_that_slicing_dropped() {
+    let source = "node main() returns (ok: bool); var n, total: int;
+        let total = total + 1; n = 0 -> pre n + 1; ok = n < 3; --%PROPERTY ok; tel";
+    let advice = "node main() returns (); var total, n: int; ok: bool;
+        let assert total >= 0; assert total >= 0 and ok; assert pre total < n; tel;";
+    // Without BMC, nothing finds the counterexample before the advice is tried.
+    for engines in ["--engines=k-induction", "--engines=invariants", "--engines=pdr"] {
+        let folder = folder_with(source);
+        folder.write("advice.gz", gzip(advice));
+        let run = folder.run(&["check", "model.lus", "--advice=advice.gz", "--max-depth=2", "--format=json", engines]);
+        assert!(matches!(run.code, Some(1 | 3)), "{run:#?}");
+        assert_ne!(run.property("ok")["verdict"], "valid");
+    }
+}
+
+#[test]
 fn damaged_advice_gets_a_warning_that_names_it() {
     let whole = gzip("node main() returns (); var x: int; let assert x >= 0; tel;");
     let newer = gzip("-- Pith advice, format 2\nnode main() returns (); let tel;");

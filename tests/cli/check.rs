@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::common::{Folder, check, run, strings};
-use crate::{EASY_AND_HARD, example};
+use crate::{EASY_AND_HARD, assert_out_of_time, example};
 
 #[test]
 fn the_filter_is_proved_without_its_first_equation() {
@@ -51,7 +51,7 @@ fn an_open_property_is_unknown_with_its_reason_and_depth() {
     assert_eq!(strings(&hard["induction_counterexample"]["streams"]["hard"]).last().unwrap(), "false");
     assert_eq!(run.property("easy")["verdict"], "valid");
 
-    assert_eq!(check(EASY_AND_HARD, &["--timeout", "1"]).expect_code(3).property("hard")["reason"], "timeout");
+    assert_out_of_time(&check(EASY_AND_HARD, &["--timeout", "1"]));
 }
 
 #[test]

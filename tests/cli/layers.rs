@@ -46,6 +46,24 @@ fn imports(code: &str) -> Vec<String> {
     names
 }
 
+/// Whether a path in a file's `code` goes up by so many modules. An inline module is one more to climb out of.
+fn climbs(code: &str, levels: usize) -> bool {
+    let mut is_inline = false;
+    code.lines().any(|line| {
+        let opens = line.ends_with('{') && line.split(' ').take(2).any(|word| word == "mod");
+        is_inline = opens || (is_inline && line != "}");
+        line.contains(&"super::".repeat(levels + usize::from(is_inline)))
+    })
+}
+
+#[test]
+fn an_inline_module_may_reach_its_own_file() {
+    let inline = "pub(crate) mod work {\n    use super::Work;\n}\n";
+    assert!(!climbs(inline, 1));
+    assert!(climbs(&inline.replace("Work", "super::smt"), 1));
+    assert!(climbs(&format!("{inline}use super::smt;"), 1));
+}
+
 #[test]
 fn imports_are_read_from_groups_too() {
     let code = "use crate::{a::{x, y}, b}; use crate::c::{z, w}; crate::d::f(u, v)";
@@ -80,9 +98,9 @@ fn layers_import_only_from_those_before_them() {
                 assert!(LAYERS[..=rank].contains(&name.as_str()), "{} uses crate::{name}", path.display());
             }
             // Nor may a path climb to the root with `super`.
-            let depth = path.strip_prefix(root().join("src")).unwrap().iter().count();
-            let to_root = "super::".repeat(depth - usize::from(path.ends_with("mod.rs")));
-            assert!(!code.contains(&to_root), "{} leaves its layer by {to_root}", path.display());
+            let parts = path.strip_prefix(root().join("src")).unwrap().iter().count();
+            let depth = parts - usize::from(path.ends_with("mod.rs"));
+            assert!(!climbs(&code, depth), "{} leaves its layer by super::", path.display());
         }
     }
 }

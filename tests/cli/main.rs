@@ -27,6 +27,14 @@ const EASY_AND_HARD: &str = "
       --%PROPERTY hard;
     tel";
 
+/// Asserts that the time limit ended a check of [`EASY_AND_HARD`]. On a busy machine it may pass before the file is read.
+#[track_caller]
+fn assert_out_of_time(run: &common::Run) {
+    if run.expect_code(3).diagnostic_codes() != ["not-read"] {
+        assert_eq!(run.property("hard")["reason"], "timeout");
+    }
+}
+
 /// The text of a file in `examples/`.
 fn example(name: &str) -> String {
     std::fs::read_to_string(common::root().join("examples").join(name)).unwrap()

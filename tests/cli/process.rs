@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 
 use crate::common::{Folder, PITH, Run, pith, root, solver_path, wait_until};
-use crate::{EASY_AND_HARD, example};
+use crate::{EASY_AND_HARD, assert_out_of_time, example};
 
 fn endless_check(folder: &Folder) -> Command {
     folder.write("model.lus", EASY_AND_HARD);
@@ -57,7 +57,7 @@ fn the_time_limit_holds_with_a_solver_that_never_answers() {
     let solver = folder.script("z3", "trap '' INT TERM; exec sleep 600");
     let run =
         Run::of(endless_check(&folder).args(["--timeout", "0.2", "--format", "json", "--solver-command"]).arg(solver));
-    assert_eq!(run.expect_code(3).property("hard")["reason"], "timeout");
+    assert_out_of_time(&run);
 }
 
 fn closed_pipe() -> std::io::PipeWriter {
