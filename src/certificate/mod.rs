@@ -18,5 +18,5 @@ pub(crate) use folder::{Certificate, find};
 pub(crate) use manifest::{Claim, ModelIdentity, digest};
 pub(crate) use place::model_folders;
 pub(crate) use question::Subject;
-pub(crate) use verify::{Confirmed, Doubt, Verification};
+pub(crate) use verify::{Confirmed, Unconfirmed, Verification};
 pub(crate) use write::Writer;

@@ -24,7 +24,7 @@ macro_rules! put {
 pub(super) struct Script {
     pub logic: Logic,
     pub commands: String,
-    /// The symbols of which a model makes one false, by step. Each step lists the property, then the invariants.
+    /// By step: the symbols of the property and then the invariants. If the script is satisfiable, one is false.
     pub claims: Vec<Vec<String>>,
 }
 

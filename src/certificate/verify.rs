@@ -12,7 +12,7 @@ use crate::smt::{Budget, Logic, Solvers, Stop};
 use crate::system::Value;
 
 /// Why a certificate is not confirmed.
-pub(crate) enum Doubt {
+pub(crate) enum Unconfirmed {
     /// It is wrong, or is not this model's.
     Rejected(String),
     /// The solver gave no answer on the script with this name.
@@ -35,40 +35,43 @@ pub(crate) struct Verification<'a> {
 
 impl<'a> Verification<'a> {
     /// Does all the checking of the claim that needs no solver. `subject` has the text that the certificate names.
-    pub fn new(subject: &'a Subject<'a>, certificate: &'a Certificate, budget: &Budget) -> Result<Self, Doubt> {
-        let questions = questions(&certificate.manifest.claim).map_err(Doubt::Rejected)?;
+    pub fn new(subject: &'a Subject<'a>, certificate: &'a Certificate, budget: &Budget) -> Result<Self, Unconfirmed> {
+        let questions = questions(&certificate.manifest.claim).map_err(Unconfirmed::Rejected)?;
         let mut logic = Logic::default();
         // A run of part of a core needs no theory that the proof does not.
         for (question, file) in &questions {
             if let Question::Base(_) | Question::Counterexample(_) = question {
-                budget.checkpoint().map_err(|stop| Doubt::Unanswered(file.file.clone(), stop))?;
-                let script = subject.script(&certificate.manifest.property, *question).map_err(Doubt::Rejected)?;
+                budget.checkpoint().map_err(|stop| Unconfirmed::Unanswered(file.file.clone(), stop))?;
+                let script =
+                    subject.script(&certificate.manifest.property, *question).map_err(Unconfirmed::Rejected)?;
                 logic = union(logic, script.logic);
             }
         }
         Ok(Self { subject, certificate, questions, logic })
     }
 
-    /// Has every script decided. One that is undecided does not keep a later one from being rejected.
-    pub fn run(&self, solvers: &Solvers, budget: &Budget) -> Result<Confirmed, Doubt> {
+    /// Asks the solver about every script. It goes on after an undecided one, since a later one may be rejected.
+    pub fn run(&self, solvers: &Solvers, budget: &Budget) -> Result<Confirmed, Unconfirmed> {
         let listed = self.certificate.script_files();
-        let present = listed.map_err(|error| Doubt::Rejected(format!("its folder cannot be read: {error}")))?;
+        let present = listed.map_err(|error| Unconfirmed::Rejected(format!("its folder cannot be read: {error}")))?;
         let (mut reprinted, mut undecided) = (0, None);
         for &(question, file) in &self.questions {
             // Looking the name up also keeps a manifest from leading out of its folder.
             if present.binary_search(&file.file).is_err() {
-                return Err(Doubt::Rejected(format!("the script `{}` is missing", file.file)));
+                return Err(Unconfirmed::Rejected(format!("the script `{}` is missing", file.file)));
             }
             match self.confirm(question, file, solvers, budget) {
                 Ok(is_reprinted) => reprinted += usize::from(is_reprinted),
-                Err(doubt @ Doubt::Unanswered(_, Stop::Undecided(_))) => undecided = undecided.or(Some(doubt)),
-                Err(doubt) => return Err(doubt),
+                Err(unconfirmed @ Unconfirmed::Unanswered(_, Stop::Undecided(_))) => {
+                    undecided = undecided.or(Some(unconfirmed))
+                }
+                Err(unconfirmed) => return Err(unconfirmed),
             }
         }
         let mut named: Vec<&String> = self.questions.iter().map(|(_, file)| &file.file).collect();
         named.sort_unstable();
         if let Some(stray) = present.iter().find(|name| named.binary_search(name).is_err()) {
-            return Err(Doubt::Rejected(format!("the script `{stray}` is not in the manifest")));
+            return Err(Unconfirmed::Rejected(format!("the script `{stray}` is not in the manifest")));
         }
         undecided.map_or(Ok(Confirmed { scripts: self.questions.len(), reprinted }), Err)
     }
@@ -80,21 +83,21 @@ impl<'a> Verification<'a> {
         file: &ScriptFile,
         solvers: &Solvers,
         budget: &Budget,
-    ) -> Result<bool, Doubt> {
+    ) -> Result<bool, Unconfirmed> {
         let (manifest, name) = (&self.certificate.manifest, &file.file);
-        let reject = |what: &str| Doubt::Rejected(format!("the script `{name}` {what}"));
+        let reject = |what: &str| Unconfirmed::Rejected(format!("the script `{name}` {what}"));
         let ask = |script: &Script| {
             let answer = solvers.retry(|| decide(script, question, solvers, budget));
-            answer.map_err(|stop| Doubt::Unanswered(name.clone(), stop))
+            answer.map_err(|stop| Unconfirmed::Unanswered(name.clone(), stop))
         };
         let stored = read_text(&self.certificate.folder.join(name));
         let stored = stored.map_err(|error| reject(&format!("cannot be read: {error}")))?;
         if digest(&stored) != file.sha256 {
             return Err(reject("has been changed since it was written"));
         }
-        let script = self.subject.script(&manifest.property, question).map_err(Doubt::Rejected)?;
+        let script = self.subject.script(&manifest.property, question).map_err(Unconfirmed::Rejected)?;
         if let Answer::Contrary(false_claim) = ask(&script)? {
-            return Err(Doubt::Rejected(self.refutation(question, false_claim)));
+            return Err(Unconfirmed::Rejected(self.refutation(question, false_claim)));
         }
         if stored == question.document(&manifest.model, &manifest.property, &script) {
             return Ok(false);

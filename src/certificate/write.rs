@@ -41,7 +41,7 @@ impl Writer<'_> {
         for (index, finding) in evidence.take() {
             let property = &properties[index];
             let written = Draft::new(folder).and_then(|draft| {
-                let manifest = Pages { writer: self, property, draft: &draft }.manifest(finding)?;
+                let manifest = CertificateFiles { writer: self, property, draft: &draft }.manifest(finding)?;
                 places.put(draft, &manifest, &names[index])
             });
             if let Err(error) = written {
@@ -54,13 +54,13 @@ impl Writer<'_> {
 }
 
 /// The files of one certificate.
-struct Pages<'a> {
+struct CertificateFiles<'a> {
     writer: &'a Writer<'a>,
     property: &'a Property,
     draft: &'a Draft,
 }
 
-impl Pages<'_> {
+impl CertificateFiles<'_> {
     fn manifest(&self, finding: Finding) -> io::Result<Manifest> {
         let claim = match finding {
             Finding::Valid(proof, cores) if cores.is_empty() => {

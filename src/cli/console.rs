@@ -105,7 +105,7 @@ fn adapt(styled: &str, choice: anstream::ColorChoice) -> std::borrow::Cow<'_, st
     }
 }
 
-/// Has an old Windows console interpret styles; opening the stream does that.
+/// Makes an old Windows console interpret styles. Opening the stream is enough for that.
 pub(super) fn init() {
     if cfg!(windows) {
         let _ = (anstream::stdout(), anstream::stderr());

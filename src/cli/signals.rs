@@ -10,7 +10,7 @@ use signal_hook::low_level;
 use super::status::Status;
 use crate::check::Cancel;
 
-/// Wrappers such as `timeout` signal both a process and its group, so a repeat this soon is an echo.
+/// Wrappers such as `timeout` signal both a process and its group, so a repeat this soon counts as the same signal.
 const ECHO_MILLISECONDS: u64 = 500;
 
 static SIGNAL: AtomicU8 = AtomicU8::new(0);

@@ -74,7 +74,7 @@ pub(super) fn run(args: &SimulateArgs) -> Result<Status, Failure> {
 
     let (file, nowhere) = (&report.files[0], FileReport::default());
     for (position, diagnostic) in file.diagnostics.iter().enumerate() {
-        // Those that come after the model's own are not about its file.
+        // The diagnostics after the model's own are not about the model's file.
         let subject = if position < of_model { file } else { &nowhere };
         console::eprint(&Renderer::new(subject, console::text_options()).diagnostic(diagnostic));
     }

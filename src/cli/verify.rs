@@ -10,7 +10,7 @@ use super::args::SolverArgs;
 use super::status::{Failure, Status};
 use super::values::{ELEMENTS, GRANULARITIES, Table, name};
 use super::{console, fail, reduce, signals};
-use crate::certificate::{self, Certificate, Claim, Confirmed, Doubt, ModelIdentity, Subject, Verification};
+use crate::certificate::{self, Certificate, Claim, Confirmed, ModelIdentity, Subject, Unconfirmed, Verification};
 use crate::check::{self, Elements, Granularity, Limit, LoadOptions, Model, Options, Resources, Solver};
 use crate::report::model::FileReport;
 use crate::smt::locate::Locator;
@@ -68,7 +68,7 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Status, Failure> {
     for certificate in &others {
         let (model, name) = (args.model.display(), &certificate.manifest.model.name);
         let reason = format!("`{model}` is not the text of the model `{name}` that it was written for");
-        verifier.show(certificate, Err(Doubt::Rejected(reason)));
+        verifier.show(certificate, Err(Unconfirmed::Rejected(reason)));
     }
     own.sort_by(|left, right| flags(left).cmp(&flags(right)));
     let mut models: Vec<Model> = by_default.iter().filter(|_| !own.is_empty()).cloned().collect();
@@ -104,8 +104,8 @@ fn note_missing(models: &[Model], certificates: &[Certificate]) {
     }
 }
 
-/// The certificates of the text with this digest, and those that pass for the model's but are of another text.
-/// The rest belong to other models of the same run.
+/// The certificates of the text with this digest, and those that seem to be this model's but are for another text.
+/// The rest belong to other models of the same run, and are passed over.
 fn select(found: Vec<Certificate>, sha256: &str, args: &VerifyArgs) -> (Vec<Certificate>, Vec<Certificate>) {
     let (own, mut others): (Vec<_>, Vec<_>) = found.into_iter().partition(|it| it.manifest.model.sha256 == sha256);
     let has_its_name = |other: &Certificate| other.manifest.model.name == ModelIdentity::name_of(&args.model);
@@ -142,7 +142,7 @@ impl Verifier<'_> {
             Ok(loaded) => loaded,
             Err(reason) => {
                 for certificate in alike {
-                    self.show(certificate, Err(Doubt::Rejected(reason.clone())));
+                    self.show(certificate, Err(Unconfirmed::Rejected(reason.clone())));
                 }
                 return None;
             }
@@ -153,7 +153,7 @@ impl Verifier<'_> {
         for certificate in alike {
             match Verification::new(&subject, certificate, &self.limit.budget) {
                 Ok(verification) => self.decide(certificate, &verification),
-                Err(doubt) => self.show(certificate, Err(doubt)),
+                Err(unconfirmed) => self.show(certificate, Err(unconfirmed)),
             }
         }
         Some(model)
@@ -187,7 +187,7 @@ impl Verifier<'_> {
         })
     }
 
-    fn show(&mut self, certificate: &Certificate, outcome: Result<(Confirmed, SolverKind), Doubt>) {
+    fn show(&mut self, certificate: &Certificate, outcome: Result<(Confirmed, SolverKind), Unconfirmed>) {
         let manifest = &certificate.manifest;
         let (status, style, word, details) = match outcome {
             Ok((Confirmed { scripts, reprinted }, solver)) => {
@@ -201,8 +201,8 @@ impl Verifier<'_> {
                 let (claim, scripts) = (describe(&manifest.claim), count(scripts, "script"));
                 (Status::Success, GOOD, "confirmed", format!("{claim} ({scripts}, {})", solver.name()))
             }
-            Err(Doubt::Rejected(reason)) => (Status::Failed, console::ERROR, "rejected ", reason),
-            Err(Doubt::Unanswered(script, stop)) => {
+            Err(Unconfirmed::Rejected(reason)) => (Status::Failed, console::ERROR, "rejected ", reason),
+            Err(Unconfirmed::Unanswered(script, stop)) => {
                 let is_failure = matches!(stop, Stop::Solver(_) | Stop::Internal(_));
                 let status = if is_failure { Status::Internal } else { Status::Unknown };
                 (status, console::WARNING, "undecided", format!("{stop}, on `{script}`"))

@@ -11,10 +11,10 @@ use crate::analysis::coverage::Use;
 pub(super) fn matrix(report: &Report) -> io::Result<Vec<u8>> {
     let table = MatrixTable::new(report);
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(LEADING_TITLES.iter().chain(&table.properties).map(|title| inert(title)))?;
+    writer.write_record(LEADING_TITLES.iter().chain(&table.properties).map(|title| escape(title)))?;
     for row in table.rows() {
         for cell in row.leading() {
-            writer.write_field(inert(&cell))?;
+            writer.write_field(escape(&cell))?;
         }
         writer.write_record(row.cells.iter().map(|cell| cell.map_or("", Use::name)))?;
     }
@@ -25,11 +25,11 @@ pub(super) fn matrix(report: &Report) -> io::Result<Vec<u8>> {
 pub(crate) fn trace(file: &FileReport, trace: &Trace) -> io::Result<Vec<u8>> {
     let streams = StreamOrder::new(file).sort(trace);
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(streams.iter().map(|stream| inert(stream.name)))?;
+    writer.write_record(streams.iter().map(|stream| escape(stream.name)))?;
     for step in 0..trace.length {
         // A spreadsheet can calculate with 2.5, and not with 5/2.
         let values = streams.iter().map(|stream| stream.values.get(step).map_or("", String::as_str));
-        writer.write_record(values.map(|value| inert(&decimal(value))))?;
+        writer.write_record(values.map(|value| escape(&decimal(value))))?;
     }
     finish(writer)
 }
@@ -41,7 +41,7 @@ fn finish(writer: csv::Writer<Vec<u8>>) -> io::Result<Vec<u8>> {
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula, and a space before a fraction.
-fn inert(cell: &str) -> String {
+fn escape(cell: &str) -> String {
     let unsigned = cell.strip_prefix('-').unwrap_or(cell);
     let is_number = unsigned.chars().all(|each| each.is_ascii_digit() || each == '.' || each == '/');
     // Without the space, 1/3 would become a date and -1/3 be rounded. Programs that parse numbers mostly skip it.

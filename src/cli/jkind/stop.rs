@@ -27,7 +27,7 @@ pub(super) fn watch(cancel: &Cancel) {
     }
 }
 
-/// `wait` returns whether to cancel.
+/// Runs `wait` on a thread of its own, and cancels the run if it returns true.
 fn spawn(name: &str, cancel: &Cancel, wait: impl FnOnce() -> bool + Send + 'static) {
     let cancel = cancel.clone();
     let watcher = thread::Builder::new().name(name.to_owned()).spawn(move || {
