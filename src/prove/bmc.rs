@@ -36,8 +36,48 @@ pub(super) fn run(
 }
 
 /// Removes the `goals` and `candidates` that some run falsifies at the unrolling's last step, and tells the
-/// board of both outcomes. `at_init` makes an unrolling start at step 0 if it need not.
+/// board of both outcomes. Those that the solver cannot decide go too. If the unrolling may start anywhere, `at_init`
+/// is the activation literal that makes it start at step 0.
 pub(super) fn clear_last_step(
+    board: &Board,
+    unrolling: &mut Unrolling,
+    goals: &mut Vec<usize>,
+    candidates: &mut Vec<TermId>,
+    at_init: Option<Switch>,
+    engine: Engine,
+) -> Result<(), Stop> {
+    if !unrolling.logic.nonlinear {
+        return clear_together(board, unrolling, goals, candidates, at_init, engine);
+    }
+    // One query clears all goals in the common case. Otherwise each gets its own, so that one which is undecided,
+    // or fails only on irrational values, holds back no other.
+    if goals.len() > 1 {
+        let claims: Vec<TermId> = goals.iter().map(|&goal| board.goals[goal]).collect();
+        match falsify_some(unrolling, &claims, at_init.as_slice()) {
+            Ok(None) => board.cleared(goals, unrolling.length()),
+            Ok(Some(_)) | Err(Stop::Undecided(_)) => {}
+            Err(stop) => return Err(stop),
+        }
+    }
+    for goal in std::mem::take(goals) {
+        let mut alone = vec![goal];
+        match clear_together(board, unrolling, &mut alone, &mut Vec::new(), at_init, engine) {
+            Ok(()) => goals.append(&mut alone),
+            Err(cause @ Stop::Undecided(_)) => board.undecided(goal, cause),
+            Err(stop) => return Err(stop),
+        }
+    }
+    match clear_together(board, unrolling, &mut Vec::new(), candidates, at_init, engine) {
+        Err(Stop::Undecided(cause)) => {
+            log::info!("{}: drops its candidate invariants: {cause}", engine.name());
+            candidates.clear();
+            Ok(())
+        }
+        result => result,
+    }
+}
+
+fn clear_together(
     board: &Board,
     unrolling: &mut Unrolling,
     goals: &mut Vec<usize>,

@@ -3,6 +3,8 @@
 //! At each depth it keeps the largest subset that is inductive together, as Houdini does. The base case
 //! runs on the same unrolling, so an easy model needs one solver, and is left to BMC once that runs.
 
+use std::time::Duration;
+
 use rustc_hash::FxHashMap;
 
 use super::bmc::{clear_last_step, falsify_some};
@@ -10,9 +12,7 @@ use super::board::Board;
 use super::{Engine, Start, Unrolling};
 use crate::smt::{Budget, Stop, Switch};
 use crate::system::{Simulator, TermId};
-
-/// Candidates that are not inductive by this depth are not worth their cost.
-pub(super) const DEEPEST_FOR_CANDIDATES: usize = 3;
+use crate::tuning::engines::induction::{DEEPEST_FOR_CANDIDATES, NONLINEAR_STEP_LIMIT};
 
 struct Induction<'a> {
     board: &'a Board<'a>,
@@ -21,13 +21,13 @@ struct Induction<'a> {
     /// These and the candidates hold on the first `k` steps of every run.
     goals: Vec<usize>,
     candidates: Vec<TermId>,
-    /// Each assumes a claim on all steps but the last.
+    /// For each claim, the activation literal that assumes it on all steps but the last.
     hypotheses: FxHashMap<TermId, Switch>,
-    lemmas: Vec<TermId>,
-    lemmas_seen: usize,
+    invariants: Vec<TermId>,
+    invariants_seen: usize,
 }
 
-/// Tries each depth up to `deepest`, and credits what it proves to `engine`.
+/// Tries each depth up to `deepest`, and credits what it proves or refutes to `engine`.
 pub(super) fn run(
     board: &Board,
     goals: &[usize],
@@ -42,17 +42,30 @@ pub(super) fn run(
     let at_init = unrolling.at(TermId::INIT, 0);
     let at_init = unrolling.solver.switch_for(at_init);
     let candidates = candidates.iter().copied().filter(|&candidate| unrolling.can_express(candidate)).collect();
-    let (hypotheses, lemmas) = (FxHashMap::default(), Vec::new());
-    let mut induction =
-        Induction { board, engine, unrolling, goals: goals.to_vec(), candidates, hypotheses, lemmas, lemmas_seen: 0 };
-    let refuter = if board.problem.settings.uses(Engine::Bmc) { Engine::Bmc } else { engine };
+    let (hypotheses, invariants) = (FxHashMap::default(), Vec::new());
+    let mut induction = Induction {
+        board,
+        engine,
+        unrolling,
+        goals: goals.to_vec(),
+        candidates,
+        hypotheses,
+        invariants,
+        invariants_seen: 0,
+    };
+    let mut step_limit = NONLINEAR_STEP_LIMIT;
     for k in 0.. {
-        induction.assert_new_lemmas();
+        induction.assert_new_invariants();
+        // What is inductive with this k is so with the next, so a hard step can be left for that.
+        induction.unrolling.solver.limit_nonlinear_queries(if Some(k) == deepest { Duration::MAX } else { step_limit });
         match induction.try_step(k) {
-            // A nonlinear step that the solver cannot decide says nothing about the next depth.
-            Err(Stop::Undecided(_)) if induction.unrolling.logic.nonlinear => {}
+            Err(Stop::Undecided(cause)) if induction.unrolling.logic.nonlinear => {
+                log::debug!("k-induction: skips k = {k}: {cause}");
+                step_limit = step_limit.saturating_mul(2);
+            }
             result => result?,
         }
+        induction.unrolling.solver.limit_nonlinear_queries(Duration::MAX);
         if Some(k) == deepest || induction.goals.is_empty() {
             break;
         }
@@ -64,7 +77,7 @@ pub(super) fn run(
             goals.retain(|&goal| !board.is_refuted(goal));
             board.wait_for_bmc(goals, k + 1, budget)?;
         }
-        clear_last_step(board, unrolling, goals, candidates, Some(at_init), refuter)?;
+        clear_last_step(board, unrolling, goals, candidates, Some(at_init), engine)?;
         board.induction_failed(k + 1);
         budget.checkpoint()?;
         induction.deepen();
@@ -73,17 +86,19 @@ pub(super) fn run(
 }
 
 impl Induction<'_> {
-    fn assert_new_lemmas(&mut self) {
-        for lemma in self.board.new_lemmas(&mut self.lemmas_seen) {
-            if self.unrolling.can_express(lemma) {
-                (0..self.unrolling.length()).for_each(|step| self.assert_at(lemma, step));
-                self.lemmas.push(lemma);
+    fn assert_new_invariants(&mut self) {
+        for invariant in self.board.new_invariants(&mut self.invariants_seen) {
+            if self.unrolling.can_express(invariant) {
+                for step in 0..self.unrolling.length() {
+                    self.assert_at(invariant, step);
+                }
+                self.invariants.push(invariant);
             }
         }
     }
 
-    fn assert_at(&mut self, lemma: TermId, step: usize) {
-        let holds = self.unrolling.at(lemma, step);
+    fn assert_at(&mut self, invariant: TermId, step: usize) {
+        let holds = self.unrolling.at(invariant, step);
         self.unrolling.solver.assert(holds);
     }
 
@@ -95,7 +110,9 @@ impl Induction<'_> {
             self.unrolling.solver.assert(format_args!("(=> {switch} {holds})"));
         }
         self.unrolling.add_step();
-        self.lemmas.clone().into_iter().for_each(|lemma| self.assert_at(lemma, step + 1));
+        for invariant in self.invariants.clone() {
+            self.assert_at(invariant, step + 1);
+        }
     }
 
     /// Unsat proves the claims: claims(0..k) & !claims(k).
@@ -103,7 +120,7 @@ impl Induction<'_> {
         let board = self.board;
         self.goals.retain(|&goal| board.is_open(goal));
         let mut goals: Vec<usize> = self.goals.iter().copied().filter(|&goal| !board.is_refuted(goal)).collect();
-        // Next to no candidate holds in every state, and finding that out takes many queries.
+        // Hardly any candidate holds in every state, and finding that out takes many queries.
         let mut candidates = if k == 0 { Vec::new() } else { self.candidates.clone() };
         loop {
             let claims: Vec<TermId> =
@@ -111,7 +128,7 @@ impl Induction<'_> {
             let assumed: Vec<Switch> = claims.iter().filter_map(|claim| self.hypotheses.get(claim).copied()).collect();
             let Some(holds) = falsify_some(&mut self.unrolling, &claims, &assumed)? else { break };
             if board.problem.settings.induction_traces {
-                self.keep_trace(goals.iter().zip(&holds).filter(|(_, holds)| !**holds).map(|(goal, _)| *goal))?;
+                self.keep_trace(&goals)?;
             }
             let mut holds = holds.into_iter();
             goals.retain(|_| holds.next() == Some(true));
@@ -126,10 +143,23 @@ impl Induction<'_> {
         board.proved(self.engine, k, &goals, candidates)
     }
 
-    fn keep_trace(&mut self, failing: impl Iterator<Item = usize>) -> Result<(), Stop> {
-        let (starts, run) = self.unrolling.read_run(self.unrolling.length(), |_| false)?;
-        let trace = Simulator::new(self.unrolling.slice).complete(&run, starts, |_| ());
-        failing.for_each(|goal| self.board.keep_induction_trace(goal, trace.clone()));
+    /// Keeps the solver's run for each of `goals` that fails at its end.
+    fn keep_trace(&mut self, goals: &[usize]) -> Result<(), Stop> {
+        let (starts, run) = match self.unrolling.read_run(self.unrolling.length(), |_| false) {
+            Err(Stop::Undecided(cause)) => {
+                log::debug!("k-induction: keeps no trace: {cause}");
+                return Ok(());
+            }
+            result => result?,
+        };
+        let mut simulator = Simulator::new(self.unrolling.slice);
+        let registers: Vec<usize> = goals.iter().map(|&goal| simulator.watch(self.board.goals[goal])).collect();
+        let trace = simulator.complete(&run, starts, |_| ());
+        for (&goal, register) in goals.iter().zip(registers) {
+            if !simulator.register(register).is_true() {
+                self.board.keep_induction_trace(goal, trace.clone());
+            }
+        }
         Ok(())
     }
 }

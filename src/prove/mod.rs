@@ -6,6 +6,7 @@
 mod bmc;
 mod board;
 mod explore;
+mod floors;
 mod induction;
 mod inductive;
 mod invariants;

@@ -13,29 +13,12 @@ use super::board::Board;
 use super::{Engine, GaveUp, Problem, Proof, Settings, Update, Verdict, bmc, explore, induction, invariants, pdr};
 use crate::smt::{Budget, Solvers, Stop, without_turn};
 use crate::system::TermId;
-
-/// Many goals are first tried in groups of this size, which keeps each query small.
-const GROUP: usize = 32;
-const GROUP_DEPTH: usize = 2;
-const GROUP_TIME: Duration = Duration::from_millis(500);
-const FIRST_VISIT: Duration = Duration::from_millis(100);
-
-struct Lane {
-    name: &'static str,
-    /// Its share of the processors.
-    weight: u32,
-    /// It starts once induction has failed at this many depths, or at this age.
-    after: (usize, Duration),
-}
-
-const INDUCTION: Lane = Lane { name: "k-induction", weight: 2, after: (0, Duration::ZERO) };
-const INVARIANTS: Lane = Lane { name: "invariants", weight: 6, after: (2, Duration::from_millis(60)) };
-const PDR: Lane = Lane { name: "pdr", weight: 8, after: (2, Duration::from_millis(60)) };
-const BMC: Lane = Lane { name: "bmc", weight: 4, after: (6, Duration::from_millis(100)) };
-const EXPLORATION: Lane =
-    Lane { name: "bmc by evaluation", weight: 6, after: (usize::MAX, Duration::from_millis(200)) };
-const ONE_BY_ONE: Lane =
-    Lane { name: "k-induction by goal", weight: 2, after: (usize::MAX, Duration::from_millis(500)) };
+use crate::tuning::Technique;
+use crate::tuning::engines::induction::DEEPEST_FOR_CANDIDATES;
+use crate::tuning::engines::portfolio::{
+    BMC, EXPLORATION, FIRST_VISIT, GOAL_BY_GOAL, GROUP_DEPTH, GROUP_SIZE, GROUP_TIME, INDUCTION, INVARIANTS,
+    JOBS_PER_PDR, Lane, PDR, VISIT_GROWTH,
+};
 
 /// Settles every goal, and tells `report` of each by its index, from any thread.
 pub(crate) fn prove(
@@ -45,19 +28,20 @@ pub(crate) fn prove(
     budget: &Budget,
     report: &(dyn Fn(usize, Update) + Sync),
 ) {
-    if goals.len() <= GROUP || !problem.settings.uses(Engine::KInduction) {
+    let has_groups = problem.settings.uses(Engine::KInduction) && problem.settings.techniques.has(Technique::Groups);
+    if goals.len() <= GROUP_SIZE || !has_groups {
         return run_lanes(&Board::new(solvers, problem, goals, budget, report));
     }
     let max_depth = Some(problem.settings.max_depth.map_or(GROUP_DEPTH, |depth| depth.min(GROUP_DEPTH)));
     let quick = Settings { max_depth, ..problem.settings.clone() };
     let (mut left, mut known) = (Vec::new(), problem.known.cloned().unwrap_or_default());
-    for (number, group) in goals.chunks(GROUP).enumerate() {
+    for (number, group) in goals.chunks(GROUP_SIZE).enumerate() {
         let open = Mutex::new(Vec::new());
-        let report_settled = |index: usize, update: Update| match update {
-            Update::Settled(Verdict::Unknown(_)) => {
-                open.lock().unwrap_or_else(PoisonError::into_inner).push(number * GROUP + index)
+        let report_settled = |index: usize, update: Update| match &update {
+            Update::Settled(Verdict::Unknown(GaveUp { cause, .. })) if !matches!(cause, Some(Stop::Internal(_))) => {
+                open.lock().unwrap_or_else(PoisonError::into_inner).push(number * GROUP_SIZE + index)
             }
-            Update::Settled(_) => report(number * GROUP + index, update),
+            Update::Settled(_) => report(number * GROUP_SIZE + index, update),
             Update::TrueFor(_) => {}
         };
         let board = Board::new(
@@ -68,7 +52,7 @@ pub(crate) fn prove(
             &report_settled,
         );
         run_lane(&board, &INDUCTION, || run_induction(&board));
-        let Proof { k, invariants } = board.lemmas();
+        let Proof { k, invariants } = board.invariants();
         known.k = known.k.max(k);
         known.invariants.extend(invariants);
         board.close();
@@ -119,17 +103,19 @@ fn start_later_lanes<'s>(
 ) {
     let settings = board.problem.settings;
     let is_due = |lane: &Lane| {
-        board.wait_for(lane.after.0, lane.after.1);
+        board.wait_for(lane.failed_depths, lane.delay);
         board.budget.ended().is_none()
     };
     if settings.uses(Engine::Invariants) && is_due(&INVARIANTS) {
         scope.spawn(|| run_lane(board, &INVARIANTS, || invariants::run(board)));
     }
     if settings.uses(Engine::Pdr) && is_due(&PDR) {
-        for _ in 0..(board.solvers.scheduler.jobs() / 2).clamp(1, board.goals.len()) {
+        for _ in 0..(board.solvers.scheduler.jobs() / JOBS_PER_PDR).clamp(1, board.goals.len()) {
             scope.spawn(|| {
                 run_lane(board, &PDR, || {
-                    take_turns(board, pdr_queue, |goal, frames, budget| visit_with_pdr(board, goal, frames, budget))
+                    take_turns(board, &PDR, pdr_queue, |goal, frames, budget| {
+                        visit_with_pdr(board, goal, frames, budget)
+                    })
                 })
             });
         }
@@ -144,12 +130,18 @@ fn start_later_lanes<'s>(
             })
         });
     }
-    if settings.uses(Engine::Bmc) && is_due(&EXPLORATION) {
+    if settings.uses(Engine::Bmc) && board.uses(Technique::Exploration) && is_due(&EXPLORATION) {
         scope.spawn(|| run_lane(board, &EXPLORATION, || explore::run(board)));
     }
-    if board.goals.len() > 1 && is_due(&ONE_BY_ONE) && board.open_goals().len() > 1 {
+    if board.goals.len() > 1
+        && board.uses(Technique::GoalByGoal)
+        && is_due(&GOAL_BY_GOAL)
+        && board.open_goals().len() > 1
+    {
         let queue = Mutex::new(board.open_goals().into_iter().map(|goal| Visit::first(goal, ())).collect());
-        run_lane(board, &ONE_BY_ONE, || take_turns(board, &queue, |goal, (), budget| visit_alone(board, goal, budget)));
+        run_lane(board, &GOAL_BY_GOAL, || {
+            take_turns(board, &GOAL_BY_GOAL, &queue, |goal, (), budget| visit_alone(board, goal, budget))
+        });
     }
 }
 
@@ -158,18 +150,16 @@ fn run_lane(board: &Board, lane: &Lane, work: impl FnMut() -> Result<(), Stop>) 
     if let Err(stop) =
         board.solvers.scheduler.run(lane.weight * board.problem.urgency, &board.budget, || board.solvers.retry(work))
     {
-        if !stop.is_out_of_budget() {
-            log::info!("{}: stops: {stop}", lane.name);
-        }
-        board.engine_stopped(stop);
+        board.engine_stopped(lane.name, stop);
     }
 }
 
 fn run_induction(board: &Board) -> Result<(), Stop> {
     let Problem { settings, candidates, .. } = board.problem;
-    let (deepest, engine) = match settings.uses(Engine::KInduction) {
-        true => (settings.max_depth, Engine::KInduction),
-        false => (Some(induction::DEEPEST_FOR_CANDIDATES), Engine::Advice),
+    let (deepest, engine) = if settings.uses(Engine::KInduction) {
+        (settings.max_depth, Engine::KInduction)
+    } else {
+        (Some(DEEPEST_FOR_CANDIDATES), Engine::Advice)
     };
     induction::run(board, &board.open_goals(), candidates, deepest, engine, &board.budget)
 }
@@ -203,18 +193,19 @@ fn visit_alone(board: &Board, goal: usize, budget: &Budget) -> Result<(), Stop> 
 struct Visit<S> {
     goal: usize,
     time: Duration,
-    state: S,
+    memory: S,
 }
 
 impl<S> Visit<S> {
-    fn first(goal: usize, state: S) -> Self {
-        Self { goal, time: FIRST_VISIT, state }
+    fn first(goal: usize, memory: S) -> Self {
+        Self { goal, time: FIRST_VISIT, memory }
     }
 }
 
-/// Visits the open goals in turn, each for twice as long as the time before, until `visit` is done with all.
+/// Visits the open goals in turn, each for longer than the time before, until `visit` is done with all.
 fn take_turns<S>(
     board: &Board,
+    lane: &Lane,
     queue: &Mutex<VecDeque<Visit<S>>>,
     visit: impl Fn(usize, &mut S, &Budget) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
@@ -225,9 +216,9 @@ fn take_turns<S>(
         let Some(mut next) = queue().pop_front() else { return Ok(()) };
         let own = &board.goal_budgets[next.goal];
         let budget = if queue().is_empty() { own.clone() } else { own.within(next.time) };
-        match board.solvers.retry(|| visit(next.goal, &mut next.state, &budget)) {
-            Err(Stop::Timeout) => queue().push_back(Visit { time: 2 * next.time, ..next }),
-            Err(stop) => board.engine_stopped(stop),
+        match board.solvers.retry(|| visit(next.goal, &mut next.memory, &budget)) {
+            Err(Stop::Timeout) => queue().push_back(Visit { time: VISIT_GROWTH * next.time, ..next }),
+            Err(stop) => board.engine_stopped(lane.name, stop),
             Ok(()) => {}
         }
     }

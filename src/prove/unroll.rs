@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
+use super::floors::floor_axioms;
 use super::render::{Renderer, at_step};
 use crate::smt::print::{function_name, sort_name};
 use crate::smt::{Budget, Dialogue, Logic, Solvers, Spaced, Stop, Switch, all_of};
-use crate::system::{ElementId, ElementSet, Slice, Sort, Term, TermId, Trace, Value, VarId};
+use crate::system::{ElementId, ElementSet, Functions, Op, Slice, Sort, Term, TermId, Trace, Value, VarId};
+use crate::tuning::Technique;
 
 /// Where the first step of an unrolling lies in a run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,6 +25,8 @@ pub(crate) struct Unrolling<'a> {
     renderer: Renderer<'a>,
     step_template: String,
     macros: FxHashSet<(TermId, usize)>,
+    /// Tautologies that help the solver, asserted at each step.
+    axioms: Vec<TermId>,
 }
 
 impl<'a> Unrolling<'a> {
@@ -52,7 +56,9 @@ impl<'a> Unrolling<'a> {
         let mut renderer = Renderer::new(slice, switches);
         let (step_template, macros) = (renderer.step(), FxHashSet::default());
         solver.send(std::mem::take(&mut renderer.unsent));
-        let mut unrolling = Self { solver, slice, logic, start, length: 0, renderer, step_template, macros };
+        let needs_axioms = logic.integers && logic.reals && !logic.nonlinear && solvers.uses(Technique::FloorAxioms);
+        let axioms = if needs_axioms { floor_axioms(slice).into_iter().collect() } else { Vec::new() };
+        let mut unrolling = Self { solver, slice, logic, start, length: 0, renderer, step_template, macros, axioms };
         unrolling.declare_functions();
         Ok(unrolling)
     }
@@ -109,6 +115,10 @@ impl<'a> Unrolling<'a> {
                 _ => self.solver.send(format_args!("(define-fun i_{} () Bool {})", step + 1, step == 0)),
             }
             self.solver.send(at_step(&self.step_template, step));
+            for axiom in self.axioms.clone() {
+                let holds = self.at(axiom, step);
+                self.solver.assert(holds);
+            }
         }
         self.length = self.length.max(length);
     }
@@ -194,6 +204,25 @@ impl<'a> Unrolling<'a> {
             }
         }
         Ok((starts, trace))
+    }
+
+    /// After a satisfiable query, adds to `functions` the results of the calls that `roots` make at `step`.
+    pub fn read_calls(
+        &mut self,
+        roots: impl IntoIterator<Item = TermId>,
+        step: usize,
+        functions: &mut Functions,
+    ) -> Result<(), Stop> {
+        let terms = &self.slice.system.terms;
+        for call in terms.subterms(roots) {
+            let Term::Apply(op @ Op::Call(_), operands) = terms.get(call) else { continue };
+            let names: Vec<String> = operands.iter().chain([&call]).map(|&part| self.at(part, step)).collect();
+            let mut arguments = self.solver.values(&names)?;
+            if let Some(result) = arguments.pop() {
+                functions.insert((*op, arguments), result);
+            }
+        }
+        Ok(())
     }
 
     /// The formula that says that the first step is step 0 or follows one on which `claim` held. A claim that

@@ -71,7 +71,7 @@ impl<'p> Dialogue<'p> {
         transcript: Option<Transcript>,
     ) -> Self {
         let kind = process.command.kind;
-        let has_limit = logic.nonlinear && solvers.techniques.has(Technique::QueryLimit);
+        let has_limit = logic.nonlinear && solvers.uses(Technique::QueryLimit);
         Self {
             budget,
             solvers,
@@ -218,7 +218,7 @@ impl<'p> Dialogue<'p> {
     fn rational_values(&mut self, terms: &[impl Display]) -> Result<Vec<Value>, Stop> {
         let found = match self.ask_values(terms)? {
             Values::Rational(values) => Some(values),
-            Values::Irrational { .. } if self.solvers.techniques.has(Technique::RationalModels) => {
+            Values::Irrational { .. } if self.solvers.uses(Technique::RationalModels) => {
                 let (terms, assumed) = (terms.iter().map(ToString::to_string).collect(), self.assumed.clone());
                 RationalSearch::new(self, terms, assumed).run()?
             }
@@ -344,5 +344,32 @@ fn junction(operator: &str, neutral: &str, formulas: &[impl Display]) -> String 
         [] => neutral.to_owned(),
         [only] => only.to_string(),
         _ => format!("({operator} {})", Spaced(formulas)),
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+    use crate::smt::{Scheduler, SolverCommand, Warm};
+    use crate::tuning::Techniques;
+
+    #[test]
+    fn a_dialogue_goes_on_after_a_query_that_passed_its_limit() {
+        // It never answers a query with assumptions, and says `unsat` to another only if it has seen the assertion.
+        let script = r#"answer=sat; while read -r line; do
+            case $line in "(assert false)") answer=unsat;; "(check-sat)") echo $answer;; esac
+        done"#;
+        let arguments = vec!["-c".into(), script.into()];
+        let command = SolverCommand { kind: SolverKind::Z3, program: "/bin/sh".into(), arguments };
+        let solvers = Solvers::new(command, Scheduler::new(1), Warm::default(), Techniques::default());
+        let logic = Logic { nonlinear: true, ..Logic::default() };
+        let mut dialogue = solvers.open("test", logic, &Budget::default()).unwrap();
+        let switch = dialogue.new_switch();
+        dialogue.assert("false");
+        dialogue.limit_nonlinear_queries(Duration::from_millis(20));
+        assert!(matches!(dialogue.is_satisfiable(&[switch]), Err(Stop::Undecided(_))));
+        dialogue.limit_nonlinear_queries(Duration::MAX);
+        assert_eq!(dialogue.is_satisfiable(&[]), Ok(false));
+        assert!(!dialogue.changed_solver());
     }
 }

@@ -52,7 +52,7 @@ pub(super) struct Race<'a> {
 impl<'a> Race<'a> {
     /// `None` if nothing may race the solver `stuck`.
     pub fn against(solvers: &'a Solvers, stuck: SolverKind, logic: Logic) -> Option<Self> {
-        let second = solvers.second.as_ref().filter(|_| solvers.techniques.has(Technique::SolverRace))?;
+        let second = solvers.second.as_ref().filter(|_| solvers.uses(Technique::SolverRace))?;
         let (rival, record) = if stuck == second.kind {
             (solvers.first.kind, &second.record_of_first)
         } else {
@@ -73,7 +73,11 @@ impl<'a> Race<'a> {
         let mut rival = None;
         let reply = match self.wait_until_stuck(query, budget)? {
             Some(reply) => reply,
-            None => self.take_turns(query, &mut rival, budget, &replay)?,
+            None => self.take_turns(query, &mut rival, budget, &replay).inspect_err(|stop| {
+                if *stop == Stop::Timeout && rival.is_some() {
+                    self.record.note_loss();
+                }
+            })?,
         };
         if reply.as_atom() != Some("unknown") {
             return Ok(reply);

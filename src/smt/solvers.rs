@@ -16,7 +16,7 @@ pub(crate) struct Solvers {
     pub scheduler: Scheduler,
     pub(super) first: SolverCommand,
     pub(super) second: Option<SecondSolver>,
-    pub(super) techniques: Techniques,
+    techniques: Techniques,
     pub(super) statistics: Statistics,
     warm: Warm,
     transcripts: Option<Transcripts>,
@@ -35,6 +35,10 @@ impl Solvers {
     /// Saves each dialogue in a file whose name starts with `prefix`.
     pub fn with_transcripts(self, prefix: PathBuf) -> Self {
         Self { transcripts: Some(Transcripts::new(prefix)), ..self }
+    }
+
+    pub fn uses(&self, technique: Technique) -> bool {
+        self.techniques.has(technique)
     }
 
     /// The solver that new dialogues use.
@@ -89,7 +93,7 @@ impl Solvers {
     }
 
     pub(super) fn keep_warm(&self, process: Process) {
-        if self.techniques.has(Technique::WarmSolvers) && process.is_reusable() {
+        if self.uses(Technique::WarmSolvers) && process.is_reusable() {
             self.warm.keep(process);
         }
     }

@@ -6,8 +6,10 @@ pub mod common;
 mod encoding;
 mod exploration;
 mod invariants;
+mod nonlinear;
 mod pdr;
 mod portfolio;
+mod switches;
 
 use serde_json::Value;
 

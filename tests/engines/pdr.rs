@@ -78,8 +78,49 @@ fn a_function_keeps_its_meaning_from_step_to_step() {
          node main() returns (ok: bool); var first, n: int;
          let n = 0 -> pre n + 1; first = f(0) -> pre first; ok = n < 3 or first = f(0); --%PROPERTY ok;
          tel";
-    assert_ne!(decide(source, "pdr")["verdict"], "invalid");
+    assert_eq!(decide(source, "pdr")["verdict"], "valid");
     assert_fails_in(4, &decide(&source.replace("= f(0);", "= f(1);"), "pdr"));
+}
+
+#[test]
+fn the_state_may_hold_the_value_of_a_function() {
+    for body in [
+        "saved = gain() -> pre saved; ok = show => saved = gain();",
+        "saved = (if on() then 1.0 else 0.0) -> pre saved; ok = show and on() => saved > 0.0;",
+        "saved = scale(3, true) -> pre saved; ok = show => saved = scale(3, show);",
+        "saved = scale(key, true) -> pre saved; ok = show and x = key => saved = scale(x, true);",
+        "saved = scale(key, on()) + gain() -> pre saved; ok = show => saved - gain() = scale(key, on());",
+    ] {
+        let source = format!(
+            "function gain() returns (g: real); function on() returns (b: bool);
+             function scale(n: int; b: bool) returns (s: real);
+             node main(show: bool; x: int) returns (ok: bool); var saved: real; key: int;
+             let key = x -> pre key; {body} --%PROPERTY ok;
+             tel"
+        );
+        let folder = common::Folder::new();
+        folder.write("model.lus", source);
+        let run = folder.run(&["check", "model.lus", "--format", "json", "--timeout", "120", "--certificate", "out"]);
+        let needed = if body.contains("key") { &["key", "saved", "ok"][..] } else { &["saved", "ok"] };
+        assert_eq!(run.expect_code(0).cores("ok"), [needed], "{body}");
+        folder.run(&["verify", "out", "model.lus"]).expect_code(0);
+    }
+}
+
+#[test]
+fn finds_the_bound_that_a_running_sum_rests_on() {
+    for body in [
+        "a = 0 -> pre a + 1; c = 0; b = 0 -> pre b + a; ok = b >= 0;",
+        "a = 5 -> pre a + 1; c = 0; b = 0 -> pre b + a - 5; ok = b >= 0;",
+        "a = 0 -> pre a - 2; c = 0; b = 7 -> pre b + 3 * a; ok = b <= 7;",
+        "a = 0 -> pre a + 1; c = 0 -> pre c + a; b = 0 -> pre b + c; ok = b >= 0;",
+        "a = 0 -> pre a + 2; c = 0 -> pre c + 1; b = 0 -> pre b + a - c; ok = b >= 0;",
+    ] {
+        assert_needs(
+            "pdr",
+            &format!("node main() returns (ok: bool); var a, b, c: int; let {body} --%PROPERTY ok;\ntel"),
+        );
+    }
 }
 
 #[test]

@@ -9,7 +9,10 @@ const COUNTER: &str = "node main(go: bool) returns (ok: bool); var n: int;
 #[test]
 fn every_engine_alone_gives_the_shortest_counterexample() {
     for engine in ["bmc", "k-induction", "pdr", "invariants"] {
-        assert_fails_in(12, &decide(COUNTER, engine));
+        let result = decide(COUNTER, engine);
+        assert_fails_in(12, &result);
+        // A random run is seldom a shortest one, and BMC then finds that.
+        assert!(result["engine"] == engine || (engine == "invariants" && result["engine"] == "bmc"), "{result}");
     }
 }
 

@@ -11,7 +11,7 @@ const FAULTS: &[(&str, &str)] = &[
     ("crash", "stopped without an answer (signal: 9"),
     ("out-of-memory", "out of memory"),
     ("rubbish", "unexpected reply"),
-    ("unknown", "answered `unknown`"),
+    ("unsupported", "answered `unsupported`"),
     #[cfg(target_os = "linux")]
     ("hang", "hung: it neither answered nor used the processor"),
 ];
@@ -49,10 +49,37 @@ fn a_solver_that_was_chosen_gets_three_attempts_and_then_the_cause_is_reported()
         let mock = Mock::new(fault, "always");
         symlink(solver_path("z3"), mock.0.join("bin/z3")).unwrap();
         let run = impatiently(mock.check().args(["--solver", "yices", "--engines", "bmc", "--property", "small"]));
-        let (code, reason) = if fault == "unknown" { (3, "solver-unknown") } else { (4, "error") };
-        assert_eq!(run.expect_code(code).expect_stderr(cause).property("small")["reason"], reason);
+        assert_eq!(run.expect_code(4).expect_stderr(cause).property("small")["reason"], "error");
         assert_eq!(mock.noted("faults").len(), 3, "{fault}");
     }
+}
+
+#[test]
+fn an_unknown_is_not_asked_again() {
+    let mock = Mock::new("unknown", "always");
+    let run = Run::of(mock.check().args(["--engines", "bmc", "--property", "small"]));
+    assert_eq!(run.expect_code(3).expect_stderr("answered `unknown`").property("small")["reason"], "solver-unknown");
+    assert_eq!(mock.noted("faults").len(), 1);
+}
+
+#[test]
+fn a_command_that_the_solver_lacks_is_not_waited_for() {
+    let mock = Mock::new("unsupported", "cores");
+    let run = Run::of(mock.check().args(["--engines", "pdr", "--property", "ok"]).env("PITH_SOLVER_PATIENCE", "0"));
+    run.expect_code(4).expect_stderr("answered `unsupported`");
+}
+
+#[test]
+fn a_solver_may_lack_an_option_or_keep_its_version_to_itself() {
+    let run = Run::of(&mut Mock::new("unsupported", "version").check());
+    assert_right(&run);
+    assert!(run.file()["solvers"][0]["version"].is_null());
+}
+
+#[test]
+fn a_solver_that_is_slow_to_state_its_version_is_waited_for() {
+    let run = Run::of(Mock::new("think", "version").check().args(["--engines", "bmc", "--property", "small"]));
+    assert!(run.expect_code(1).file()["solvers"][0]["version"].is_string(), "{}", run.stdout);
 }
 
 #[test]

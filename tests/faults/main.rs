@@ -10,6 +10,7 @@ mod files;
 mod lies;
 #[cfg(target_os = "linux")]
 mod orphans;
+mod race;
 mod time_limit;
 
 use std::fs;

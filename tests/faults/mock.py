@@ -52,6 +52,8 @@ def is_due(line, dialogue):
         return False
     if when == "once":
         return note("queries") == 1
+    if when == "third":
+        return note("queries") == 3
     if when == "check":
         return dialogue == "check"
     if when == "after-check":
@@ -84,6 +86,11 @@ def misbehave(line):
     elif fault == "think":
         work(1.5)
         say(ask(line))
+    elif fault == "await-rival":
+        while not os.path.exists(os.path.join(state, "rival")):
+            work(0.05)
+        work(0.5)
+        say(ask(line))
     elif fault == "flood":
         while True:
             say("success\n" * 1000)
@@ -108,6 +115,8 @@ def misbehave(line):
 
 def main():
     note("starts", os.getpid())
+    if when == "start":
+        misbehave("")
     dialogue, invented_core = "", None
     for line in sys.stdin:
         if line.startswith("; dialogue: "):
@@ -122,7 +131,7 @@ def main():
             say(f"({' '.join(invented_core)})\n")
         else:
             reply, invented_core = ask(line), None
-            if dialogue == "check":
+            if dialogue == "check" and line.startswith("(check-sat"):
                 note("checks")
             say(reply)
 

@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::system::{Number, Op, Slice, Sort, Term, TermId, Value, VarId};
-
-const MOST_COMBINATIONS: usize = 4096;
+use crate::tuning::engines::exploration::MOST_COMBINATIONS;
 
 /// Some variables, each with its position in a state and the values worth trying.
 pub(super) struct Choices(Vec<(usize, Vec<Value>)>);
@@ -108,9 +107,11 @@ fn comparisons(slice: &Slice) -> FxHashMap<VarId, Option<BTreeSet<Number>>> {
     for (used, constant) in uses {
         if let Term::Var(variable) = terms.get(used) {
             let known = compared.entry(*sources.get(variable).unwrap_or(variable)).or_insert(Some(BTreeSet::new()));
-            match constant {
-                Some(constant) => known.iter_mut().for_each(|constants| constants.extend([constant.clone()])),
-                None => *known = None,
+            match (constant, known.as_mut()) {
+                (Some(constant), Some(constants)) => {
+                    constants.insert(constant.clone());
+                }
+                _ => *known = None,
             }
         }
     }

@@ -2,6 +2,9 @@
 //!
 //! It does the work of BMC. A solver's effort on a puzzle grows with the number of runs, and this with the number of
 //! states. If the states run out, their list is an invariant.
+//!
+//! A result names an engine that the user can choose. So a counterexample from here is credited to `bmc`, and a proof
+//! to `invariants`, and each needs that engine to be on.
 
 mod choices;
 
@@ -14,12 +17,7 @@ use super::Engine;
 use super::board::Board;
 use crate::smt::Stop;
 use crate::system::{Functions, Simulator, Slice, TermId, Trace, Value};
-
-/// Bounds the memory.
-const MOST_VALUES: usize = 2_000_000;
-const DEEPEST: usize = 2000;
-/// A longer list of states is too much for a solver, or a reader, to check.
-const MOST_LISTED: usize = 1000;
+use crate::tuning::engines::exploration::{DEEPEST, MOST_LISTED, MOST_VALUES};
 
 /// A state, and the step by which it was first reached.
 struct Node {
@@ -29,7 +27,7 @@ struct Node {
     choice: usize,
 }
 
-struct Search<'a> {
+struct StateGraph<'a> {
     slice: &'a Slice<'a>,
     starts: Choices,
     inputs: Choices,
@@ -42,47 +40,47 @@ pub(super) fn run(board: &Board) -> Result<(), Stop> {
     let (open, settings) = (board.open_goals(), board.problem.settings);
     let slice = board.slice(&open, &[]);
     let goals: Vec<TermId> = open.iter().map(|&goal| board.goals[goal]).collect();
-    let Some(mut search) = Search::new(&slice, &goals) else { return Ok(()) };
+    let Some(mut graph) = StateGraph::new(&slice, &goals) else { return Ok(()) };
     let mut simulator = Simulator::new(&slice);
     let mut watched: Vec<(usize, usize)> =
         open.iter().map(|&goal| (goal, simulator.watch(board.goals[goal]))).collect();
     let (mut previous, mut current, mut functions) = (slice.default_state(), slice.default_state(), Functions::new());
-    let (mut seen, mut level) = (FxHashSet::<Rc<[Value]>>::default(), 0..search.nodes.len());
+    let (mut seen, mut level) = (FxHashSet::<Rc<[Value]>>::default(), 0..graph.nodes.len());
     let mut latches = Vec::new();
     for length in 1..=settings.max_depth.unwrap_or(DEEPEST).min(DEEPEST) {
         for parent in level.clone() {
             board.budget.checkpoint()?;
-            // Going on after a solver has failed would hold back the news of that.
-            if watched.is_empty() || board.has_fault() || seen.len() * (search.positions.len() + 4) > MOST_VALUES {
+            // Going on after a solver has failed would delay the report of that failure.
+            if watched.is_empty() || board.has_fault() || seen.len() * (graph.positions.len() + 4) > MOST_VALUES {
                 return Ok(());
             }
-            search.load(parent, &mut previous);
+            graph.load(parent, &mut previous);
             simulator.settle_aliases(&mut previous);
-            for choice in 0..search.inputs.count() {
-                search.inputs.apply(choice, &mut current);
+            for choice in 0..graph.inputs.count() {
+                graph.inputs.apply(choice, &mut current);
                 if !simulator.step(&previous, &mut current, length == 1, &mut functions) {
                     continue;
                 }
                 for (goal, _) in watched.extract_if(.., |(_, register)| !simulator.register(*register).is_true()) {
-                    board.refuted(Engine::Bmc, goal, &search.run_through(parent, choice))?;
+                    board.refuted(Engine::Bmc, goal, &graph.run_through(parent, choice))?;
                 }
                 latches.clear();
-                latches.extend(search.positions.iter().map(|&position| current[position].clone()));
+                latches.extend(graph.positions.iter().map(|&position| current[position].clone()));
                 if !seen.contains(&latches[..]) {
                     let latches: Rc<[Value]> = latches[..].into();
                     seen.insert(latches.clone());
-                    search.nodes.push(Node { latches, parent: Some(parent), choice });
+                    graph.nodes.push(Node { latches, parent: Some(parent), choice });
                 }
             }
         }
         watched.retain(|&(goal, _)| board.is_open(goal));
         let holding: Vec<usize> = watched.iter().map(|&(goal, _)| goal).collect();
         board.cleared(&holding, length);
-        level = level.end..search.nodes.len();
+        level = level.end..graph.nodes.len();
         if level.is_empty() {
-            log::debug!("bmc: {} states are reachable", seen.len());
+            log::debug!("exploration: {} states are reachable", seen.len());
             if !holding.is_empty() && seen.len() <= MOST_LISTED && settings.uses(Engine::Invariants) {
-                board.proved(Engine::Invariants, 1, &holding, vec![search.reached()])?;
+                board.proved(Engine::Invariants, 1, &holding, vec![graph.reached()])?;
             }
             break;
         }
@@ -90,7 +88,7 @@ pub(super) fn run(board: &Board) -> Result<(), Stop> {
     Ok(())
 }
 
-impl<'a> Search<'a> {
+impl<'a> StateGraph<'a> {
     fn new(slice: &'a Slice<'a>, goals: &[TermId]) -> Option<Self> {
         if slice.subterms.iter().any(|&term| slice.system.terms.is_unspecified(term)) {
             return None;

@@ -1,11 +1,9 @@
-//! The affine equalities that all samples satisfy (Karr, 1976). Each new sample costs at most one.
+//! The affine equalities that all samples satisfy (Karr, 1976). Each new sample removes at most one of them.
 
-use super::state::State;
+use super::sample::Sample;
 use crate::system::linear::{Bound, Linear};
 use crate::system::{Number, TermId, Terms};
-
-/// An equality with larger coefficients than this comes from too few samples, and would slow the solver.
-const LARGEST_BITS: usize = 10;
+use crate::tuning::engines::invariants::COEFFICIENT_BITS;
 
 pub(super) struct AffineHull {
     /// Sums that are zero. Each has an atom that no other has, so the basis stays sparse.
@@ -18,16 +16,16 @@ impl AffineHull {
         Self { equalities: atoms.iter().copied().map(Linear::atom).collect(), has_sample: false }
     }
 
-    pub fn add(&mut self, state: &State) {
+    pub fn add(&mut self, sample: &Sample) {
         if !std::mem::replace(&mut self.has_sample, true) {
-            self.equalities.iter_mut().for_each(|sum| sum.constant = -&state.value(sum));
+            self.equalities.iter_mut().for_each(|sum| sum.constant = -&sample.value(sum));
             return;
         }
-        let Some(first_broken) = self.equalities.iter().position(|sum| !state.value(sum).is_zero()) else { return };
+        let Some(first_broken) = self.equalities.iter().position(|sum| !sample.value(sum).is_zero()) else { return };
         let pivot = self.equalities.remove(first_broken);
-        let pivot_error = state.value(&pivot);
+        let pivot_error = sample.value(&pivot);
         for sum in &mut self.equalities[first_broken..] {
-            let error = state.value(sum);
+            let error = sample.value(sum);
             if !error.is_zero() {
                 *sum = sum.scaled(&pivot_error).plus(&-&error, &pivot).primitive();
             }
@@ -36,8 +34,10 @@ impl AffineHull {
 
     /// Each equality as two bounds, since a proof often needs only one, and a reduced model may keep only one.
     pub fn facts(&self, terms: &Terms) -> Vec<TermId> {
-        let modest =
-            self.equalities.iter().filter(|sum| sum.summands.iter().all(|(_, factor)| factor.bits() <= LARGEST_BITS));
+        let modest = self
+            .equalities
+            .iter()
+            .filter(|sum| sum.summands.iter().all(|(_, factor)| factor.bits() <= COEFFICIENT_BITS));
         let halves = modest.flat_map(|sum| [sum.clone(), sum.scaled(&Number::MINUS_ONE)]);
         halves.map(|sum| Bound::new(terms, &sum, false).to_term(terms)).collect()
     }

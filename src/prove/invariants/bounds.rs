@@ -1,11 +1,10 @@
 //! Bounds on sums, widened to the numbers that the model mentions, and the strides of integer latches.
 
 use super::mine::Templates;
-use super::state::State;
+use super::sample::Sample;
 use crate::system::linear::{Bound, Linear};
 use crate::system::{Number, Op, Slice, Sort, Term, TermId};
-
-const LONGEST_STRIDE: i64 = 64;
+use crate::tuning::engines::invariants::LONGEST_STRIDE;
 
 pub(super) struct Bounds<'a> {
     templates: &'a Templates,
@@ -25,9 +24,9 @@ impl<'a> Bounds<'a> {
         Self { templates, seen: Vec::new() }
     }
 
-    pub fn add(&mut self, state: &State) {
+    pub fn add(&mut self, sample: &Sample) {
         for (index, sum) in self.templates.sums.iter().enumerate() {
-            let value = state.value(sum);
+            let value = sample.value(sum);
             let Some(seen) = self.seen.get_mut(index) else {
                 self.seen.push(Seen { least: value.clone(), greatest: value, stride: Number::ZERO });
                 continue;

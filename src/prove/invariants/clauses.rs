@@ -3,11 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mine::{Predicate, Reach, Templates};
-use super::state::State;
+use super::sample::Sample;
 use crate::system::{TermId, Terms};
-
-/// Beyond this many implications, the solver would spend more on them than they are likely to give.
-const MOST_IMPLICATIONS: usize = 3000;
+use crate::tuning::engines::invariants::MOST_IMPLICATIONS;
 
 pub(super) struct Clauses<'a> {
     templates: &'a Templates,
@@ -27,8 +25,8 @@ impl<'a> Clauses<'a> {
         }
     }
 
-    pub fn add(&mut self, state: &State) {
-        let values: Vec<bool> = self.templates.predicates.iter().map(|predicate| predicate.holds(state)).collect();
+    pub fn add(&mut self, sample: &Sample) {
+        let values: Vec<bool> = self.templates.predicates.iter().map(|predicate| predicate.holds(sample)).collect();
         let bit = self.samples.len();
         if self.samples.contains(&values) {
             return;

@@ -2,20 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::state::State;
+use super::sample::Sample;
 use crate::system::linear::{Bound, Linear};
 use crate::system::{Number, Op, Slice, Sort, Term, TermId, Terms, VarId};
-
-const MOST_GUARDS: usize = 6;
-const MOST_SUMS: usize = 400;
-const MOST_PREDICATES: usize = 160;
-const MOST_THRESHOLDS: usize = 48;
-/// Differences of all pairs of latches are tried only for this many.
-const MOST_PAIRED: usize = 20;
-/// How many definitions deep a term is unfolded in search of latches.
-const UNFOLDING: usize = 8;
-/// A subrange or enum this small gets a predicate for each value.
-const FEW_VALUES: i64 = 12;
+use crate::tuning::engines::invariants::{
+    FEW_VALUES, MOST_GUARDS, MOST_PAIRED, MOST_PREDICATES, MOST_SUMS, MOST_THRESHOLDS, UNFOLDING,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {
@@ -38,11 +30,11 @@ impl Predicate {
         if value { self.positive } else { self.negative }
     }
 
-    pub fn holds(&self, state: &State) -> bool {
+    pub fn holds(&self, sample: &Sample) -> bool {
         if self.bounds.is_empty() {
-            state.holds(self.positive)
+            sample.holds(self.positive)
         } else {
-            self.bounds.iter().all(|bound| bound.holds(|atom| state.number(atom)))
+            self.bounds.iter().all(|bound| bound.holds(|atom| sample.number(atom)))
         }
     }
 
@@ -114,9 +106,10 @@ impl Miner<'_> {
         let sum = Linear::of(self.terms, term);
         sum.summands.iter().try_fold(Linear::constant(sum.constant.clone()), |total, (atom, factor)| {
             let (&Term::Var(variable) | &Term::Pre(variable)) = self.terms.get(*atom) else { return None };
-            let part = match self.is_latch(variable) {
-                true => Linear::atom(self.slice.system.current(variable)),
-                false => self.over_latches(self.slice.definition(variable)?.value, depth.checked_sub(1)?)?,
+            let part = if self.is_latch(variable) {
+                Linear::atom(self.slice.system.current(variable))
+            } else {
+                self.over_latches(self.slice.definition(variable)?.value, depth.checked_sub(1)?)?
             };
             Some(total.plus(factor, &part))
         })
@@ -125,7 +118,9 @@ impl Miner<'_> {
     /// A comparison as `sum op 0` over latches.
     fn difference(&self, term: TermId) -> Option<(Linear, Op)> {
         let Term::Apply(op @ (Op::Eq | Op::Le | Op::Lt), operands) = self.terms.get(term) else { return None };
-        (self.terms.sort(operands[0]) != Sort::Bool).then_some(())?;
+        if self.terms.sort(operands[0]) == Sort::Bool {
+            return None;
+        }
         let sum = self.over_latches(operands[0], UNFOLDING)?.minus(&self.over_latches(operands[1], UNFOLDING)?);
         Some((sum.primitive(), *op))
     }
@@ -180,7 +175,7 @@ impl Miner<'_> {
     fn sums(&self, comparisons: &BTreeSet<Comparison>, numeric: &[TermId], reach: Reach) -> Vec<Linear> {
         let mut sums: Vec<Linear> = numeric.iter().copied().map(Linear::atom).collect();
         sums.extend(comparisons.iter().map(|(sum, _)| Linear { constant: Number::ZERO, ..sum.clone() }));
-        // Counters often share out a total, of which a model may lose some, so that no equality shows.
+        // Counters often divide a fixed total. If the model can lose some of it, their sum has a bound but no equality.
         let (totals, counters): (Vec<TermId>, Vec<TermId>) =
             numeric.iter().partition(|&&latch| self.never_changes(latch));
         if (2..=MOST_PAIRED).contains(&counters.len()) {
@@ -214,7 +209,7 @@ impl Miner<'_> {
     }
 
     /// The literal of a Boolean latch that, once false, stays false.
-    fn so_far(&self, latch: TermId) -> Option<TermId> {
+    fn stays_false(&self, latch: TermId) -> Option<TermId> {
         let (variable, update) = self.update(latch).filter(|_| self.terms.sort(latch) == Sort::Bool)?;
         let previous = self.slice.system.previous(variable);
         let stays = |value: TermId| self.terms.substitute(update, |part| (part == previous).then_some(value)) == value;
@@ -231,18 +226,18 @@ impl Miner<'_> {
     /// Adds the conditions that, once false, stay false, and that are true wherever `term` has the `value`.
     fn implied_conditions(&self, term: TermId, value: bool, depth: usize, found: &mut BTreeSet<TermId>) {
         match self.terms.get(term) {
-            Term::Var(variable) if self.is_latch(*variable) && self.so_far(term).is_some() => {
+            Term::Var(variable) if self.is_latch(*variable) && self.stays_false(term).is_some() => {
                 found.insert(if value { term } else { self.terms.not(term) });
             }
             _ if let Some(fixed) = self.fixed_comparison(term) => {
                 found.insert(if value { fixed } else { self.terms.not(fixed) });
             }
             _ if depth == 0 => {}
-            Term::Var(variable) => self
-                .slice
-                .definition(*variable)
-                .into_iter()
-                .for_each(|equation| self.implied_conditions(equation.value, value, depth - 1, found)),
+            Term::Var(variable) => {
+                if let Some(equation) = self.slice.definition(*variable) {
+                    self.implied_conditions(equation.value, value, depth - 1, found);
+                }
+            }
             Term::Apply(Op::Not, operands) => self.implied_conditions(operands[0], !value, depth - 1, found),
             Term::Apply(op @ (Op::And | Op::Or), operands) if value == (*op == Op::And) => {
                 operands.iter().for_each(|&operand| self.implied_conditions(operand, value, depth - 1, found));
@@ -253,15 +248,15 @@ impl Miner<'_> {
 
     fn guards(&self, goals: &[TermId]) -> Vec<TermId> {
         let mut guards = vec![TermId::TRUE];
-        let so_far: BTreeSet<TermId> =
-            self.slice.latches.iter().filter_map(|&latch| self.so_far(self.slice.system.current(latch))).collect();
+        let monotone: BTreeSet<TermId> =
+            self.slice.latches.iter().filter_map(|&latch| self.stays_false(self.slice.system.current(latch))).collect();
         for &goal in goals {
             let mut conditions = BTreeSet::new();
             self.implied_conditions(goal, false, 2 * UNFOLDING, &mut conditions);
             guards.push(self.terms.and(conditions));
         }
-        guards.push(self.terms.and(so_far.iter().copied()));
-        guards.extend(so_far);
+        guards.push(self.terms.and(monotone.iter().copied()));
+        guards.extend(monotone);
         let mut seen = BTreeSet::new();
         guards.retain(|&guard| seen.insert(guard));
         guards.truncate(MOST_GUARDS);
@@ -273,13 +268,13 @@ impl Miner<'_> {
         let mentioned: BTreeSet<&Number> =
             self.slice.subterms.iter().filter_map(|&term| self.terms.as_number(term)).collect();
         let neighbours = compared.iter().flat_map(|number| [number - &Number::ONE, number + &Number::ONE]);
-        let by_promise = [Number::ZERO, Number::ONE, Number::MINUS_ONE]
+        let best_first = [Number::ZERO, Number::ONE, Number::MINUS_ONE]
             .into_iter()
             .chain(compared.iter().cloned())
             .chain(mentioned.into_iter().cloned())
             .chain(neighbours);
         let mut thresholds = BTreeSet::new();
-        for number in by_promise {
+        for number in best_first {
             if thresholds.len() < MOST_THRESHOLDS {
                 thresholds.insert(number);
             }

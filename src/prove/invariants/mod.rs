@@ -9,7 +9,7 @@ mod bounds;
 mod clauses;
 mod mine;
 mod sample;
-mod state;
+mod sampler;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,28 +17,32 @@ use self::affine::AffineHull;
 use self::bounds::Bounds;
 use self::clauses::Clauses;
 use self::mine::{Reach, Templates};
-use self::sample::Sampler;
-use self::state::State;
+use self::sample::Sample;
+use self::sampler::Sampler;
 use super::board::Board;
 use super::{Engine, Start, Unrolling, induction};
 use crate::smt::{Stop, Switch, all_of};
 use crate::system::{Slice, TermId};
-
-/// The depth of induction tried with the invariants of each round.
-const DEPTH: usize = 2;
-
-/// Each round's templates, and the evaluator's operations to spend on sampling before it.
-const ROUNDS: [(Reach, usize); 2] = [(Reach::Sums, 150_000), (Reach::Pairs, 600_000)];
+use crate::tuning::Technique;
+use crate::tuning::engines::invariants::DEPTH;
+use crate::tuning::engines::sampling::{EFFORT_FOR_PAIRS, EFFORT_FOR_SUMS};
 
 pub(super) fn run(board: &Board) -> Result<(), Stop> {
-    for (reach, effort) in ROUNDS {
+    for (reach, effort) in [(Reach::Sums, EFFORT_FOR_SUMS), (Reach::Pairs, EFFORT_FOR_PAIRS)] {
+        if reach == Reach::Pairs && !board.uses(Technique::PairInvariants) {
+            break;
+        }
+        let effort = if board.uses(Technique::Sampling) { effort } else { 0 };
         let goals = board.open_goals();
         let slice = board.slice(&goals, &[]);
         let goal_terms: Vec<TermId> = goals.iter().map(|&goal| board.goals[goal]).collect();
-        let templates = Templates::mine(&slice, &goal_terms, reach, board.solvers.kind().has_division());
+        let mut templates = Templates::mine(&slice, &goal_terms, reach, board.solvers.kind().has_division());
+        if !board.uses(Technique::GuardedInvariants) {
+            templates.guards.truncate(1);
+        }
         let mut guesses = Guesses::new(&slice, &templates);
         let mut sampler = Sampler::new(&slice, &templates, &goal_terms);
-        for (index, run) in sampler.sample_runs(effort, &board.budget, |state| guesses.add(state))? {
+        for (index, run) in sampler.sample_runs(effort, &board.budget, |sample| guesses.add(sample))? {
             board.refuted(Engine::Invariants, goals[index], &run)?;
         }
         let invariants = keep_inductive(board, &slice, &mut guesses, &mut sampler)?;
@@ -59,8 +63,10 @@ fn keep_inductive(
 ) -> Result<Vec<TermId>, Stop> {
     let mut unrolling = Unrolling::new(board.solvers, "invariants", slice, Start::Anywhere, &board.budget)?;
     unrolling.add_step();
-    let known: FxHashSet<TermId> = board.new_lemmas(&mut 0).into_iter().collect();
-    known.iter().for_each(|&lemma| unrolling.assume_around_first_step(lemma));
+    let known: FxHashSet<TermId> = board.new_invariants(&mut 0).into_iter().collect();
+    for &invariant in &known {
+        unrolling.assume_around_first_step(invariant);
+    }
     let mut hypotheses: FxHashMap<TermId, Switch> = FxHashMap::default();
     let mut refuted = Vec::new();
     loop {
@@ -80,7 +86,7 @@ fn keep_inductive(
             return Ok(claims);
         }
         let (starts, step) = unrolling.read_run(1, |_| false)?;
-        sampler.sample_onward(step, starts, |state| guesses.add(state));
+        sampler.sample_onward(step, starts, |sample| guesses.add(sample));
         refuted = claims;
     }
 }
@@ -113,12 +119,12 @@ impl<'a> Guesses<'a> {
         Self { slice, regions: templates.guards.iter().map(region).collect() }
     }
 
-    fn add(&mut self, state: &State) {
-        for region in self.regions.iter_mut().filter(|region| state.holds(region.guard)) {
+    fn add(&mut self, sample: &Sample) {
+        for region in self.regions.iter_mut().filter(|region| sample.holds(region.guard)) {
             region.is_empty = false;
-            region.hull.add(state);
-            region.bounds.add(state);
-            region.clauses.add(state);
+            region.hull.add(sample);
+            region.bounds.add(sample);
+            region.clauses.add(sample);
         }
     }
 
@@ -126,11 +132,10 @@ impl<'a> Guesses<'a> {
         let terms = &self.slice.system.terms;
         let (mut claims, mut bare) = (Vec::new(), FxHashSet::default());
         for region in &self.regions {
-            let mut facts = match region.is_empty {
-                true => vec![TermId::FALSE],
-                false => {
-                    [region.hull.facts(terms), region.bounds.facts(self.slice), region.clauses.facts(terms)].concat()
-                }
+            let mut facts = if region.is_empty {
+                vec![TermId::FALSE]
+            } else {
+                [region.hull.facts(terms), region.bounds.facts(self.slice), region.clauses.facts(terms)].concat()
             };
             facts.retain(|fact| *fact != region.guard && !bare.contains(fact));
             if region.guard == TermId::TRUE {

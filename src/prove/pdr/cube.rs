@@ -8,7 +8,7 @@ use crate::system::{TermId, Terms, Value, VarId};
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Literal {
     pub term: TermId,
-    /// `None` for a Boolean latch or its negation. An equality is two bounds, so that one can go.
+    /// `None` for a Boolean latch or call, or its negation. An equality is two bounds, so that one can go.
     pub bound: Option<Arc<Bound>>,
 }
 

@@ -3,19 +3,22 @@
 use rustc_hash::FxHashMap;
 
 use super::cube::Cube;
+use super::drift::Drifts;
+use super::lines::Lines;
 use crate::system::{System, TermId, Value, VarId};
 
 /// The level of a lemma that is an invariant.
 pub(super) const FOREVER: usize = usize::MAX;
 
-pub(super) type State = FxHashMap<VarId, Value>;
+pub(super) type LatchValues = FxHashMap<VarId, Value>;
 
 pub(super) struct Lemma {
     /// The states that it excludes.
     pub cube: Cube,
     pub level: usize,
-    /// A state of its frame with a step into the cube. While that is so, pushing the lemma is hopeless.
-    obstacle: Option<State>,
+    /// A counterexample to propagation (CTP): a state of its frame with a step into the cube. While the frame holds
+    /// that state, the lemma cannot be pushed.
+    ctp: Option<LatchValues>,
 }
 
 #[derive(Default)]
@@ -24,7 +27,12 @@ pub(in crate::prove) struct Frames {
     pub(super) lemmas: Vec<Lemma>,
     /// How many lemmas each literal has been in. Generalisation drops the rare ones first.
     pub(super) activity: FxHashMap<TermId, u32>,
-    pub(super) history: super::guidance::History,
+    pub(super) lines: Lines,
+    pub(super) drifts: Drifts,
+    /// For each conjecture, the top frame when it was last tried.
+    pub(super) conjectured: FxHashMap<TermId, usize>,
+    /// Whether cubes may mention calls of uninterpreted functions.
+    pub(super) keeps_calls: bool,
 }
 
 impl Frames {
@@ -40,25 +48,25 @@ impl Frames {
     pub(super) fn add(&mut self, system: &System, cube: Cube, level: usize) {
         self.lemmas.retain(|lemma| lemma.level > level || !cube.contains(&lemma.cube));
         for lemma in self.lemmas.iter_mut().filter(|lemma| lemma.level <= level) {
-            let is_in_cube = |state: &mut State| {
+            let is_in_cube = |state: &mut LatchValues| {
                 cube.literals().iter().all(|literal| literal.holds(&system.terms, &|latch| &state[&latch]))
             };
-            lemma.obstacle.take_if(is_in_cube);
+            lemma.ctp.take_if(is_in_cube);
         }
-        self.lemmas.push(Lemma { cube, level, obstacle: None });
+        self.lemmas.push(Lemma { cube, level, ctp: None });
     }
 
     pub(super) fn worth_pushing(&self, level: usize) -> Vec<Cube> {
-        self.at(level).filter(|lemma| lemma.obstacle.is_none()).map(|lemma| lemma.cube.clone()).collect()
+        self.at(level).filter(|lemma| lemma.ctp.is_none()).map(|lemma| lemma.cube.clone()).collect()
     }
 
-    pub(super) fn note_obstacle(&mut self, cube: &Cube, state: State) {
+    pub(super) fn note_ctp(&mut self, cube: &Cube, state: LatchValues) {
         if let Some(lemma) = self.lemmas.iter_mut().find(|lemma| lemma.cube == *cube) {
-            lemma.obstacle = Some(state);
+            lemma.ctp = Some(state);
         }
     }
 
-    pub(super) fn forget_obstacles(&mut self) {
-        self.lemmas.iter_mut().for_each(|lemma| lemma.obstacle = None);
+    pub(super) fn forget_ctps(&mut self) {
+        self.lemmas.iter_mut().for_each(|lemma| lemma.ctp = None);
     }
 }

@@ -1,9 +1,11 @@
-//! Inductive generalisation: drops each literal of a blocked cube that it stays blocked without.
+//! Inductive generalisation towards a minimal inductive clause (MIC). One pass tries to drop each literal of a blocked
+//! cube. Unlike Bradley's `down`, a failed attempt is not repaired.
 
 use super::Pdr;
 use super::query::Blocked;
 use crate::smt::Stop;
 use crate::system::TermId;
+use crate::tuning::Technique;
 
 impl Pdr<'_, '_> {
     /// A larger blocked cube, at the highest level at which it is blocked.
@@ -11,6 +13,9 @@ impl Pdr<'_, '_> {
         let top = self.frames.top;
         let mut order: Vec<TermId> = blocked.cube.literals().iter().map(|literal| literal.term).collect();
         order.sort_by_key(|term| self.frames.activity.get(term).copied());
+        if !self.board.uses(Technique::PdrGeneralization) {
+            order.clear();
+        }
         for dropped in order {
             let larger = blocked.cube.filtered(|literal| literal.term != dropped);
             if (1..blocked.cube.literals().len()).contains(&larger.literals().len())

@@ -16,13 +16,15 @@ pub(super) struct Explainer<'a> {
     slice: &'a Slice<'a>,
     goal: TermId,
     simulator: Simulator<'a>,
-    /// The subterms whose value does not depend on the state before. A cube is the larger for citing these.
+    /// The subterms whose value does not depend on the state before. Citing these adds no literal to a cube.
     stateless: FxHashSet<TermId>,
     has_division: bool,
+    /// Whether a call stays in the cube, with its arguments put in terms of the latches, or is projected away.
+    pub keeps_calls: bool,
 }
 
 impl<'a> Explainer<'a> {
-    pub fn new(slice: &'a Slice<'a>, goal: TermId, has_division: bool) -> Self {
+    pub fn new(slice: &'a Slice<'a>, goal: TermId, has_division: bool, keeps_calls: bool) -> Self {
         let mut simulator = Simulator::new(slice);
         simulator.watch(goal);
         let (system, terms) = (slice.system, &slice.system.terms);
@@ -40,17 +42,25 @@ impl<'a> Explainer<'a> {
                 stateless.insert(term);
             }
         }
-        Self { slice, goal, simulator, stateless, has_division }
+        Self { slice, goal, simulator, stateless, has_division, keeps_calls }
     }
 
     /// A cube around the state before `step`, whose states all have a step into `target`, or else to a
     /// failure of the goal. `step` is not step 0.
     pub fn predecessors(&mut self, mut step: Trace, target: Option<&Cube>) -> Result<Cube, Stop> {
         let (slice, terms) = (self.slice, &self.slice.system.terms);
+        if self.keeps_calls {
+            for literal in target.map(Cube::literals).unwrap_or_default() {
+                self.simulator.watch(literal.term);
+            }
+        }
         self.simulator.settle_aliases(&mut step.before);
         let is_legal = self.simulator.step(&step.before, &mut step.steps[0], false, &mut step.functions);
         let after = |variable: VarId| &step.steps[0][slice.position(variable).unwrap_or_default()];
         let arrives = match target {
+            Some(cube) if self.keeps_calls => {
+                cube.literals().iter().all(|literal| self.simulator.value(literal.term).is_true())
+            }
             Some(cube) => cube.literals().iter().all(|literal| literal.holds(terms, &after)),
             None => !self.simulator.value(self.goal).is_true(),
         };
@@ -73,7 +83,7 @@ impl<'a> Explainer<'a> {
                     let sum = walk.expand(&bound.sum);
                     walk.projection.require(sum, if bound.strict { Relation::Below } else { Relation::AtMost });
                 }
-                None => terms.variables(literal.term).for_each(|latch| walk.justify(slice.system.current(latch))),
+                None => walk.justify(literal.term),
             }
         }
         if target.is_none() {
@@ -122,9 +132,15 @@ impl<'w> Walk<'w> {
     fn justify_anew(&mut self, term: TermId) {
         let (slice, terms) = (self.explainer.slice, self.terms);
         match terms.get(term) {
+            Term::Apply(op @ Op::Call(_), arguments) if self.explainer.keeps_calls => {
+                let call = self.call_over_latches(*op, arguments, Sort::Bool);
+                self.booleans.push(Literal::boolean(if self.is_true(term) { call } else { terms.not(call) }));
+            }
             Term::Constant(_) | Term::Init | Term::Apply(Op::Call(_), _) => {}
             Term::Var(variable) => {
-                slice.definition(*variable).into_iter().for_each(|equation| self.justify(equation.value))
+                if let Some(equation) = slice.definition(*variable) {
+                    self.justify(equation.value);
+                }
             }
             Term::Pre(variable) => match self.source_before(*variable) {
                 Some(source) => self.justify(source),
@@ -138,7 +154,9 @@ impl<'w> Walk<'w> {
                 let cheapest = deciding.min_by_key(|operand| {
                     (!self.justified.contains(operand), !self.explainer.stateless.contains(operand))
                 });
-                cheapest.into_iter().for_each(|operand| self.justify(operand));
+                if let Some(operand) = cheapest {
+                    self.justify(operand);
+                }
             }
             Term::Apply(Op::Ite, operands) => {
                 let taken = self.take_branch(operands);
@@ -161,6 +179,38 @@ impl<'w> Walk<'w> {
             }
             Term::Apply(_, operands) => operands.iter().for_each(|&operand| self.justify(operand)),
         }
+    }
+
+    /// A call that reads only the state before, and has the same value under the literals collected.
+    fn call_over_latches(&mut self, function: Op, arguments: &[TermId], sort: Sort) -> TermId {
+        let arguments: Vec<TermId> = arguments.iter().map(|&argument| self.argument_over_latches(argument)).collect();
+        self.terms.apply(function, &arguments, sort)
+    }
+
+    /// An argument that reads inputs is pinned: to a latch with the same value if there is one, else to that value.
+    fn argument_over_latches(&mut self, argument: TermId) -> TermId {
+        let (slice, terms, sort) = (self.explainer.slice, self.terms, self.terms.sort(argument));
+        if sort == Sort::Bool {
+            self.justify(argument);
+            return terms.bool(self.is_true(argument));
+        }
+        let mut sum = self.sum(argument);
+        // A call within a call is pinned too, since cubes would otherwise nest calls without end.
+        let has_call = sum.atoms().any(|atom| matches!(terms.get(atom), Term::Apply(Op::Call(_), _)));
+        if has_call || self.projection.has_local(&sum) {
+            let value = self.projection.value(&sum);
+            let equal_latch = slice.latches.iter().find(|&&latch| {
+                slice.system.variable(latch).sort == sort && *self.value_in(&self.step.before, latch).number() == value
+            });
+            let pinned = match equal_latch {
+                Some(&latch) => self.projection.kept(slice.system.current(latch), value),
+                None => Linear::constant(value),
+            };
+            self.projection.require(sum.minus(&pinned), Relation::Equal);
+            sum = pinned;
+        }
+        let term = sum.to_term(terms);
+        if terms.sort(term) == sort { term } else { terms.to_real(term) }
     }
 
     fn take_branch(&mut self, operands: &[TermId]) -> TermId {
@@ -218,8 +268,13 @@ impl<'w> Walk<'w> {
                     operands.get(1).and_then(|&divisor| self.terms.as_number(divisor)).unwrap_or(&Number::ONE);
                 self.projection.divide(*op, &dividend, divisor)
             }
-            Term::Apply(Op::Call(_), _) => {
-                self.projection.local(term, self.explainer.simulator.value(term).number().clone())
+            Term::Apply(op @ Op::Call(_), arguments) => {
+                let value = self.explainer.simulator.value(term).number().clone();
+                if !self.explainer.keeps_calls {
+                    return self.projection.local(term, value);
+                }
+                let call = self.call_over_latches(*op, arguments, self.terms.sort(term));
+                self.projection.kept(call, value)
             }
             _ => self.expand(&Linear::of(self.terms, term)),
         }

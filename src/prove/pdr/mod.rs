@@ -4,13 +4,17 @@
 //! A state is the values of the latches after a step. Frame `i` holds every state reachable in at most `i`
 //! steps. Every query also allows its step to be step 0, which needs no state, so there is no separate test
 //! against initial states, and frame 0 allows only that.
+//!
+//! Projection at first lets each call of an uninterpreted function take any value, which keeps cubes small. If that
+//! gives a path that no one meaning of the functions follows, the calls become part of the state.
 
 mod block;
 mod cube;
+mod drift;
 mod frames;
 mod generalize;
-mod guidance;
 mod implicant;
+mod lines;
 mod project;
 mod query;
 
@@ -22,6 +26,7 @@ use super::board::Board;
 use super::{Engine, Start, Unrolling};
 use crate::smt::{Budget, Stop};
 use crate::system::TermId;
+use crate::tuning::Technique;
 
 struct Pdr<'a, 'f> {
     board: &'a Board<'a>,
@@ -41,7 +46,16 @@ pub(super) fn run(board: &Board, goal: usize, frames: &mut Frames, budget: &Budg
     while board.problem.settings.max_pdr_frames.is_none_or(|most| pdr.frames.top < most) {
         if let Some(path) = pdr.block_bad_states()? {
             drop(pdr);
-            return confirm(board, goal, &path, budget);
+            if confirm(board, goal, &path, budget)? {
+                return Ok(());
+            }
+            if frames.keeps_calls || !board.uses(Technique::PdrCalls) {
+                log::info!("pdr: steps aside, since no one meaning of the functions gives the run that it found");
+                return Ok(());
+            }
+            frames.keeps_calls = true;
+            frames.forget_ctps();
+            return run(board, goal, frames, budget);
         }
         board.cleared(&[goal], pdr.frames.top + 1);
         pdr.frames.top += 1;
@@ -71,14 +85,16 @@ impl Pdr<'_, '_> {
         }
     }
 
-    /// Moves each lemma as high as it holds. Returns whether that proved the goal.
+    /// Propagates each lemma to the highest frame in which it holds. Returns whether that proved the goal.
     fn push_lemmas(&mut self) -> Result<bool, Stop> {
         for level in 1..self.frames.top {
             for cube in self.frames.worth_pushing(level) {
                 self.queries.refresh(self.frames)?;
                 match self.queries.try_block(&cube, level + 1, false)? {
                     Some(blocked) => self.learn(blocked.cube, blocked.level),
-                    None => self.frames.note_obstacle(&cube, self.queries.earlier_state()?),
+                    // A CTP holds no values of calls, so it cannot be tested against a cube with one.
+                    None if self.frames.keeps_calls || !self.board.uses(Technique::PdrPushFailures) => {}
+                    None => self.frames.note_ctp(&cube, self.queries.earlier_state()?),
                 }
             }
             if self.frames.at(level).next().is_none() {
@@ -103,9 +119,8 @@ impl Pdr<'_, '_> {
     }
 }
 
-/// Turns a path of cubes into a run. Only with uninterpreted functions, which projection lets differ from
-/// step to step, can there be none.
-fn confirm(board: &Board, goal: usize, path: &[Cube], budget: &Budget) -> Result<(), Stop> {
+/// Turns a path of cubes into a run, and returns whether there is one. Only projected calls can prevent that.
+fn confirm(board: &Board, goal: usize, path: &[Cube], budget: &Budget) -> Result<bool, Stop> {
     let terms = &board.problem.system.terms;
     let slice = board.slice(&[goal], &[]);
     let mut unrolling = Unrolling::new(board.solvers, "pdr", &slice, Start::AtInit, budget)?;
@@ -117,8 +132,8 @@ fn confirm(board: &Board, goal: usize, path: &[Cube], budget: &Budget) -> Result
         unrolling.solver.assert(holds);
     }
     if !unrolling.solver.is_satisfiable(&[])? {
-        log::info!("pdr: steps aside, since no one meaning of the functions gives the run that it found");
-        return Ok(());
+        return Ok(false);
     }
-    board.refuted(Engine::Pdr, goal, &unrolling.free_values(conditions.len(), |_| false)?)
+    board.refuted(Engine::Pdr, goal, &unrolling.free_values(conditions.len(), |_| false)?)?;
+    Ok(true)
 }

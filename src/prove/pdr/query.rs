@@ -5,15 +5,14 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::cube::{Cube, Literal};
-use super::frames::{FOREVER, Frames, State};
+use super::frames::{FOREVER, Frames, LatchValues};
 use super::implicant::Explainer;
 use crate::prove::board::Board;
 use crate::prove::{Start, Unrolling};
 use crate::smt::{Budget, Stop, Switch, all_of};
-use crate::system::{Slice, TermId};
-
-/// Spent switches and atoms slow a solver down, so it is reset after this many queries.
-const QUERIES_PER_DIALOGUE: u64 = 400;
+use crate::system::{Number, Slice, TermId};
+use crate::tuning::Technique;
+use crate::tuning::engines::pdr::QUERIES_PER_DIALOGUE;
 
 /// Where a step can come from.
 pub(super) enum Origin {
@@ -33,8 +32,9 @@ pub(super) struct Queries<'a> {
     explainer: Explainer<'a>,
     unrolling: Unrolling<'a>,
     at_init: Switch,
+    /// The activation literal of each frame's own lemmas.
     by_level: BTreeMap<usize, Switch>,
-    /// Each assumes a term after the step.
+    /// For each term, the activation literal that assumes it after the step.
     after: FxHashMap<TermId, Switch>,
     before: FxHashMap<TermId, String>,
     /// How many invariants the board had at the last look.
@@ -55,7 +55,7 @@ impl<'a> Queries<'a> {
         let mut queries = Self {
             board,
             goal,
-            explainer: Explainer::new(slice, goal, board.solvers.kind().has_division()),
+            explainer: Explainer::new(slice, goal, board.solvers.kind().has_division(), frames.keeps_calls),
             at_init: unrolling.solver.switch_for(at_init),
             unrolling,
             by_level: BTreeMap::new(),
@@ -63,31 +63,30 @@ impl<'a> Queries<'a> {
             before: FxHashMap::default(),
             shared_seen: 0,
         };
-        frames
-            .lemmas
-            .iter()
-            .filter(|lemma| lemma.level != FOREVER)
-            .for_each(|lemma| queries.add_lemma(&lemma.cube, lemma.level));
+        for lemma in frames.lemmas.iter().filter(|lemma| lemma.level != FOREVER) {
+            queries.add_lemma(&lemma.cube, lemma.level);
+        }
         queries.import_invariants();
         Ok(queries)
     }
 
     /// Takes in new invariants, and starts a new dialogue when this one has grown stale.
     pub fn refresh(&mut self, frames: &mut Frames) -> Result<(), Stop> {
-        if self.unrolling.solver.queries() > QUERIES_PER_DIALOGUE + frames.lemmas.len() as u64 {
+        let is_stale = self.unrolling.solver.queries() > QUERIES_PER_DIALOGUE + frames.lemmas.len() as u64;
+        if is_stale && self.board.uses(Technique::PdrResets) {
             let seen = self.shared_seen;
             *self = Self::new(self.board, self.unrolling.slice, self.goal, frames, &self.unrolling.solver.budget)?;
             if self.shared_seen > seen {
-                frames.forget_obstacles();
+                frames.forget_ctps();
             }
         } else if self.import_invariants() {
-            frames.forget_obstacles();
+            frames.forget_ctps();
         }
         Ok(())
     }
 
     fn import_invariants(&mut self) -> bool {
-        let invariants = self.board.new_lemmas(&mut self.shared_seen);
+        let invariants = self.board.new_invariants(&mut self.shared_seen);
         invariants.iter().for_each(|&invariant| self.unrolling.assume_around_first_step(invariant));
         !invariants.is_empty()
     }
@@ -154,12 +153,28 @@ impl<'a> Queries<'a> {
 
     /// After a satisfiable query, states that all have a step into `target`, or else to a failure of the goal.
     pub fn origin(&mut self, target: Option<&Cube>) -> Result<Origin, Stop> {
-        let (starts, step) = self.unrolling.read_run(1, |_| false)?;
-        if starts { Ok(Origin::Start) } else { self.explainer.predecessors(step, target).map(Origin::States) }
+        let (starts, mut step) = self.unrolling.read_run(1, |_| false)?;
+        if starts {
+            return Ok(Origin::Start);
+        }
+        if let Some(cube) = target.filter(|_| self.explainer.keeps_calls) {
+            let roots = cube.literals().iter().map(|literal| literal.term);
+            self.unrolling.read_calls(roots, 0, &mut step.functions)?;
+        }
+        self.explainer.predecessors(step, target).map(Origin::States)
+    }
+
+    /// The value of a numeric term after step 0 of some run, if there is a run.
+    pub fn value_at_step_zero(&mut self, term: TermId) -> Result<Option<Number>, Stop> {
+        let name = self.unrolling.at(term, 0);
+        if !self.unrolling.solver.is_satisfiable(&[self.at_init])? {
+            return Ok(None);
+        }
+        Ok(self.unrolling.solver.values(&[name])?.pop().map(|value| value.number().clone()))
     }
 
     /// After a satisfiable query, the state before the step.
-    pub fn earlier_state(&mut self) -> Result<State, Stop> {
+    pub fn earlier_state(&mut self) -> Result<LatchValues, Stop> {
         let slice = self.unrolling.slice;
         let names: Vec<String> =
             slice.latches.iter().map(|&latch| self.unrolling.at(slice.system.previous(latch), 0)).collect();

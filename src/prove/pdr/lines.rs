@@ -1,7 +1,7 @@
 //! Generalises across lemmas that differ only in their numbers (after Krishnan, Chen, Shoham, Gurfinkel,
 //! CAV 2020). Left alone, PDR would list such lemmas without end.
 //!
-//! Two cubes of one shape lie on a line. The guess is the union of all cubes on it: its fixed bounds, and
+//! Two cubes of one shape lie on a line. The conjecture is the union of all cubes on it: its fixed bounds, and
 //! each rising bound added to each falling one so that the position on the line cancels.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,23 +10,18 @@ use super::Pdr;
 use super::cube::{Cube, Literal};
 use crate::system::linear::{Bound, Linear};
 use crate::system::{Number, TermId, Terms};
-
-/// A line whose slope has larger numbers than this is an accident.
-const STEEPEST_BITS: usize = 6;
+use crate::tuning::engines::pdr::STEEPEST_BITS;
 
 /// A cube without the constants of its bounds.
 type Shape = (Vec<TermId>, Vec<Vec<(TermId, Number)>>);
 
+/// The bounds of the latest cube of each shape.
 #[derive(Default)]
-pub(super) struct History {
-    /// The bounds of the latest cube of each shape.
-    latest: FxHashMap<Shape, Vec<Bound>>,
-    guessed: FxHashMap<TermId, usize>,
-}
+pub(super) struct Lines(FxHashMap<Shape, Vec<Bound>>);
 
 impl Pdr<'_, '_> {
     /// Records a new lemma. If it continues a series, returns a cube that covers the series.
-    pub(super) fn guess_from(&mut self, cube: &Cube) -> Option<Cube> {
+    pub(super) fn conjecture_line(&mut self, cube: &Cube) -> Option<Cube> {
         let terms = &self.board.problem.system.terms;
         let booleans = cube.filtered(|literal| literal.bound.is_none());
         let mut bounds: Vec<Bound> =
@@ -36,13 +31,11 @@ impl Pdr<'_, '_> {
             booleans.literals().iter().map(|literal| literal.term).collect(),
             bounds.iter().map(|bound| bound.sum.summands.clone()).collect(),
         );
-        let earlier = self.frames.history.latest.insert(shape, bounds.clone())?;
+        let earlier = self.frames.lines.0.insert(shape, bounds.clone())?;
         let line = along_line(terms, &earlier, &bounds, self.board.solvers.kind().has_division())?;
-        let guess = Cube::new(
+        Some(Cube::new(
             booleans.literals().iter().cloned().chain(line.into_iter().map(|bound| Literal::bound(terms, bound))),
-        );
-        let is_new = self.frames.history.guessed.insert(guess.to_term(terms), self.frames.top) != Some(self.frames.top);
-        (is_new && !guess.literals().is_empty()).then_some(guess)
+        ))
     }
 }
 
