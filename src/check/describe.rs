@@ -26,7 +26,7 @@ pub(crate) fn diagnostic(source: Option<&Source>, given: &lustre::Diagnostic) ->
         related: given.related.iter().filter_map(label).collect(),
         notes: given.notes.clone(),
         help: given.help.clone(),
-        ..Diagnostic::new(severity, given.code, given.message.clone())
+        ..Diagnostic::new(severity, given.code.text(), given.message.clone())
     }
 }
 

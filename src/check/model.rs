@@ -195,9 +195,9 @@ fn bare_report(path: &Path, diagnostic: Diagnostic) -> Box<FileReport> {
 
 impl LoadError {
     fn new(mut report: FileReport, source: Option<&Source>, diagnostics: &[lustre::Diagnostic]) -> Self {
-        let kind = if diagnostics.iter().any(lustre::is_syntax_error) {
+        let kind = if diagnostics.iter().any(|diagnostic| diagnostic.code.is_syntax_error()) {
             LoadErrorKind::Syntax
-        } else if diagnostics.iter().any(|diagnostic| diagnostic.code == "unknown-main") {
+        } else if diagnostics.iter().any(|diagnostic| diagnostic.code == lustre::Code::UnknownMain) {
             LoadErrorKind::UnknownMain
         } else {
             LoadErrorKind::Static

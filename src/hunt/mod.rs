@@ -69,6 +69,7 @@ fn quick() {
     // A hunt that compares nothing would pass too.
     for (what, least) in [
         ("lowering: steps compared", 3000),
+        ("branches: not taken, and dropped", 100),
         ("verdicts: valid, as search confirms", 100),
         ("verdicts: invalid, at the length that search confirms", 40),
         ("cores: properties with every subset tried", 40),

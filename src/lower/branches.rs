@@ -1,6 +1,6 @@
 //! The `if` branches of every instance, each with the condition under which it is taken.
 
-use super::flat::Flat;
+use super::flat::{Flat, NodeId};
 use super::flatten::name_by_place;
 use super::instances::{InstanceId, Instances, MAIN};
 use super::translate::Translator;
@@ -16,8 +16,12 @@ pub(crate) struct Branch {
     pub span: Span,
     /// True at the steps at which the branch is taken: its instance runs, and each enclosing `if` and `->`
     /// selects it. The operand of a `pre` and the arguments of a call are computed whatever encloses them.
+    /// An unguarded `pre` also takes a branch at the first step, if it computes its operand for the step before.
     pub taken: TermId,
 }
+
+/// When an expression is computed: for the current step, then for each step before the first that a `pre` reads.
+type Guards = Vec<TermId>;
 
 pub(super) fn list(
     source: &Source,
@@ -37,43 +41,59 @@ pub(super) fn list(
     let mut branches = Vec::new();
     for (id, root) in roots {
         let instance = &instances.list[id];
-        let (tick, init) = match flat.clocks[id] {
-            Some(clock) => (translator.current(clock.tick), translator.current(clock.init)),
-            None => (TermId::TRUE, TermId::INIT),
-        };
-        let mut pending = vec![(root, tick)];
-        while let Some((expr, guard)) = pending.pop() {
-            let (condition, sides) = match ast[expr].kind {
+        let clock = flat.clocks[id];
+        let tick = clock.map_or(TermId::TRUE, |clock| translator.current(clock.tick));
+        let init = clock.map_or(TermId::INIT, |clock| translator.current(clock.init));
+        let mut pending = vec![(root, vec![tick])];
+        while let Some((expr, guards)) = pending.pop() {
+            let (conditions, sides) = match ast[expr].kind {
                 _ if instances.callees.contains_key(&(id, expr)) => continue,
-                ExprKind::Binary(BinaryOp::Arrow, first, later) => (init, [first, later]),
+                ExprKind::Binary(BinaryOp::Arrow, first, later) => {
+                    let conditions = clock.map_or(vec![init], |clock| history(flat, translator, clock.init, &guards));
+                    (conditions, [first, later])
+                }
                 ExprKind::If(condition, then, otherwise) => {
                     // An `if` within a constant index is gone before the model runs.
                     let Some(&test) = flat.conditions.get(&(id, condition)) else { continue };
-                    pending.push((condition, guard));
-                    (translator.current(test), [then, otherwise])
+                    pending.push((condition, guards.clone()));
+                    (history(flat, translator, test, &guards), [then, otherwise])
+                }
+                ExprKind::Unary(UnaryOp::Pre, operand) => {
+                    let unguarded = translator.terms().and([guards[0], init]);
+                    // On the base clock, the operand of a `pre` over another is stored, and never computed anew.
+                    let further = guards[1..].iter().copied().filter(|_| clock.is_some());
+                    pending.push((operand, [tick, unguarded].into_iter().chain(further).collect()));
+                    continue;
                 }
                 ref kind => {
-                    let guard = if matches!(kind, ExprKind::Unary(UnaryOp::Pre, _)) { tick } else { guard };
-                    kind.each_operand(|operand| pending.push((operand, guard)));
+                    kind.each_operand(|operand| pending.push((operand, guards.clone())));
                     continue;
                 }
             };
             let terms = translator.terms();
-            for (word, side, selects) in [("then", sides[0], condition), ("else", sides[1], terms.not(condition))] {
-                let (taken, span) = (terms.and([guard, selects]), ast[side].span);
-                pending.push((side, taken));
+            for (word, side, wanted) in [("then", sides[0], true), ("else", sides[1], false)] {
+                let selects = |condition: TermId| if wanted { condition } else { terms.not(condition) };
+                let guards: Guards =
+                    guards.iter().zip(&conditions).map(|(&it, &test)| terms.and([it, selects(test)])).collect();
                 if matches!(ast[expr].kind, ExprKind::If(..)) {
-                    let name = name_by_place(source, &instance.prefix, word, span);
+                    let span = ast[side].span;
                     branches.push(Branch {
-                        name,
+                        name: name_by_place(source, &instance.prefix, word, span),
                         node: ast[ast.nodes[instance.node].signature.name].to_owned(),
                         span,
-                        taken,
+                        taken: terms.or(guards.iter().copied()),
                     });
                 }
+                pending.push((side, guards));
             }
         }
     }
     branches.sort_by_key(|branch| branch.span.start);
     branches
+}
+
+/// A condition now, then one step earlier and so on: for each guard, as far as the model evaluates it.
+fn history(flat: &Flat, translator: &mut Translator, condition: NodeId, guards: &Guards) -> Vec<TermId> {
+    let nodes = std::iter::successors(Some(condition), |node| flat.earlier_conditions.get(node).copied());
+    nodes.take(guards.len()).map(|node| translator.current(node)).collect()
 }

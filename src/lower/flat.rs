@@ -3,10 +3,11 @@
 
 use std::ops::Index;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::instances::InstanceId;
 use super::origins::Origins;
+use super::ranges::Range;
 use crate::lustre::Span;
 use crate::lustre::ast::{BinaryOp, ExprId, UnaryOp};
 use crate::system::{Element, ElementId, FunctionId, Sort, Value, VarId};
@@ -26,6 +27,12 @@ pub(super) struct Flat {
     pub clocks: Vec<Option<Clock>>,
     /// The condition of each `if`, by its place in the source. Kept only to list branches.
     pub conditions: FxHashMap<(InstanceId, ExprId), NodeId>,
+    /// For a condition that some `pre` evaluates anew: that condition one step earlier. Kept only to list branches.
+    pub earlier_conditions: FxHashMap<NodeId, NodeId>,
+    /// The variables that store the operand of a `pre`.
+    pub stored: FxHashSet<VarId>,
+    /// Values that go to no variable, yet must fit a declared type: arguments of functions, fields and enums.
+    pub typed: Vec<(NodeId, Range)>,
 }
 
 /// The right side of an equation, or an assertion.
@@ -76,10 +83,10 @@ pub(super) enum Scalar {
 }
 
 impl Scalar {
-    pub fn each_operand(&self, visit: impl FnMut(NodeId)) {
+    pub fn each_operand(&self, mut visit: impl FnMut(NodeId)) {
         match *self {
             Self::Literal(_) | Self::EnumValue(..) | Self::Var(_) => {}
-            Self::Unary(_, a) | Self::Part(_, a) => [a].into_iter().for_each(visit),
+            Self::Unary(_, a) | Self::Part(_, a) => visit(a),
             Self::Binary(_, a, b) => [a, b].into_iter().for_each(visit),
             Self::If(a, b, c) => [a, b, c].into_iter().for_each(visit),
             Self::Call(_, ref arguments) => arguments.iter().copied().for_each(visit),

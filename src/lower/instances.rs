@@ -9,7 +9,7 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::budget::Budget;
+use super::size_limit::SizeLimit;
 use crate::lustre::ast::{BinaryOp, ExprId, ExprKind, Symbol, UnaryOp};
 use crate::lustre::limits::deep;
 use crate::lustre::{Binding, Diagnostic, Program, Span};
@@ -76,25 +76,22 @@ pub(super) fn instantiate(program: &Program) -> Result<Instances<'_>, Diagnostic
         shared: FxHashMap::default(),
         shapes: FxHashMap::default(),
         shape_of: FxHashMap::default(),
-        budget: Budget::new(),
+        size_limit: SizeLimit::new(),
     };
     let main = &program.ast.nodes[program.main];
     pass.add(Instance { node: program.main, prefix: String::new(), is_clocked: false, call: None })?;
     for assertion in &main.assertions {
-        pass.search(
-            Search { instance: MAIN, statement: Statement::Assertion, skip_pre: false },
-            assertion.condition.root,
-        )?;
+        pass.scan(Scan { instance: MAIN, statement: Statement::Assertion, skip_pre: false }, assertion.condition.root)?;
     }
     pass.queue_equations(MAIN, false);
-    while let Some((search, expr)) = pass.queue.pop_front() {
-        pass.search(search, expr)?;
+    while let Some((scan, expr)) = pass.queue.pop_front() {
+        pass.scan(scan, expr)?;
     }
     Ok(pass.instances)
 }
 
 #[derive(Clone, Copy)]
-struct Search {
+struct Scan {
     instance: InstanceId,
     statement: Statement,
     /// A clocked node numbers the calls under `pre` after all its others.
@@ -131,13 +128,13 @@ struct CallKey {
 struct Pass<'p> {
     program: &'p Program,
     instances: Instances<'p>,
-    queue: VecDeque<(Search, ExprId)>,
+    queue: VecDeque<(Scan, ExprId)>,
     /// How many instances have a name that starts alike.
     counts: FxHashMap<(InstanceId, String), usize>,
     shared: FxHashMap<CallKey, InstanceId>,
     shapes: FxHashMap<(Head<'p>, Vec<ShapeId>), ShapeId>,
     shape_of: FxHashMap<(InstanceId, ExprId), ShapeId>,
-    budget: Budget,
+    size_limit: SizeLimit,
 }
 
 impl<'p> Pass<'p> {
@@ -147,10 +144,10 @@ impl<'p> Pass<'p> {
         let (node, scope) = (&self.program.ast.nodes[instance.node], &self.program.node_scopes[instance.node]);
         let place = instance.call.map_or(node.signature.name.span, |call| call.span);
         let leaves = scope.types.iter().map(|&ty| self.program.types.leaf_count(ty)).fold(0, usize::saturating_add);
-        self.budget.items(leaves, place)?;
-        self.budget.items(BOOKKEEPING + node.exprs.len() + node.equations.len(), place)?;
-        self.budget.bytes(instance.prefix.len().saturating_mul(leaves + 1), place)?;
-        self.budget.bytes(self.program.types.path_bytes(&scope.types), place)?;
+        self.size_limit.items(leaves, place)?;
+        self.size_limit.items(BOOKKEEPING + node.exprs.len() + node.equations.len(), place)?;
+        self.size_limit.bytes(instance.prefix.len().saturating_mul(leaves + 1), place)?;
+        self.size_limit.bytes(self.program.types.path_bytes(&scope.types), place)?;
         self.instances.list.push(instance);
         Ok(self.instances.list.len() - 1)
     }
@@ -160,21 +157,21 @@ impl<'p> Pass<'p> {
         for (position, equation) in node.equations.iter().enumerate() {
             let is_call = |id| matches!(self.program.facts(id).binding, Binding::Node(_));
             if equation.value.parts().any(is_call) {
-                let search = Search { instance, statement: Statement::Equation(position), skip_pre };
-                self.queue.push_back((search, equation.value.root));
+                let scan = Scan { instance, statement: Statement::Equation(position), skip_pre };
+                self.queue.push_back((scan, equation.value.root));
             }
         }
     }
 
     /// Finds the outermost calls, from left to right.
-    fn search(&mut self, search: Search, root: ExprId) -> Result<(), Diagnostic> {
+    fn scan(&mut self, scan: Scan, root: ExprId) -> Result<(), Diagnostic> {
         let ast = &self.program.ast;
         let mut pending = vec![root];
         while let Some(id) = pending.pop() {
             let (call, condact) = match &ast[id].kind {
-                ExprKind::Unary(UnaryOp::Pre, _) if search.skip_pre => continue,
+                ExprKind::Unary(UnaryOp::Pre, _) if scan.skip_pre => continue,
                 &ExprKind::Condact { clock, call, ref defaults } => {
-                    let is_plain = self.always_ticks(search.instance, clock);
+                    let is_plain = self.always_ticks(scan.instance, clock);
                     (call, (!is_plain).then_some(Condact { clock, defaults }))
                 }
                 _ => (id, None),
@@ -182,15 +179,10 @@ impl<'p> Pass<'p> {
             if let (ExprKind::Call(_, arguments), Binding::Node(node)) =
                 (&ast[call].kind, self.program.facts(call).binding)
             {
-                let call = Call {
-                    caller: search.instance,
-                    statement: search.statement,
-                    arguments,
-                    condact,
-                    span: ast[id].span,
-                };
+                let call =
+                    Call { caller: scan.instance, statement: scan.statement, arguments, condact, span: ast[id].span };
                 let callee = self.instance_for(node as usize, call)?;
-                self.instances.callees.insert((search.instance, id), callee);
+                self.instances.callees.insert((scan.instance, id), callee);
             } else {
                 let first = pending.len();
                 ast[id].kind.each_operand(|operand| pending.push(operand));
@@ -233,7 +225,7 @@ impl<'p> Pass<'p> {
         let is_clocked = in_clocked || key.is_condact;
         let instance = self.add(Instance { node, prefix, is_clocked, call: Some(call) })?;
         self.shared.insert(key, instance);
-        let in_caller = Search { instance: call.caller, statement: call.statement, skip_pre: false };
+        let in_caller = Scan { instance: call.caller, statement: call.statement, skip_pre: false };
         self.queue.extend(call.operands().map(|operand| (in_caller, operand)));
         if is_clocked {
             self.queue_equations(instance, true);

@@ -8,7 +8,6 @@
 
 mod advice;
 mod branches;
-mod budget;
 mod flat;
 mod flatten;
 mod formula;
@@ -16,7 +15,9 @@ mod instances;
 mod options;
 mod origins;
 mod print;
+mod ranges;
 mod reduce;
+mod size_limit;
 #[cfg(test)]
 mod tests;
 mod translate;
@@ -52,10 +53,8 @@ pub(crate) fn lower(source: &Source, program: &Program, options: &Options) -> Re
     let mut translator = translate::Translator::new(&flat);
     translator.statements()?;
     let formulas = formula::of_properties(&flat, &mut translator);
-    let branches = match options.branches {
-        true => branches::list(source, program, &instances, &flat, &mut translator),
-        false => Vec::new(),
-    };
+    let branches =
+        if options.branches { branches::list(source, program, &instances, &flat, &mut translator) } else { Vec::new() };
     let (builder, origins) = translator.finish();
     let system = builder.finish(options.slicing);
     let warnings = warnings::dropped_assertions(&system, &origins).into_iter();

@@ -3,9 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::budget::Budget;
 use super::flat::{Conjunct, Flat, NodeId, Scalar};
 use super::origins::{Origins, Role, ScalarType, VariableOrigin};
+use super::ranges::{self, Range};
+use super::size_limit::SizeLimit;
 use crate::lustre::Diagnostic;
 use crate::lustre::ast::{BinaryOp, UnaryOp};
 use crate::lustre::limits::deep;
@@ -19,9 +20,6 @@ enum Step {
     Previous,
 }
 
-/// The range that the place where a value goes demands of it.
-type Bounds<'a> = Option<&'a (Number, Number)>;
-
 pub(super) struct Translator<'f> {
     flat: &'f Flat,
     builder: SystemBuilder,
@@ -30,12 +28,13 @@ pub(super) struct Translator<'f> {
     translated: Vec<[Option<TermId>; 2]>,
     /// The variables that stand for each branch or conjunct.
     part_variables: FxHashMap<NodeId, Vec<VarId>>,
+    part_ranges: FxHashMap<NodeId, Range>,
     /// By element: how many variables stand for its leaves.
     part_counts: FxHashMap<ElementId, usize>,
     /// By node: the last statement whose reads included it.
     visited: Vec<u32>,
     statement: u32,
-    budget: Budget,
+    size_limit: SizeLimit,
 }
 
 impl<'f> Translator<'f> {
@@ -60,10 +59,11 @@ impl<'f> Translator<'f> {
             origins: flat.origins.clone(),
             translated: vec![[None; 2]; flat.nodes.len()],
             part_variables: FxHashMap::default(),
+            part_ranges: ranges::of_parts(flat),
             part_counts: FxHashMap::default(),
             visited: vec![0; flat.nodes.len()],
             statement: 0,
-            budget: Budget::new(),
+            size_limit: SizeLimit::new(),
         }
     }
 
@@ -81,14 +81,14 @@ impl<'f> Translator<'f> {
 
     /// The node's value at the current step.
     pub fn current(&mut self, node: NodeId) -> TermId {
-        self.term(node, Step::Current, None)
+        self.term(node, Step::Current)
     }
 
     pub fn statements(&mut self) -> Result<(), Diagnostic> {
         let flat = self.flat;
         for variable in flat.variable_ids() {
             let Some(Conjunct { value: node, element }) = flat.equation(variable) else { continue };
-            let value = self.term(node, Step::Current, flat.origins.variable(variable).ty.range().as_ref());
+            let value = self.term(node, Step::Current);
             let (mut reads, parts) = self.reads(node)?;
             reads.extend(parts);
             self.builder.equations.push(Equation {
@@ -118,7 +118,7 @@ impl<'f> Translator<'f> {
         let (mut reads, mut parts) = (Vec::new(), Vec::new());
         let mut pending = vec![root];
         while let Some(node) = pending.pop() {
-            self.budget.steps(1, self.flat[root].span)?;
+            self.size_limit.steps(1, self.flat[root].span)?;
             if std::mem::replace(&mut self.visited[node.index()], self.statement) == self.statement {
                 continue;
             }
@@ -133,46 +133,44 @@ impl<'f> Translator<'f> {
         Ok((reads, parts))
     }
 
-    fn term(&mut self, node: NodeId, step: Step, bounds: Bounds) -> TermId {
+    fn term(&mut self, node: NodeId, step: Step) -> TermId {
         if let Some(term) = self.translated[node.index()][step as usize] {
             return term;
         }
-        let term = deep(|| self.new_term(node, step, bounds));
+        let term = deep(|| self.new_term(node, step));
         self.translated[node.index()][step as usize] = Some(term);
         term
     }
 
-    fn new_term(&mut self, node: NodeId, step: Step, bounds: Bounds) -> TermId {
+    fn new_term(&mut self, node: NodeId, step: Step) -> TermId {
         let sort = self.flat[node].sort;
         match self.flat[node].kind {
             Scalar::Literal(ref value) => self.terms().constant(value.clone(), sort),
             Scalar::EnumValue(position, _) => self.terms().int(Number::from(i64::from(position))),
             Scalar::Var(variable) if step == Step::Current => self.terms().var(variable, sort),
             Scalar::Var(variable) => self.terms().pre(variable, sort),
-            Scalar::Unary(UnaryOp::Pre, operand) => self.term(operand, Step::Previous, bounds),
+            Scalar::Unary(UnaryOp::Pre, operand) => self.term(operand, Step::Previous),
             Scalar::Unary(op, operand) => {
-                let mirrored = bounds.filter(|_| op == UnaryOp::Negate).map(|(low, high)| (-high, -low));
-                let operand = self.term(operand, step, mirrored.as_ref());
+                let operand = self.term(operand, step);
                 unary(self.terms(), op, operand)
             }
             Scalar::Binary(op @ (BinaryOp::And | BinaryOp::Or | BinaryOp::Add), ..) => self.chain(op, node, step),
             Scalar::Binary(op, left, right) => {
-                let bounds = bounds.filter(|_| op == BinaryOp::Arrow);
-                let (left, right) = (self.term(left, step, bounds), self.term(right, step, bounds));
+                let (left, right) = (self.term(left, step), self.term(right, step));
                 binary(self.terms(), op, left, right)
             }
             Scalar::If(condition, then, otherwise) => {
-                let condition = self.term(condition, step, None);
-                let (then, otherwise) = (self.term(then, step, bounds), self.term(otherwise, step, bounds));
+                let condition = self.term(condition, step);
+                let (then, otherwise) = (self.term(then, step), self.term(otherwise, step));
                 self.terms().ite(condition, then, otherwise)
             }
             Scalar::Call(function, ref arguments) => {
-                let arguments: Vec<_> = arguments.iter().map(|&argument| self.term(argument, step, None)).collect();
+                let arguments: Vec<_> = arguments.iter().map(|&argument| self.term(argument, step)).collect();
                 self.terms().call(function, &arguments, sort)
             }
             Scalar::Part(element, inner) => {
-                let value = self.term(inner, step, bounds);
-                self.part(node, element, value, bounds)
+                let value = self.term(inner, step);
+                self.part(node, element, value)
             }
         }
     }
@@ -188,7 +186,7 @@ impl<'f> Translator<'f> {
             node = left;
         }
         operands.push(node);
-        let operands: Vec<_> = operands.into_iter().rev().map(|operand| self.term(operand, step, None)).collect();
+        let operands: Vec<_> = operands.into_iter().rev().map(|operand| self.term(operand, step)).collect();
         match op {
             BinaryOp::And => self.terms().and(operands),
             BinaryOp::Or => self.terms().or(operands),
@@ -197,10 +195,12 @@ impl<'f> Translator<'f> {
     }
 
     /// A variable for one leaf of a branch or conjunct. Freed, it still keeps to the range of its destination.
-    fn part(&mut self, node: NodeId, element: ElementId, value: TermId, bounds: Bounds) -> TermId {
+    fn part(&mut self, node: NodeId, element: ElementId, value: TermId) -> TermId {
         let (sort, span) = (self.flat[node].sort, self.flat.origins.element(element).span);
-        let ty =
-            bounds.map_or(ScalarType::unbounded(sort), |(low, high)| ScalarType::Subrange(low.clone(), high.clone()));
+        let ty = self
+            .part_ranges
+            .get(&node)
+            .map_or(ScalarType::unbounded(sort), |(low, high)| ScalarType::Subrange(low.clone(), high.clone()));
         let count = self.part_counts.entry(element).or_default();
         // A legal name, so that invariants over it can be printed and read back.
         let name = format!("{}~{count}", self.flat.elements[element.index()].name.replace(['@', ':'], "~"));

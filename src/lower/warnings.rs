@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::origins::Origins;
-use crate::lustre::{Diagnostic, graph};
+use crate::lustre::{Code, Diagnostic, graph};
 use crate::system::{System, Term, TermId, VarId};
 
 pub(super) fn dropped_assertions(system: &System, origins: &Origins) -> Option<Diagnostic> {
@@ -11,7 +11,7 @@ pub(super) fn dropped_assertions(system: &System, origins: &Origins) -> Option<D
         return None;
     }
     let dropped = origins.assertions.iter().zip(&system.kept_assertions).filter(|(_, kept)| !**kept);
-    Diagnostic::warning("unrelated-assertion", "an assertion that shares no variable with any property is ignored")
+    Diagnostic::warning(Code::UnrelatedAssertion, "an assertion that shares no variable with any property is ignored")
         .note("even if it cannot hold, no property becomes valid by it, and a counterexample may violate it")
         .at_each(dropped.map(|(&span, _)| span).collect())
 }
@@ -38,7 +38,7 @@ pub(super) fn algebraic_loops(system: &System, origins: &Origins) -> Option<Diag
     let mut loops: Vec<Vec<VarId>> = cycles.iter().map(|cycle| cycle.iter().filter_map(shown).collect()).collect();
     loops.sort_by_key(|cycle| place(cycle[0]));
     let path = graph::describe_cycle(loops.first()?.iter().map(|&variable| system.variable(variable).name.as_str()));
-    Diagnostic::warning("algebraic-loop", format!("algebraic loop: {path}"))
+    Diagnostic::warning(Code::AlgebraicLoop, format!("algebraic loop: {path}"))
         .note("the equations are solved as simultaneous constraints; where they have no solution, every property holds")
         .help("break the loop with `pre`")
         .at_each(loops.iter().filter_map(|cycle| place(cycle[0])).collect())

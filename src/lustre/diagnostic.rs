@@ -1,6 +1,6 @@
 //! Errors and warnings about a model, as plain data.
 
-use super::Span;
+use super::{Code, Span};
 
 /// How many further places a folded warning keeps.
 const FOLDED_PLACES: usize = 3;
@@ -19,8 +19,7 @@ pub(crate) struct Diagnostic(Box<Details>);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Details {
     pub severity: Severity,
-    /// Stable, in kebab case: `unguarded-pre`.
-    pub code: &'static str,
+    pub code: Code,
     pub message: String,
     pub span: Option<Span>,
     /// What to write under `span`.
@@ -41,15 +40,15 @@ impl std::ops::Deref for Diagnostic {
 }
 
 impl Diagnostic {
-    pub fn error(code: &'static str, message: impl Into<String>) -> Self {
+    pub fn error(code: Code, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, code, message.into())
     }
 
-    pub fn warning(code: &'static str, message: impl Into<String>) -> Self {
+    pub fn warning(code: Code, message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, code, message.into())
     }
 
-    fn new(severity: Severity, code: &'static str, message: String) -> Self {
+    fn new(severity: Severity, code: Code, message: String) -> Self {
         Self(Box::new(Details {
             severity,
             code,

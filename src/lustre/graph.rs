@@ -8,12 +8,12 @@ pub(crate) fn depth_first<I: Iterator<Item = usize>>(
     max_cycles: usize,
 ) -> (Vec<usize>, Vec<Vec<usize>>) {
     #[derive(Clone, Copy)]
-    enum State {
+    enum Mark {
         Unseen,
         OnPathAt(usize),
         Settled,
     }
-    let mut states = vec![State::Unseen; count];
+    let mut marks = vec![Mark::Unseen; count];
     let (mut order, mut cycles) = (Vec::with_capacity(count), Vec::new());
     let mut path: Vec<(usize, I)> = Vec::new();
     let mut roots = 0..count;
@@ -24,20 +24,20 @@ pub(crate) fn depth_first<I: Iterator<Item = usize>>(
         };
         let Some(next) = next else {
             let Some((finished, _)) = path.pop() else { return (order, cycles) };
-            states[finished] = State::Settled;
+            marks[finished] = Mark::Settled;
             order.push(finished);
             continue;
         };
-        match states[next] {
-            State::Unseen => {
-                states[next] = State::OnPathAt(path.len());
+        match marks[next] {
+            Mark::Unseen => {
+                marks[next] = Mark::OnPathAt(path.len());
                 path.push((next, successors(next)));
             }
-            State::OnPathAt(start) if cycles.len() < max_cycles => {
+            Mark::OnPathAt(start) if cycles.len() < max_cycles => {
                 cycles.push(path[start..].iter().map(|&(vertex, _)| vertex).collect());
-                states[next] = State::Settled;
+                marks[next] = Mark::Settled;
             }
-            State::OnPathAt(_) | State::Settled => {}
+            Mark::OnPathAt(_) | Mark::Settled => {}
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Guesses at what the author meant: a typo, a keyword in the wrong case, another dialect.
 
-use super::{Diagnostic, Span};
+use super::{Code, Diagnostic, Span};
 
 const KEYWORDS: [&str; 30] = [
     "and", "assert", "bool", "condact", "const", "div", "else", "enum", "false", "floor", "function", "if", "int",
@@ -16,7 +16,7 @@ pub(crate) fn is_keyword(word: &str) -> bool {
 pub(super) fn miscased_keyword(word: &str, span: Span) -> Option<Diagnostic> {
     let keyword = KEYWORDS.iter().find(|&&known| known != word && known.eq_ignore_ascii_case(word))?;
     let message = format!("`{word}` is not a keyword: keywords are in lower case");
-    Some(Diagnostic::error("keyword-case", message).at(span).help(format!("write `{keyword}`")))
+    Some(Diagnostic::error(Code::KeywordCase, message).at(span).help(format!("write `{keyword}`")))
 }
 
 /// The error for a word or sign of Kind 2's dialect, if `word` is one.
@@ -43,7 +43,7 @@ pub(super) fn kind2_word(word: &str, span: Span) -> Option<Diagnostic> {
         _ => return None,
     };
     let message = format!("`{word}` is Kind 2 syntax for {what}, which Pith does not read");
-    Some(Diagnostic::error("kind2-syntax", message).at(span).help(help))
+    Some(Diagnostic::error(Code::Kind2Syntax, message).at(span).help(help))
 }
 
 /// The candidate that `word` is most likely a misspelling of.

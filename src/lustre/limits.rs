@@ -1,6 +1,6 @@
 //! How large a model may be. Past a limit we refuse quickly rather than exhaust the machine.
 
-use super::{Diagnostic, Span};
+use super::{Code, Diagnostic, Span};
 
 /// Bytes in a file.
 pub(crate) const FILE_BYTES: usize = 32 << 20;
@@ -21,29 +21,29 @@ pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
 
 pub(crate) fn file_too_large() -> Diagnostic {
     let message = format!("the file is over the size limit of {} MiB", FILE_BYTES >> 20);
-    Diagnostic::error("limit-file-size", message)
+    Diagnostic::error(Code::LimitFileSize, message)
 }
 
 pub(crate) fn nested_too_deeply(span: Span) -> Diagnostic {
-    Diagnostic::error("limit-nesting", format!("nesting is over the limit of {NESTING} levels"))
+    Diagnostic::error(Code::LimitNesting, format!("nesting is over the limit of {NESTING} levels"))
         .at(span)
         .help("name some of the inner parts with variables")
 }
 
 pub(crate) fn too_many_leaves(span: Span) -> Diagnostic {
     let message = format!("this array, record or tuple is over the limit of {LEAVES} scalars");
-    Diagnostic::error("limit-array-size", message).at(span)
+    Diagnostic::error(Code::LimitArraySize, message).at(span)
 }
 
 pub(crate) fn model_too_large(span: Span) -> Diagnostic {
     let message =
         format!("the size of the model after inlining is over the limit of {MODEL_SIZE} variables and operators");
-    Diagnostic::error("limit-model-size", message)
+    Diagnostic::error(Code::LimitModelSize, message)
         .at(span)
         .label("the limit was reached here")
         .note("each call gets its own copy of the node, and each array element its own variable")
 }
 
 pub(crate) fn numeral_too_long(span: Span) -> Diagnostic {
-    Diagnostic::error("limit-numeral", format!("this number is over the limit of {DIGITS} digits")).at(span)
+    Diagnostic::error(Code::LimitNumeral, format!("this number is over the limit of {DIGITS} digits")).at(span)
 }

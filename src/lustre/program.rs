@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Diagnostic;
 use super::ast::{Ast, ExprId, Name, Symbol};
 use super::types::{TypeId, Types};
+use super::{Code, Diagnostic};
 
 /// What a name or call refers to. Each number is a position in the list it belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -73,7 +73,7 @@ impl Program {
     /// The error for a model in which there is nothing to check.
     pub fn no_properties(&self) -> Diagnostic {
         let message = format!("the main node `{}` has no property to check", self.main_name());
-        let mut error = Diagnostic::error("no-properties", message)
+        let mut error = Diagnostic::error(Code::NoProperties, message)
             .at(self.ast.nodes[self.main].signature.name.span)
             .help("define a Boolean variable, say `ok`, and write `--%PROPERTY ok;` between `let` and `tel`");
         if let Some(node) = self.ast.nodes.iter().find(|node| !node.properties.is_empty()) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Diagnostic, decode, limits};
+use super::{Code, Diagnostic, decode, limits};
 
 /// A range of bytes in [`Source::text`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -48,7 +48,8 @@ impl Source {
             return Err(limits::file_too_large());
         }
         let text = decode(bytes).map_err(|cause| {
-            Diagnostic::error("not-text", cause.to_string()).help("save the model as plain text, for instance in UTF-8")
+            Diagnostic::error(Code::NotText, cause.to_string())
+                .help("save the model as plain text, for instance in UTF-8")
         })?;
         let after_newlines = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(after_newlines).collect();

@@ -175,6 +175,20 @@ impl Types {
         self.join(expected, actual).is_some_and(|joined| joined == expected || joined == TypeId::ERROR)
     }
 
+    /// The types of the scalar leaves, in order.
+    pub fn leaves(&self, id: TypeId) -> Vec<TypeId> {
+        let (mut leaves, mut pending) = (Vec::new(), vec![id]);
+        while let Some(id) = pending.pop() {
+            match &self[id] {
+                Type::Record { fields, .. } => pending.extend(fields.iter().rev().map(|field| field.ty)),
+                &Type::Array(element, size) => pending.extend(std::iter::repeat_n(element, size)),
+                Type::Tuple(items) => pending.extend(items.iter().rev()),
+                _ => leaves.push(id),
+            }
+        }
+        leaves
+    }
+
     /// Visits each scalar leaf with its name, which is `path` followed by fields and indices.
     /// Stops when `visit` fails.
     pub fn each_leaf<E>(

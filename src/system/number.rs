@@ -161,9 +161,12 @@ impl FromStr for Number {
         if let Ok(small) = text.parse::<i64>() {
             return Ok(small.into());
         }
-        let digits = |digits: &str| match digits.bytes().all(|byte| byte.is_ascii_digit()) {
-            true => digits.parse::<UBig>().map_err(|_| NotANumber),
-            false => Err(NotANumber),
+        let digits = |digits: &str| {
+            if digits.bytes().all(|byte| byte.is_ascii_digit()) {
+                digits.parse::<UBig>().map_err(|_| NotANumber)
+            } else {
+                Err(NotANumber)
+            }
         };
         let magnitude = text.strip_prefix('-').unwrap_or(text);
         let (numerator, denominator) = if let Some((whole, fraction)) = magnitude.split_once('.') {

@@ -223,3 +223,23 @@ fn comments_and_empty_forms_parse() {
         tel -- no newline";
     assert_eq!(names(check(model, &[]).expect_code(0), "properties"), ["ok", "need~0.c"]);
 }
+
+#[test]
+fn the_first_value_of_a_pre_keeps_only_a_range_that_is_declared() {
+    let model = (
+        "u : subrange [0, 3] of int; v : subrange [5, 9] of int; c : bool",
+        "wide, picked : subrange [0, 9] of int;",
+        "wide = pre (0 -> 1); picked = if pre (0 -> 1) > 5 then 9 else 0;",
+    );
+    let valid = ["pre (2 -> u) <= 3", "wide <= 9"];
+    let invalid =
+        ["pre (9 -> u) <= 9", "pre (9 -> 2) <= 9", "pre (if c then pre u else v) <= 9", "wide <= 1", "picked = 0"];
+    assert_claims("", model, &valid, &invalid);
+}
+
+#[test]
+fn pre_distributes_in_an_argument_under_condact() {
+    let nodes = "node same(a : int) returns (b : int); let b = a; tel
+        node inner(x : int) returns (fine : bool); let fine = same(pre (x + 1)) = pre x + 1; tel";
+    assert_claims(nodes, ("x : int; c : bool", "", ""), &["condact(c, inner(x), true)"], &[]);
+}

@@ -115,3 +115,20 @@ let assert x > 0; assert x < 9; a = x; b = a; ok = b > 0; --%PROPERTY ok; --%IVC
     assert!(reduced(model, "ok", &[], &["a"]).contains("assert x < 9;"));
     assert!(!reduced(model, "ok", &["--elements", "assertions"], &["assert_2_5"]).contains("x < 9"));
 }
+
+#[test]
+fn a_divisor_may_become_a_constant_that_is_not_positive() {
+    for (value, claim, written) in [
+        ("x mod [-2, g][0]", "a[0] >= 0", "x mod 2"),
+        ("x div [1 - 3, g][0]", "x = 5 => a[0] = -2", "-(x div 2)"),
+        ("x div [0, g][0]", "a[0] = x div [0, g][0]", "x div int_zero"),
+        ("floor(1.0 / [0.0, real(g)][0])", "true -> a[0] = pre a[0]", "1.0 / real_zero"),
+    ] {
+        let model = format!(
+            "node main(x, g : int) returns (ok : bool); var a : int[2];
+             let a = [{value}, g + 1]; ok = {claim}; --%PROPERTY ok; tel"
+        );
+        let text = reduced(&model, "ok", &[], &["a[0]", "ok"]);
+        assert!(text.contains(written), "{text}");
+    }
+}

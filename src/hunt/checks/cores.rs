@@ -69,8 +69,8 @@ impl<'a> Judge<'a> {
         let name = &self.property.name;
         let trace = witness.and_then(|number| self.property.witnesses.get(number));
         ensure!(trace.is_some(), "a witness is missing", "{name} without {dropped:?}");
-        for trace in trace.iter() {
-            tally.add("cores: witnesses replayed", self.case.replay(name, &self.numbers(dropped), trace)?);
+        if let Some(trace) = trace {
+            tally.add("cores: witnesses replayed", self.case.replay(name, &self.numbers(dropped), &trace)?);
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::case::Case;
 use super::{Outcome, ensure};
 use crate::hunt::program::{Binary, Type};
-use crate::hunt::reference::{Choice, Chooser, Dice, Halt, Machine, Source, State, Unknown, Value};
+use crate::hunt::reference::{Choice, Chooser, Dice, Halt, Machine, Memory, Source, Unknown, Value};
 use crate::hunt::tally::Tally;
 use crate::system::{self, ElementId, ElementSet, FunctionId, Functions, Op, Simulator, Slice, Sort, System, Variable};
 
@@ -52,8 +52,7 @@ impl Chooser for Choices {
         match choice {
             Choice::Now(slot) => Ok(self.now[slot]),
             Choice::Before(slot) => Ok(self.before[slot]),
-            Choice::InitialInHull if self.first_of_type(ty) != Value::int(self.first_number) => Err(Halt::Undecided),
-            Choice::Initial | Choice::InitialInHull => Ok(self.first_of_type(ty)),
+            Choice::Initial => Ok(self.first_of_type(ty)),
             Choice::Result => Ok(self.dice.roll(ty)),
         }
     }
@@ -88,7 +87,7 @@ fn compare_run(case: &Case, dropped: &[usize], mut rng: Rng) -> Outcome<usize> {
     let missing: Vec<_> = slots.keys().filter(|name| !positions.contains_key(*name)).collect();
     ensure!(missing.is_empty(), "streams are missing", "{missing:?}");
 
-    let (first_number, first_truth) = (rng.i128(-1..=3), rng.bool());
+    let (first_number, first_truth) = (rng.i128(-3..=6), rng.bool());
     let mut choices = Choices { dice: Dice(rng), before: Vec::new(), now: Vec::new(), first_number, first_truth };
     choices.before = choices.draw(case);
     for (number, slot) in reference.slots.iter().enumerate().filter(|(_, it)| matches!(it.source, Source::Held { .. }))
@@ -103,7 +102,7 @@ fn compare_run(case: &Case, dropped: &[usize], mut rng: Rng) -> Outcome<usize> {
     simulator.settle_aliases(&mut previous);
 
     let cone = reference.cone(0..reference.slots.len(), dropped);
-    let (mut state, mut step) = (State::new(reference), 0);
+    let (mut state, mut step) = (Memory::new(reference), 0);
     for attempt in 0..STEPS {
         choices.now = choices.draw(case);
         let mut current = state_from(&choices, &choices.now);
@@ -128,7 +127,7 @@ struct Observation<'c> {
     /// The properties, and the variables of the instances that tick.
     streams: Vec<(&'c str, Value)>,
     is_allowed: bool,
-    next: State,
+    next: Memory,
 }
 
 fn observe<'c>(case: &'c Case, mut machine: Machine) -> Result<Observation<'c>, Halt> {
@@ -143,7 +142,7 @@ fn observe<'c>(case: &'c Case, mut machine: Machine) -> Result<Observation<'c>, 
 }
 
 /// The results that the reference chose for functions and divisions by zero.
-fn functions(case: &Case, system: &System, state: &State) -> Functions {
+fn functions(case: &Case, system: &System, state: &Memory) -> Functions {
     let mut table = Functions::new();
     for ((unknown, arguments), &result) in &state.results {
         let (op, inputs, output) = match *unknown {

@@ -1,5 +1,6 @@
 //! The comparisons that one program goes through.
 
+mod branches;
 mod case;
 mod cores;
 mod jkind;
@@ -52,6 +53,7 @@ fn compare(program: &Program, plan: &Plan, tally: &mut Tally) -> Outcome {
     if plan.load.granularity == Granularity::Equation {
         lowering::compare(&case, plan.seed, tally)?;
     }
+    branches::compare(&case, plan.seed, tally)?;
     let result = case::check(&case.model, &plan.options)?;
     tally.count(format!("programs for {}", plan.subject()));
     result.solvers.iter().for_each(|solver| tally.count(format!("programs solved by {}", solver.name)));

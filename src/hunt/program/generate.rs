@@ -39,6 +39,12 @@ pub fn generate(seed: u64, shape: Shape) -> Program {
     let size = generator.rng.usize(2..=if shape.small { 4 } else { 6 });
     generator.node(size, true);
     properties::add(&mut generator);
+    if generator.chance(4) {
+        generator.discharged_assumption();
+    }
+    if generator.chance(4) {
+        generator.unread_loop();
+    }
     if !shape.portable && generator.chance(30) {
         generator.annotate();
     }

@@ -1,5 +1,6 @@
 //! The hunt's own syntax tree, with what makes, prints, varies and shrinks one.
 
+mod corners;
 pub mod generate;
 mod generator;
 pub mod print;

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::generator::Generator;
 use super::terms::Scope;
 use super::{Binary, Expr, Op, Type};
-use crate::hunt::reference::{Dice, Machine, Model, State};
+use crate::hunt::reference::{Dice, Machine, Memory, Model};
 
 const CANDIDATES: usize = 10;
 const RUNS: usize = 4;
@@ -69,7 +69,7 @@ fn survival(generator: &mut Generator, candidates: &[Expr]) -> Vec<usize> {
     let cone = model.cone(goals.iter().map(|goal| goal.slot), &[]);
     let mut survived = vec![STEPS; candidates.len()];
     for _ in 0..RUNS {
-        let (mut state, mut dice, mut step) = (State::new(&model), Dice(generator.rng.fork()), 0);
+        let (mut state, mut dice, mut step) = (Memory::new(&model), Dice(generator.rng.fork()), 0);
         for _ in 0..2 * STEPS {
             let mut machine = Machine::new(&model, &cone, &state, &mut dice);
             if machine.assumptions_hold() != Ok(true) {

@@ -62,7 +62,7 @@ impl Generator {
             5 | 6 if self.may_look_back(scope) => Some(Expr::new(Op::Pre, [self.expr(scope.under_pre(), ty, depth)])),
             7..10 => self.any_call(scope, ty, depth),
             10 | 11 => self.projection(scope, ty, depth),
-            _ => None,
+            _ => self.corner(scope, ty),
         };
         made.unwrap_or_else(|| self.operation(scope, ty, depth))
     }
@@ -188,7 +188,7 @@ impl Generator {
         if let Some(function) = self.program.functions.first().filter(|it| fits(&it.outputs)).cloned()
             && self.chance(50)
         {
-            let args = function.inputs.iter().map(|input| self.expr(scope, input, depth.min(1))).collect();
+            let args = function.inputs.iter().map(|input| self.argument(scope, input, depth)).collect();
             return Some(Expr::typed(Op::Function(0), args, Type::of_outputs(&function.outputs)));
         }
         let nodes = self.program.nodes.iter().enumerate();
@@ -202,7 +202,7 @@ impl Generator {
         let (inputs, outputs) = (node.types(&node.inputs), node.types(&node.outputs));
         let is_clocked = self.features.condact && self.chance(50);
         let inner = Scope { guard: Guard::Unguarded, in_condact: scope.in_condact || is_clocked, ..scope };
-        let mut args: Vec<Expr> = inputs.iter().map(|input| self.expr(inner, input, depth.min(1))).collect();
+        let mut args: Vec<Expr> = inputs.iter().map(|input| self.argument(inner, input, depth)).collect();
         if !is_clocked {
             return Expr::typed(Op::Call(callee), args, Type::of_outputs(&outputs));
         }

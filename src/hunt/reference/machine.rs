@@ -27,8 +27,6 @@ pub enum Choice {
     Before(usize),
     /// The first value of a `pre` that has a variable of its own.
     Initial,
-    /// As `Initial`, where the language may allow more than the subrange that is offered.
-    InitialInHull,
     Result,
 }
 
@@ -62,15 +60,15 @@ impl Chooser for Dice {
 
 /// What one step leaves to the next.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct State {
+pub struct Memory {
     /// By instance, for the main one and those made by `condact`: whether it has ticked.
     started: Vec<bool>,
     /// By the cone's delays, then by what it holds.
-    memory: Vec<Option<Value>>,
+    cells: Vec<Option<Value>>,
     pub results: BTreeMap<(Unknown, Vec<Value>), Value>,
 }
 
-impl State {
+impl Memory {
     pub fn new(model: &Model<'_>) -> Self {
         Self { started: vec![false; model.instances.len()], ..Self::default() }
     }
@@ -104,7 +102,7 @@ enum Progress {
 pub struct Machine<'a, 'p> {
     model: &'a Model<'p>,
     cone: &'a Cone<'p>,
-    state: &'a State,
+    state: &'a Memory,
     chooser: &'a mut dyn Chooser,
     /// By slot: now, and at step -1.
     values: [Vec<Progress>; 2],
@@ -113,7 +111,7 @@ pub struct Machine<'a, 'p> {
 }
 
 impl<'a, 'p> Machine<'a, 'p> {
-    pub fn new(model: &'a Model<'p>, cone: &'a Cone<'p>, state: &'a State, chooser: &'a mut dyn Chooser) -> Self {
+    pub fn new(model: &'a Model<'p>, cone: &'a Cone<'p>, state: &'a Memory, chooser: &'a mut dyn Chooser) -> Self {
         let untouched = |is_needed: bool| vec![Progress::Untouched; if is_needed { model.slots.len() } else { 0 }];
         let values = [untouched(true), untouched(!state.started[0])];
         Self { model, cone, state, chooser, values, initial: FxHashMap::default(), results: state.results.clone() }
@@ -148,8 +146,8 @@ impl<'a, 'p> Machine<'a, 'p> {
     }
 
     /// The state for the next step.
-    pub fn finish(&mut self) -> Result<State, Halt> {
-        let mut memory = self.state.memory.clone();
+    pub fn finish(&mut self) -> Result<Memory, Halt> {
+        let mut memory = self.state.cells.clone();
         memory.resize(self.cone.delays.len() + self.cone.held.len(), None);
         for (delay, cell) in self.cone.delays.iter().zip(&mut memory) {
             if self.ticks(delay.instance)? {
@@ -163,7 +161,7 @@ impl<'a, 'p> Machine<'a, 'p> {
         for &instance in self.cone.clocked.iter().chain(&[0]) {
             started[instance] |= self.ticks(instance)?;
         }
-        Ok(State { started, memory, results: self.results.clone() })
+        Ok(Memory { started, cells: memory, results: self.results.clone() })
     }
 
     fn ticks(&mut self, instance: usize) -> Result<bool, Halt> {
@@ -217,7 +215,7 @@ impl<'a, 'p> Machine<'a, 'p> {
                     self.eval(default, time).map(Some)
                 } else {
                     let position = self.cone.held.iter().position(|&held| held == slot).expect("a slot of the cone");
-                    Ok(self.state.memory[self.cone.delays.len() + position])
+                    Ok(self.state.cells[self.cone.delays.len() + position])
                 }
             }
             _ => Ok(None),
@@ -233,7 +231,7 @@ impl<'a, 'p> Machine<'a, 'p> {
         match (self.model.slot_at(site), time) {
             (Some(slot), Time::BeforeTicks(ticks)) => {
                 let owner = Owner::Clocked(site.instance, Some(slot), ticks);
-                return self.initial(owner, Choice::Initial, &self.model.slots[slot].ty);
+                return self.initial(owner, &self.model.slots[slot].ty);
             }
             (Some(slot), _) => return self.slot(slot, time),
             (None, _) => {}
@@ -244,9 +242,9 @@ impl<'a, 'p> Machine<'a, 'p> {
             Op::Pre => self.previous(site, time),
             Op::Arrow => {
                 let is_first = match time {
-                    Time::BeforeTicks(ticks) => self
-                        .initial(Owner::Clocked(site.instance, None, ticks), Choice::Initial, &Type::Bool)?
-                        .is_true(),
+                    Time::BeforeTicks(ticks) => {
+                        self.initial(Owner::Clocked(site.instance, None, ticks), &Type::Bool)?.is_true()
+                    }
                     _ => self.is_first_tick(site.instance),
                 };
                 self.eval(site.inner(usize::from(!is_first)), time)
@@ -314,23 +312,23 @@ impl<'a, 'p> Machine<'a, 'p> {
         if let Time::BeforeTicks(ticks) = time {
             self.eval(operand, Time::BeforeTicks(ticks + 1))
         } else if !self.is_first_tick(delay.instance) {
-            Ok(self.state.memory[self.cone.delay_numbers[&delay.key()]].expect("the value at the last tick"))
+            Ok(self.state.cells[self.cone.delay_numbers[&delay.key()]].expect("the value at the last tick"))
         } else if self.model.instances[delay.instance].is_clocked {
             self.eval(operand, Time::BeforeTicks(1))
         } else if operand.is_temporal() {
-            let ty = operand.narrowest_type();
-            let choice = if matches!(ty, Type::Range(..)) { Choice::InitialInHull } else { Choice::Initial };
-            self.initial(Owner::Delay(delay.key()), choice, &ty)
+            let declared = operand.declared_type();
+            let destination = self.model.destinations.get(&delay.key()).filter(|_| declared == Type::Int);
+            self.initial(Owner::Delay(delay.key()), destination.unwrap_or(&declared))
         } else {
             self.eval(operand, Time::Before)
         }
     }
 
-    fn initial(&mut self, owner: Owner, choice: Choice, ty: &Type) -> Result<Value, Halt> {
+    fn initial(&mut self, owner: Owner, ty: &Type) -> Result<Value, Halt> {
         if let Some(&value) = self.initial.get(&owner) {
             return Ok(value);
         }
-        let value = self.chooser.choose(choice, ty)?;
+        let value = self.chooser.choose(Choice::Initial, ty)?;
         self.initial.insert(owner, value);
         Ok(value)
     }

@@ -6,7 +6,7 @@ mod model;
 mod search;
 mod value;
 
-pub use machine::{Choice, Chooser, Dice, Halt, Machine, State, Unknown};
+pub use machine::{Choice, Chooser, Dice, Halt, Machine, Memory, Unknown};
 pub use model::{Element, Model, Property, Slot, Source};
 pub use search::{Truth, search};
 pub use value::Value;

@@ -84,6 +84,8 @@ pub struct Model<'p> {
     pub constrained: Vec<usize>,
     pub properties: Vec<Property>,
     pub elements: Vec<Element>,
+    /// For a `pre` whose value goes to a variable with a subrange: that subrange.
+    pub destinations: FxHashMap<SiteKey, Type>,
     callees: FxHashMap<SiteKey, usize>,
     is_annotated: bool,
 }
@@ -147,19 +149,38 @@ impl<'p> Site<'p> {
         matches!(site.expr.op, Op::Pre | Op::Arrow) || site.operands().into_iter().any(Self::is_temporal)
     }
 
-    /// The narrowest type that follows from the literals and declarations that this leaf chooses among.
-    pub fn narrowest_type(self) -> Type {
-        let site = self.focus();
-        let operands = site.operands();
-        let choices = match site.expr.op {
+    /// The leaves among which this leaf is chosen, if it is.
+    pub fn choices(self) -> Vec<Self> {
+        let operands = self.operands();
+        match self.expr.op {
             Op::Pre | Op::Arrow => operands,
             Op::If => operands[1..].to_vec(),
             Op::Index => operands[..operands.len() - 1].to_vec(),
             Op::SetIndex => vec![operands[0], operands[2]],
-            Op::Negate => return operands[0].narrowest_type().mirrored(),
-            _ => return site.expr.ty.leaf(site.leaf).clone(),
-        };
-        choices.into_iter().map(Self::narrowest_type).reduce(|all, next| all.hull(&next)).expect("an operand")
+            _ => Vec::new(),
+        }
+    }
+
+    /// The type of a variable that this leaf is chosen from, if that type holds all the other choices.
+    pub fn declared_type(self) -> Type {
+        let sources = self.sources();
+        let hull = sources.iter().map(|(ty, _)| ty.clone()).reduce(|all, next| all.hull(&next)).expect("a source");
+        if matches!(hull, Type::Range(..)) && !sources.contains(&(hull.clone(), true)) { Type::Int } else { hull }
+    }
+
+    /// The type of all that this leaf is chosen from, and whether each is declared.
+    fn sources(self) -> Vec<(Type, bool)> {
+        let site = self.focus();
+        match site.expr.op {
+            Op::Pre if site.inner(0).is_temporal() => vec![(site.inner(0).declared_type(), true)],
+            Op::Negate => {
+                site.inner(0).sources().into_iter().map(|(ty, is_declared)| (ty.mirrored(), is_declared)).collect()
+            }
+            Op::Pre | Op::Arrow | Op::If | Op::Index | Op::SetIndex => {
+                site.choices().into_iter().flat_map(Self::sources).collect()
+            }
+            op => vec![(site.expr.ty.leaf(site.leaf).clone(), !matches!(op, Op::Literal(_)))],
+        }
     }
 }
 
@@ -183,6 +204,7 @@ impl<'p> Model<'p> {
             constrained: Vec::new(),
             properties: Vec::new(),
             elements: Vec::new(),
+            destinations: FxHashMap::default(),
             callees: FxHashMap::default(),
             is_annotated: program.order.iter().any(|&node| program.nodes[node].annotated.is_some()),
         };
@@ -202,7 +224,26 @@ impl<'p> Model<'p> {
             model.visit(instance, expr, reach, &mut pending);
         }
         model.slice();
+        model.find_destinations();
         model
+    }
+
+    fn find_destinations(&mut self) {
+        let root = |slot: &Slot<'p>| match slot.source {
+            Source::Equation(site) | Source::Held { default: site, .. } => Some((site, slot.ty.clone())),
+            Source::Input => None,
+        };
+        let mut pending: Vec<_> =
+            self.slots.iter().filter(|it| matches!(it.ty, Type::Range(..))).filter_map(root).collect();
+        while let Some((site, ty)) = pending.pop() {
+            let site = site.focus();
+            match site.expr.op {
+                Op::Negate => pending.push((site.inner(0), ty.mirrored())),
+                Op::Pre => _ = self.destinations.insert(site.key(), ty.clone()),
+                _ => {}
+            }
+            pending.extend(site.choices().into_iter().map(|choice| (choice, ty.clone())));
+        }
     }
 
     /// The slot that a variable or a call reads.

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::dependencies::Cone;
-use super::{Choice, Chooser, Halt, Machine, Model, State, Value};
+use super::{Choice, Chooser, Halt, Machine, Memory, Model, Value};
 use crate::hunt::program::Type;
 
 /// The steps that one search may evaluate, and how many of them once it can no longer be exhaustive.
@@ -60,7 +60,7 @@ impl Chooser for Odometer<'_> {
             return if is_in_range { Ok(value) } else { Err(Halt::Impossible) };
         }
         let bounds = ty.bounds().filter(|(low, high)| high - low < 64);
-        self.is_exhaustive &= bounds.is_some() && !matches!(choice, Choice::InitialInHull);
+        self.is_exhaustive &= bounds.is_some();
         if self.position == self.digits.len() {
             self.digits.push((0, bounds.map_or(SAMPLES.len(), |(low, high)| (high - low + 1) as usize)));
         }
@@ -88,7 +88,7 @@ impl Odometer<'_> {
 
 enum Outcome {
     Fails,
-    Continues(State),
+    Continues(Memory),
 }
 
 /// Searches the runs of `model` without the `dropped` elements. With a script, it searches only the runs that follow
@@ -96,7 +96,7 @@ enum Outcome {
 pub fn search(model: &Model<'_>, goal: usize, dropped: &[usize], script: Option<&Script>) -> Truth {
     let cone = model.cone([goal], dropped);
     let mut odometer = Odometer { digits: Vec::new(), position: 0, is_exhaustive: true, given: &[] };
-    let (mut layer, mut seen) = (vec![State::new(model)], FxHashSet::default());
+    let (mut layer, mut seen) = (vec![Memory::new(model)], FxHashSet::default());
     let (mut safe_for, mut spent) = (0, 0);
     for step in 0..script.map_or(LONGEST, <[_]>::len) {
         let is_judged = script.is_none_or(|script| step + 1 == script.len());
@@ -130,7 +130,7 @@ pub fn search(model: &Model<'_>, goal: usize, dropped: &[usize], script: Option<
 fn advance<'p>(
     model: &Model<'p>,
     cone: &Cone<'p>,
-    state: &State,
+    state: &Memory,
     goal: Option<usize>,
     odometer: &mut Odometer<'_>,
 ) -> Result<Outcome, Halt> {

@@ -6,9 +6,10 @@ use super::{Flattener, Leaves, Limited};
 use crate::lower::flat::{Flat, NodeId, Scalar};
 use crate::lower::instances::{InstanceId, Statement};
 use crate::lower::options::{Elements, Granularity};
-use crate::lower::origins::ElementOrigin;
+use crate::lower::origins::{ElementOrigin, ScalarType};
 use crate::lustre::ast::{BinaryOp, ExprId, ExprKind, Name, Symbol};
 use crate::lustre::limits::deep;
+use crate::lustre::types::{Type, TypeId};
 use crate::lustre::{Program, Source, Span};
 use crate::system::{Element, ElementId, ElementKind, Sort};
 
@@ -64,7 +65,7 @@ impl Flattener<'_> {
         let (ast, instance) = (&self.program.ast, &self.instances.list[self.context.instance]);
         let node = ast[ast.nodes[instance.node].signature.name].to_owned();
         let instance = instance.prefix.trim_end_matches('.').to_owned();
-        self.budget.bytes(name.len() + node.len() + instance.len(), span)?;
+        self.size_limit.bytes(name.len() + node.len() + instance.len(), span)?;
         self.flat.elements.push(Element { name, kind });
         self.flat.origins.elements.push(ElementOrigin { node, instance, span, name_span });
         Ok(ElementId(self.flat.elements.len() as u32 - 1))
@@ -93,6 +94,28 @@ impl Flattener<'_> {
             let inner = pass.pool[leaf];
             pass.node(Scalar::Part(element, inner), pass.flat[inner].sort, span)
         })
+    }
+
+    /// Notes that a value has a declared type, which the branches that it is chosen from keep when they are dropped.
+    pub(super) fn note_type(&mut self, value: Leaves, ty: TypeId, span: Span) -> Limited<Leaves> {
+        self.note_ranges(value, ty, span, |_| true)
+    }
+
+    /// As [`Self::note_type`], for an inferred type. Its subranges were declared nowhere.
+    pub(super) fn note_enums(&mut self, value: Leaves, ty: TypeId, span: Span) -> Limited<Leaves> {
+        self.note_ranges(value, ty, span, |leaf| matches!(leaf, Type::Enum(_)))
+    }
+
+    fn note_ranges(&mut self, value: Leaves, ty: TypeId, span: Span, counts: fn(&Type) -> bool) -> Limited<Leaves> {
+        if self.context.has_parts {
+            self.size_limit.steps(value.len(), span)?;
+            let types = &self.program.types;
+            for (leaf, &node) in types.leaves(ty).into_iter().zip(&self.pool[value.clone()]) {
+                let range = ScalarType::of_leaf(&types[leaf]).range().filter(|_| counts(&types[leaf]));
+                self.flat.typed.extend(range.map(|range| (node, range)));
+            }
+        }
+        Ok(value)
     }
 
     /// The right side of an equation, or an assertion's condition.

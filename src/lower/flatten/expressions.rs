@@ -52,7 +52,7 @@ impl Flattener<'_> {
     fn concatenate(&mut self, pieces: impl IntoIterator<Item = Leaves>, span: Span) -> Limited<Leaves> {
         let start = self.pool.len();
         for piece in pieces {
-            self.budget.steps(piece.len(), span)?;
+            self.size_limit.steps(piece.len(), span)?;
             self.pool.extend_from_within(piece);
         }
         Ok(start..self.pool.len())
@@ -96,11 +96,16 @@ impl Flattener<'_> {
             }
             (&ExprKind::FieldUpdate(record, name, value), _) => {
                 let whole = self.expr(record)?;
-                self.replace(self.field(&whole, record, name), whole, value)
+                let updated = self.replace(self.field(&whole, record, name), whole, value)?;
+                self.note_type(updated, facts.ty, span)
             }
             (&ExprKind::Index(array, index), _) => self.index(array, index, span),
             (&ExprKind::IndexUpdate(array, index, value), _) => self.index_update(array, index, value, span),
-            (ExprKind::Record(..) | ExprKind::Array(_) | ExprKind::Tuple(_), _) => self.operands(id),
+            (ExprKind::Record(..), _) => {
+                let fields = self.operands(id)?;
+                self.note_type(fields, facts.ty, span)
+            }
+            (ExprKind::Array(_) | ExprKind::Tuple(_), _) => self.operands(id),
         }
     }
 
@@ -125,8 +130,13 @@ impl Flattener<'_> {
 
     fn function_call(&mut self, function: u32, id: ExprId) -> Limited<Leaves> {
         let (arguments, span) = (self.operands(id)?, self.program.ast[id].span);
+        if let Some(first) = self.function_leaves(function).next().filter(|_| self.context.has_parts) {
+            let parameters = self.flat.origins.function(first).inputs.iter().zip(&self.pool[arguments.clone()]);
+            let typed: Vec<_> = parameters.filter_map(|((_, ty), &argument)| Some((argument, ty.range()?))).collect();
+            self.flat.typed.extend(typed);
+        }
         self.build(self.function_leaves(function), |pass, leaf| {
-            pass.budget.steps(arguments.len(), span)?;
+            pass.size_limit.steps(arguments.len(), span)?;
             let sort = pass.flat.origins.function(leaf).output.1.sort();
             pass.node(Scalar::Call(leaf, pass.pool[arguments.clone()].into()), sort, span)
         })
@@ -169,7 +179,9 @@ impl Flattener<'_> {
         } else {
             (self.expr(then)?, self.expr(otherwise)?)
         };
-        self.build(then.zip(otherwise), |pass, (a, b)| pass.choose(test, pass.pool[a], pass.pool[b], span))
+        let chosen =
+            self.build(then.zip(otherwise), |pass, (a, b)| pass.choose(test, pass.pool[a], pass.pool[b], span))?;
+        self.note_enums(chosen, self.program.facts(id).ty, span)
     }
 
     fn field(&self, whole: &Leaves, record: ExprId, name: Name) -> Leaves {

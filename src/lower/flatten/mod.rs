@@ -8,11 +8,12 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::budget::Budget;
 use super::flat::{Conjunct, Flat, Node, NodeId, Scalar};
 use super::instances::{Call, InstanceId, Instances, MAIN, Statement};
 use super::options::Options;
 use super::origins::{FunctionOrigin, Role, ScalarType, VariableOrigin};
+use super::ranges;
+use super::size_limit::SizeLimit;
 use crate::lustre::ast::{BinaryOp, ExprId, UnaryOp};
 use crate::lustre::types::TypeId;
 use crate::lustre::{Diagnostic, Program, Source, Span};
@@ -42,7 +43,7 @@ pub(super) fn flatten(source: &Source, program: &Program, instances: &Instances,
         delayed: FxHashMap::default(),
         flattened: 0,
         context: Context::default(),
-        budget: Budget::new(),
+        size_limit: SizeLimit::new(),
     };
     pass.declare_functions()?;
     for instance in 0..instances.list.len() {
@@ -57,6 +58,7 @@ pub(super) fn flatten(source: &Source, program: &Program, instances: &Instances,
     }
     pass.assertions()?;
     elements::sort(&mut pass.flat);
+    ranges::narrow_stored(&mut pass.flat);
     Ok(pass.flat)
 }
 
@@ -80,7 +82,7 @@ struct Flattener<'a> {
     /// The number of the next `~flatten` variable.
     flattened: usize,
     context: Context,
-    budget: Budget,
+    size_limit: SizeLimit,
 }
 
 struct Frame {
@@ -97,13 +99,11 @@ struct Context {
     instance: InstanceId,
     /// Whether its branches and conjuncts are elements.
     has_parts: bool,
-    /// Whether its value is stored in a subrange or enum.
-    is_bounded: bool,
 }
 
 impl Flattener<'_> {
     fn node(&mut self, kind: Scalar, sort: Sort, span: Span) -> Limited<NodeId> {
-        self.budget.items(1, span)?;
+        self.size_limit.items(1, span)?;
         let mut is_temporal = matches!(kind, Scalar::Unary(UnaryOp::Pre, _) | Scalar::Binary(BinaryOp::Arrow, ..));
         kind.each_operand(|operand| is_temporal |= self.flat[operand].is_temporal);
         self.flat.nodes.push(Node { kind, sort, is_temporal, span });
@@ -112,8 +112,8 @@ impl Flattener<'_> {
 
     /// Declares a variable, and gives the node that reads it.
     fn variable(&mut self, name: String, role: Role, ty: ScalarType, span: Span) -> Limited<NodeId> {
-        self.budget.items(2, span)?;
-        self.budget.bytes(name.len(), span)?;
+        self.size_limit.items(2, span)?;
+        self.size_limit.bytes(name.len(), span)?;
         let (id, sort) = (VarId(self.flat.names.len() as u32), ty.sort());
         self.flat.names.push(name);
         self.flat.equations.push(None);
@@ -153,14 +153,14 @@ impl Flattener<'_> {
         let Program { ast, types, function_scopes, .. } = self.program;
         for (function, scope) in ast.functions.iter().zip(function_scopes) {
             let place = function.name.span;
-            self.budget.bytes(types.path_bytes(&scope.types), place)?;
+            self.size_limit.bytes(types.path_bytes(&scope.types), place)?;
             let mut leaves = |positions: Range<usize>| -> Limited<Vec<_>> {
                 let mut leaves = Vec::new();
                 for position in positions {
                     let mut name = ast[function.variables[position].name].to_owned();
                     types.each_leaf(scope.types[position], &mut name, &mut |name, leaf| {
                         leaves.push((name.to_owned(), ScalarType::of_leaf(&types[leaf])));
-                        self.budget.items(2 + name.len() / 32, place)
+                        self.size_limit.items(2 + name.len() / 32, place)
                     })?;
                 }
                 Ok(leaves)
@@ -170,7 +170,7 @@ impl Flattener<'_> {
             let first = self.flat.origins.functions.len() as u32;
             for output in outputs {
                 let name = format!("{}.{}", &ast[function.name], output.0);
-                self.budget.items(signature_size + name.len() / 32, place)?;
+                self.size_limit.items(signature_size + name.len() / 32, place)?;
                 self.flat.origins.functions.push(FunctionOrigin { name, inputs: inputs.clone(), output });
             }
             self.functions.push(first..self.flat.origins.functions.len() as u32);
@@ -216,7 +216,7 @@ impl Flattener<'_> {
     }
 
     fn pass(&mut self, call: &Call, targets: Leaves, argument: ExprId) -> Limited<()> {
-        self.enter(call.caller, call.statement, targets.clone());
+        self.enter(call.caller, call.statement);
         let values = self.expr(argument)?;
         for (target, value) in targets.zip(values) {
             self.define(self.pool[target], self.pool[value], None, self.program.ast[argument].span);
@@ -224,10 +224,9 @@ impl Flattener<'_> {
         Ok(())
     }
 
-    /// Starts on a statement, or on an argument within it, whose value goes to `targets`.
-    fn enter(&mut self, instance: InstanceId, statement: Statement, mut targets: impl Iterator<Item = usize>) {
-        let is_bounded = targets.any(|target| self.type_of(self.pool[target]).range().is_some());
-        self.context = Context { instance, has_parts: self.has_parts(instance, statement), is_bounded };
+    /// Starts on a statement, or on an argument within it.
+    fn enter(&mut self, instance: InstanceId, statement: Statement) {
+        self.context = Context { instance, has_parts: self.has_parts(instance, statement) };
     }
 
     fn equations(&mut self, instance: InstanceId) -> Limited<()> {
@@ -237,7 +236,7 @@ impl Flattener<'_> {
             let variables = &self.frames[instance].variables;
             let targets: Vec<_> =
                 equation.targets.iter().map(|&name| variables[scope.position(name)].clone()).collect();
-            self.enter(instance, Statement::Equation(position), targets.iter().cloned().flatten());
+            self.enter(instance, Statement::Equation(position));
             let mut values = self.statement(equation.value.root)?;
             for (&name, leaves) in equation.targets.iter().zip(targets) {
                 let is_element = self.choice.has_equation(node, name);
@@ -253,7 +252,7 @@ impl Flattener<'_> {
 
     fn assertions(&mut self) -> Limited<()> {
         for assertion in &self.program.ast.nodes[self.program.main].assertions {
-            self.enter(MAIN, Statement::Assertion, 0..0);
+            self.enter(MAIN, Statement::Assertion);
             let condition = self.statement(assertion.condition.root)?;
             let element = self.assertion_element(assertion.span)?;
             self.flat.assertions.push(Conjunct { value: self.pool[condition.start], element });

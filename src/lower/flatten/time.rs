@@ -10,10 +10,11 @@ use super::{Flattener, Leaves, Limited};
 use crate::lower::flat::{Clock, NodeId, Scalar};
 use crate::lower::instances::{Call, Condact, InstanceId, MAIN};
 use crate::lower::origins::{Role, ScalarType};
+use crate::lower::ranges::{Range, mirrored, union};
 use crate::lustre::Span;
 use crate::lustre::ast::{BinaryOp, UnaryOp};
 use crate::lustre::limits::deep;
-use crate::system::{Number, Sort, Value};
+use crate::system::{Sort, Value};
 
 impl Flattener<'_> {
     fn generated(&mut self, instance: InstanceId, name: &str, ty: ScalarType, span: Span) -> Limited<NodeId> {
@@ -37,12 +38,34 @@ impl Flattener<'_> {
             return self.delay(clock, operand, span);
         }
         if !self.flat[operand].is_temporal {
+            self.note_earlier_conditions(operand, span)?;
             return self.plain_pre(operand, span);
         }
         let (name, ty) = (self.fresh_flatten_name(), self.stored_type(operand)?);
         let stored = self.generated(MAIN, &name, ty, span)?;
         self.define(stored, operand, None, span);
+        self.flat.stored.insert(self.variable_of(stored));
         self.plain_pre(stored, span)
+    }
+
+    /// At step 0, a `pre` over `operand` evaluates each `if` in it one step before the run.
+    fn note_earlier_conditions(&mut self, operand: NodeId, span: Span) -> Limited<()> {
+        if !self.options.branches {
+            return Ok(());
+        }
+        let (mut pending, mut seen) = (vec![operand], FxHashSet::default());
+        while let Some(node) = pending.pop() {
+            self.size_limit.steps(1, span)?;
+            if !seen.insert(node) {
+                continue;
+            }
+            if let Scalar::If(condition, ..) = self.flat[node].kind {
+                let earlier = self.plain_pre(condition, span)?;
+                self.flat.earlier_conditions.insert(condition, earlier);
+            }
+            self.flat[node].kind.each_operand(|operand| pending.push(operand));
+        }
+        Ok(())
     }
 
     /// A flat program may itself declare such names.
@@ -56,26 +79,22 @@ impl Flattener<'_> {
         }
     }
 
-    /// The type of a variable that stores `value`. It keeps a declared subrange or enum. Literals alone
-    /// bound it only where a subrange is expected of it.
+    /// The type of a variable that stores `value`. It keeps the enum or the subrange of a variable that
+    /// `value` is chosen from, if that holds all the other choices too.
     fn stored_type(&mut self, value: NodeId) -> Limited<ScalarType> {
         let unbounded = ScalarType::unbounded(self.flat[value].sort);
-        let mut hull: Option<(Number, Number)> = None;
-        let mut is_declared = self.context.is_bounded;
+        let (mut hull, mut declared): (Option<Range>, _) = (None, Vec::new());
         let (mut pending, mut seen) = (vec![(value, false)], FxHashSet::default());
         while let Some((node, negated)) = pending.pop().filter(|_| unbounded == ScalarType::Int) {
-            self.budget.steps(1, self.flat[value].span)?;
+            self.size_limit.steps(1, self.flat[value].span)?;
             if !seen.insert((node, negated)) {
                 continue;
             }
-            let (low, high) = match self.flat[node].kind {
+            let range = match self.flat[node].kind {
                 Scalar::EnumValue(_, ty) => return Ok(ScalarType::of_leaf(&self.program.types[ty])),
                 Scalar::Literal(Value::Number(ref number)) => (number.clone(), number.clone()),
                 Scalar::Var(_) => match self.type_of(node) {
-                    ScalarType::Subrange(low, high) => {
-                        is_declared = true;
-                        (low.clone(), high.clone())
-                    }
+                    ScalarType::Subrange(low, high) => (low.clone(), high.clone()),
                     other => return Ok(other.clone()),
                 },
                 Scalar::Unary(op @ (UnaryOp::Pre | UnaryOp::Negate), inner) => {
@@ -92,13 +111,13 @@ impl Flattener<'_> {
                 }
                 _ => return Ok(unbounded),
             };
-            let (low, high) = if negated { (-&high, -&low) } else { (low, high) };
-            hull = Some(match hull {
-                Some((least, greatest)) => (low.min(least), high.max(greatest)),
-                None => (low, high),
-            });
+            let range = if negated { mirrored(&range) } else { range };
+            hull = Some(union((hull.as_ref().unwrap_or(&range), &range)));
+            if let Scalar::Var(_) = self.flat[node].kind {
+                declared.push(range);
+            }
         }
-        Ok(hull.filter(|_| is_declared).map_or(unbounded, |(low, high)| ScalarType::Subrange(low, high)))
+        Ok(hull.filter(|hull| declared.contains(hull)).map_or(unbounded, |(low, high)| ScalarType::Subrange(low, high)))
     }
 
     /// The value of `node` at the previous tick.
@@ -134,7 +153,12 @@ impl Flattener<'_> {
             }
             Scalar::Part(element, a) => Scalar::Part(element, delay(a)?),
         };
-        self.budget.items(2, span)?;
+        if let (&Scalar::If(now, ..), &Scalar::If(earlier, ..)) = (&self.flat[node].kind, &kind)
+            && self.options.branches
+        {
+            self.flat.earlier_conditions.insert(now, earlier);
+        }
+        self.size_limit.items(2, span)?;
         let delayed = self.node(kind, sort, span)?;
         self.delayed.insert(key, delayed);
         Ok(delayed)
@@ -198,7 +222,7 @@ impl Flattener<'_> {
         let span = call.span;
 
         // tick = clock and the caller's tick
-        self.enter(call.caller, call.statement, 0..0);
+        self.enter(call.caller, call.statement);
         let mut condition = self.scalar(condact.clock)?;
         if let Some(outer) = self.flat.clocks[call.caller] {
             condition = self.node(Scalar::Binary(BinaryOp::And, condition, outer.tick), Sort::Bool, span)?;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::Cut;
+use super::Remainder;
 
 /// Lines that we lay out ourselves break at this column.
 const WIDTH: usize = 100;
@@ -47,11 +47,11 @@ pub(super) struct AssertionDraft {
 }
 
 impl AssertionDraft {
-    pub fn new(cut: &Cut, position: usize, condition: String) -> Self {
-        let element = cut.flat.assertions[position].element.map(|element| {
-            let name = cut.system.element(element).name.clone();
+    pub fn new(remainder: &Remainder, position: usize, condition: String) -> Self {
+        let element = remainder.flat.assertions[position].element.map(|element| {
+            let name = remainder.system.element(element).name.clone();
             let mut variable = name.replace(['@', ':'], "_");
-            while cut.program.ast.symbols.find(&variable).is_some() {
+            while remainder.program.ast.symbols.find(&variable).is_some() {
                 variable.push('_');
             }
             (name, variable)

@@ -2,37 +2,45 @@
 
 use std::collections::BTreeSet;
 
-use super::Cut;
+use super::Remainder;
 use super::draft::{AssertionDraft, Draft, NodeDraft, wrap};
 use crate::lower::flat::{NodeId, Scalar};
 use crate::lower::print::{ATOM, LOOSEST, PREFIX, literal, operand_precedences};
+use crate::lower::translate::{binary, unary};
 use crate::lower::{Role, ScalarType};
-use crate::lustre::ast::UnaryOp;
+use crate::lustre::ast::{BinaryOp, UnaryOp};
 use crate::lustre::limits::{FILE_BYTES, deep};
-use crate::system::{FunctionId, VarId};
+use crate::system::{FunctionId, Number, TermId, VarId};
 
-pub(super) fn draft(cut: &Cut) -> Draft {
-    let mut printer = Printer { cut, text: String::new(), written: 0, functions: BTreeSet::new() };
+pub(super) fn draft(remainder: &Remainder) -> Draft {
+    let mut printer = Printer {
+        remainder,
+        text: String::new(),
+        written: 0,
+        functions: BTreeSet::new(),
+        constants: constants(remainder),
+        zeros: BTreeSet::new(),
+    };
     let mut draft = Draft::default();
-    let property = Some(cut.name(cut.property).to_owned());
-    let mut main = NodeDraft { name: cut.program.main_name().to_owned(), property, ..NodeDraft::default() };
-    for variable in cut.needed_variables().filter(|&variable| passed_on(cut, variable).is_none()) {
-        let (name, declared) = (cut.name(variable), cut.system.variable(variable));
+    let property = Some(remainder.name(remainder.property).to_owned());
+    let mut main = NodeDraft { name: remainder.program.main_name().to_owned(), property, ..NodeDraft::default() };
+    for variable in remainder.needed_variables().filter(|&variable| passed_on(remainder, variable).is_none()) {
+        let (name, declared) = (remainder.name(variable), remainder.system.variable(variable));
         let ty = declared
             .range
             .clone()
             .map_or(ScalarType::unbounded(declared.sort), |(low, high)| ScalarType::Subrange(low, high));
-        let role = cut.flat.origins.variables.get(variable.index()).map(|origin| origin.role);
-        let section = match (cut.equation(variable), role) {
+        let role = remainder.flat.origins.variables.get(variable.index()).map(|origin| origin.role);
+        let section = match (remainder.equation(variable), role) {
             (None, Some(Role::Input)) => &mut main.inputs,
             (None, _) => &mut main.freed,
             (Some(_), Some(Role::Output)) => &mut main.outputs,
             (Some(_), _) => &mut main.locals,
         };
         section.push(format!("{name} : {ty}"));
-        let Some(equation) = cut.equation(variable) else { continue };
+        let Some(equation) = remainder.equation(variable) else { continue };
         let value = printer.whole(equation.value);
-        if variable == cut.property && cut.flat.names_literal(variable) {
+        if variable == remainder.property && remainder.flat.names_literal(variable) {
             draft.anchor = Some((main.equations.len(), format!("{name} = {value} or false;")));
         }
         main.equations.push(wrap(&format!("{name} = {value};")));
@@ -41,41 +49,70 @@ pub(super) fn draft(cut: &Cut) -> Draft {
             None => draft.needs_list = true,
         }
     }
-    for &position in &cut.assertions {
-        let assertion = cut.flat.assertions[position];
+    for &position in &remainder.assertions {
+        let assertion = remainder.flat.assertions[position];
         draft.needs_list |= assertion.element.is_none();
-        draft.assertions.push(AssertionDraft::new(cut, position, wrap(&printer.whole(assertion.value))));
+        draft.assertions.push(AssertionDraft::new(remainder, position, wrap(&printer.whole(assertion.value))));
     }
-    draft.declarations = printer.functions.iter().map(|&function| declaration(cut, function)).collect();
+    for (name, ty, value) in printer.zeros {
+        main.locals.push(format!("{name} : {ty}"));
+        main.equations.push(format!("{name} = {value};"));
+        draft.needs_list = true;
+    }
+    draft.declarations = printer.functions.iter().map(|&function| declaration(remainder, function)).collect();
     draft.nodes.push(main);
     draft
 }
 
 /// The variable that is passed for this one, if it is a parameter or other wiring that only renames.
-fn passed_on(cut: &Cut, variable: VarId) -> Option<VarId> {
-    let equation = cut.equation(variable).filter(|equation| equation.element.is_none())?;
-    let Scalar::Var(source) = cut.flat[equation.value].kind else { return None };
-    let is_wiring = match cut.flat.origins.variable(variable).role {
+fn passed_on(remainder: &Remainder, variable: VarId) -> Option<VarId> {
+    let equation = remainder.equation(variable).filter(|equation| equation.element.is_none())?;
+    let Scalar::Var(source) = remainder.flat[equation.value].kind else { return None };
+    let is_wiring = match remainder.flat.origins.variable(variable).role {
         Role::Generated => true,
-        Role::Inlined => cut.is_parameter(variable),
+        Role::Inlined => remainder.is_parameter(variable),
         _ => false,
     };
-    (is_wiring && variable != cut.property && !cut.system.is_in_loop(variable)).then_some(source)
+    (is_wiring && variable != remainder.property && !remainder.system.is_in_loop(variable)).then_some(source)
 }
 
-fn declaration(cut: &Cut, function: FunctionId) -> String {
-    let function = cut.flat.origins.function(function);
+fn declaration(remainder: &Remainder, function: FunctionId) -> String {
+    let function = remainder.flat.origins.function(function);
     let parameter = |(name, ty): &(String, ScalarType)| format!("{name} : {}", ScalarType::unbounded(ty.sort()));
     let inputs: Vec<_> = function.inputs.iter().map(parameter).collect();
     wrap(&format!("function {}({}) returns ({});", function.name, inputs.join("; "), parameter(&function.output)))
 }
 
+/// By node: its value, if its text will be made of literals alone.
+fn constants(remainder: &Remainder) -> Vec<Option<TermId>> {
+    let terms = &remainder.system.terms;
+    let mut constants: Vec<Option<TermId>> = Vec::with_capacity(remainder.flat.nodes.len());
+    for node in &remainder.flat.nodes {
+        let of = |operand: NodeId| constants[operand.index()];
+        let value = || match node.kind {
+            Scalar::Literal(ref value) => Some(terms.constant(value.clone(), node.sort)),
+            Scalar::EnumValue(position, _) => Some(terms.int(i64::from(position).into())),
+            Scalar::Var(_) | Scalar::Call(..) | Scalar::Binary(BinaryOp::Arrow, ..) => None,
+            Scalar::Part(element, inner) => of(inner).filter(|_| remainder.core.contains(&element)),
+            Scalar::Unary(UnaryOp::Pre, operand) => of(operand),
+            Scalar::Unary(op, operand) => Some(unary(terms, op, of(operand)?)),
+            Scalar::Binary(op, left, right) => Some(binary(terms, op, of(left)?, of(right)?)),
+            Scalar::If(condition, then, otherwise) => Some(terms.ite(of(condition)?, of(then)?, of(otherwise)?)),
+        };
+        constants.push(value().filter(|&term| terms.as_constant(term).is_some()));
+    }
+    constants
+}
+
 struct Printer<'a> {
-    cut: &'a Cut<'a>,
+    remainder: &'a Remainder<'a>,
     text: String,
     /// The length of the expressions before this one.
     written: usize,
     functions: BTreeSet<FunctionId>,
+    constants: Vec<Option<TermId>>,
+    /// The name, type and value of each variable that stands for a divisor of zero.
+    zeros: BTreeSet<(String, &'static str, &'static str)>,
 }
 
 impl Printer<'_> {
@@ -91,9 +128,9 @@ impl Printer<'_> {
         if self.written + self.text.len() > FILE_BYTES {
             return;
         }
-        let flat = self.cut.flat;
+        let flat = self.remainder.flat;
         let own = match flat[node].kind {
-            Scalar::Part(element, inner) if self.cut.core.contains(&element) => {
+            Scalar::Part(element, inner) if self.remainder.core.contains(&element) => {
                 return deep(|| self.node(inner, needed));
             }
             Scalar::Literal(ref value) => literal(value, flat[node].sort).1,
@@ -108,16 +145,16 @@ impl Printer<'_> {
     }
 
     fn bare(&mut self, node: NodeId) {
-        let (cut, flat) = (self.cut, self.cut.flat);
+        let (remainder, flat) = (self.remainder, self.remainder.flat);
         match flat[node].kind {
             Scalar::Literal(ref value) => self.text += &literal(value, flat[node].sort).0,
             Scalar::EnumValue(position, _) => self.text += &position.to_string(),
-            Scalar::Part(..) => self.text += cut.name(cut.stand_in(node)),
+            Scalar::Part(..) => self.text += remainder.name(remainder.stand_in(node)),
             Scalar::Var(mut variable) => {
-                while let Some(source) = passed_on(cut, variable) {
+                while let Some(source) = passed_on(remainder, variable) {
                     variable = source;
                 }
-                self.text += cut.name(variable);
+                self.text += remainder.name(variable);
             }
             Scalar::Unary(op @ (UnaryOp::ToReal | UnaryOp::Floor), operand) => self.call(op.text(), &[operand]),
             Scalar::Unary(UnaryOp::Negate, operand) => {
@@ -129,6 +166,7 @@ impl Printer<'_> {
                 self.text.extend([op.text(), " "]);
                 self.node(operand, PREFIX);
             }
+            Scalar::Binary(op, left, right) if self.is_refused_divisor(op, right) => self.division(op, left, right),
             Scalar::Binary(op, left, right) => {
                 let (for_left, for_right) = operand_precedences(op);
                 self.node(left, for_left);
@@ -148,6 +186,36 @@ impl Printer<'_> {
                 self.call(&flat.origins.function(function).name, arguments);
             }
         }
+    }
+
+    fn constant(&self, node: NodeId) -> Option<&Number> {
+        self.remainder.system.terms.as_number(self.constants[node.index()]?)
+    }
+
+    /// A divisor that is part of a record or array in the source can be constant here, and then must be positive.
+    fn is_refused_divisor(&self, op: BinaryOp, divisor: NodeId) -> bool {
+        let is_refused = |value: &Number| value.is_zero() || (value.is_negative() && op != BinaryOp::Divide);
+        op.is_division() && self.constant(divisor).is_some_and(is_refused)
+    }
+
+    /// Writes `x mod 2` for `x mod -2`, `-(x div 2)` for `x div -2`, and a variable for zero.
+    fn division(&mut self, op: BinaryOp, dividend: NodeId, divisor: NodeId) {
+        let value = self.constant(divisor).expect("a constant divisor").abs();
+        let is_negated = op == BinaryOp::IntDivide && !value.is_zero();
+        let divisor = if value.is_zero() { self.zero(op) } else { value.to_string() };
+        self.text += if is_negated { "-(" } else { "" };
+        self.node(dividend, operand_precedences(op).0);
+        self.text.extend([" ", op.text(), " ", &divisor, if is_negated { ")" } else { "" }]);
+    }
+
+    fn zero(&mut self, op: BinaryOp) -> String {
+        let (ty, value) = if op == BinaryOp::Divide { ("real", "0.0") } else { ("int", "0") };
+        let mut name = format!("{ty}_zero");
+        while self.remainder.program.ast.symbols.find(&name).is_some() {
+            name.push('_');
+        }
+        self.zeros.insert((name.clone(), ty, value));
+        name
     }
 
     fn call(&mut self, name: &str, arguments: &[NodeId]) {

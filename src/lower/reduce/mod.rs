@@ -14,7 +14,7 @@ use super::flat::{Conjunct, Flat, NodeId, Scalar};
 use super::instances::{Instances, instantiate};
 use super::translate::Translator;
 use super::{Lowered, Options, Role, flatten, lower};
-use crate::lustre::{Diagnostic, Program, Source, check};
+use crate::lustre::{Code, Diagnostic, Program, Source, check};
 use crate::system::{ElementId, ElementKind, System, VarId};
 use draft::Draft;
 
@@ -33,17 +33,16 @@ pub(crate) fn reduce(
     let part_variables = translator.part_variables().clone();
     let system = translator.finish().0.finish(options.slicing);
 
-    let property = system
-        .properties
-        .iter()
-        .find(|known| known.name == property)
-        .ok_or_else(|| Diagnostic::error("unknown-property", format!("the model has no property `{property}`")))?;
+    let property =
+        system.properties.iter().find(|known| known.name == property).ok_or_else(|| {
+            Diagnostic::error(Code::UnknownProperty, format!("the model has no property `{property}`"))
+        })?;
     let elements: FxHashMap<_, _> = system.elements.iter().map(|element| element.name.as_str()).zip(0..).collect();
     let element = |&name| match elements.get(name) {
         Some(&id) => Ok(ElementId(id)),
-        None => Err(Diagnostic::error("unknown-element", format!("the model has no element `{name}`"))),
+        None => Err(Diagnostic::error(Code::UnknownElement, format!("the model has no element `{name}`"))),
     };
-    let mut cut = Cut {
+    let mut remainder = Remainder {
         source,
         program,
         instances: &instances,
@@ -55,17 +54,17 @@ pub(crate) fn reduce(
         needed: vec![false; system.variables.len()],
         assertions: Vec::new(),
     };
-    cut.find_needed();
+    remainder.find_needed();
 
-    let shaped = shaped::draft(&cut).and_then(|draft| cut.complete(draft).ok());
-    match shaped.filter(|(_, reduced)| cut.is_exactly(reduced)) {
+    let shaped = shaped::draft(&remainder).and_then(|draft| remainder.complete(draft).ok());
+    match shaped.filter(|(_, reduced)| remainder.is_exactly(reduced)) {
         Some((text, _)) => Ok(text),
-        None => Ok(cut.complete(flat::draft(&cut))?.0),
+        None => Ok(remainder.complete(flat::draft(&remainder))?.0),
     }
 }
 
 /// What is left of a model when the elements outside a core are disabled.
-struct Cut<'a> {
+struct Remainder<'a> {
     source: &'a Source,
     program: &'a Program,
     instances: &'a Instances<'a>,
@@ -80,7 +79,7 @@ struct Cut<'a> {
     assertions: Vec<usize>,
 }
 
-impl Cut<'_> {
+impl Remainder<'_> {
     fn is_enabled(&self, element: Option<ElementId>) -> bool {
         element.is_none_or(|element| self.core.contains(&element))
     }
@@ -160,7 +159,7 @@ impl Cut<'_> {
         };
         let reduced = meaning().map_err(|cause: Diagnostic| {
             Diagnostic::error(
-                "cannot-reduce",
+                Code::CannotReduce,
                 format!("the reduced model cannot be written as Lustre: {}", cause.message),
             )
         })?;

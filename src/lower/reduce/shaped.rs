@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Cut;
+use super::Remainder;
 use super::draft::{AssertionDraft, Draft, NodeDraft};
 use crate::lower::Role;
 use crate::lustre::ast::{BaseType, ExprKind, Symbol, Tree, TypeDefinition, TypeExpr};
 use crate::lustre::types::TypeId;
 use crate::lustre::{Binding, Span};
 
-pub(super) fn draft(cut: &Cut) -> Option<Draft> {
-    if cut.has_parts() || meets_fault_of_jkind(cut) {
+pub(super) fn draft(remainder: &Remainder) -> Option<Draft> {
+    if remainder.has_parts() || meets_fault_of_jkind(remainder) {
         return None;
     }
     let mut shaper = Shaper {
-        cut,
+        remainder,
         draft: Draft::default(),
         defined: FxHashMap::default(),
         used: FxHashSet::default(),
@@ -24,9 +24,9 @@ pub(super) fn draft(cut: &Cut) -> Option<Draft> {
         indexes: false,
         declares_arrays: false,
     };
-    for variable in cut.flat.variable_ids() {
-        let origin = cut.flat.origins.variable(variable);
-        if let Some(equation) = cut.equation(variable).filter(|_| origin.role != Role::Generated) {
+    for variable in remainder.flat.variable_ids() {
+        let origin = remainder.flat.origins.variable(variable);
+        if let Some(equation) = remainder.equation(variable).filter(|_| origin.role != Role::Generated) {
             shaper.defined.insert(origin.span, equation.element.is_some());
         }
     }
@@ -34,18 +34,18 @@ pub(super) fn draft(cut: &Cut) -> Option<Draft> {
 }
 
 /// JKind misreads some nested uses of `condact`, and forgets the range of a value that it stores for `pre`.
-fn meets_fault_of_jkind(cut: &Cut) -> bool {
-    let instances = &cut.instances.list;
+fn meets_fault_of_jkind(remainder: &Remainder) -> bool {
+    let instances = &remainder.instances.list;
     let mut condacts = instances.iter().filter_map(|instance| instance.call).filter(|call| call.condact.is_some());
     let all_condacts: Vec<Span> = condacts.clone().map(|call| call.span).collect();
     let holds_condact =
         |outer: Span| all_condacts.iter().any(|inner| outer.start < inner.start && inner.end < outer.end);
     let stores_range = |variable| {
-        let origin = cut.flat.origins.variable(variable);
+        let origin = remainder.flat.origins.variable(variable);
         origin.role == Role::Generated && origin.ty.range().is_some()
     };
     condacts.any(|call| instances[call.caller].is_clocked || holds_condact(call.span))
-        || cut.needed_variables().any(stores_range)
+        || remainder.needed_variables().any(stores_range)
 }
 
 /// A declaration that the reduced model refers to.
@@ -57,7 +57,7 @@ enum Use {
 }
 
 struct Shaper<'a> {
-    cut: &'a Cut<'a>,
+    remainder: &'a Remainder<'a>,
     draft: Draft,
     /// The declarations of the variables whose equation is left in some instance, and whether it is an element.
     defined: FxHashMap<Span, bool>,
@@ -69,7 +69,7 @@ struct Shaper<'a> {
 
 impl Shaper<'_> {
     fn run(mut self) -> Option<Draft> {
-        let (ast, source) = (&self.cut.program.ast, self.cut.source);
+        let (ast, source) = (&self.remainder.program.ast, self.remainder.source);
         let mut types = FxHashMap::default();
         for declaration in &ast.types {
             types.insert(Use::Type(declaration.name.symbol), declaration);
@@ -77,7 +77,7 @@ impl Shaper<'_> {
                 types.extend(values.iter().map(|value| (Use::EnumValue(value.symbol), declaration)));
             }
         }
-        let main = self.node(self.cut.program.main);
+        let main = self.node(self.remainder.program.main);
         let (mut declarations, mut nodes) = (BTreeMap::new(), BTreeMap::new());
         while let Some(used) = self.pending.pop() {
             let span = match used {
@@ -87,7 +87,9 @@ impl Shaper<'_> {
                 }
                 Use::Other(Binding::Constant(position)) => {
                     let constant = &ast.constants[position as usize];
-                    constant.ty.iter().for_each(|ty| self.use_type(ty));
+                    if let Some(ty) = &constant.ty {
+                        self.use_type(ty);
+                    }
                     self.use_tree(constant.value, &mut []);
                     constant.span
                 }
@@ -132,7 +134,7 @@ impl Shaper<'_> {
 
     /// Notes the declarations that an expression uses, and in `read` the variables.
     fn use_tree(&mut self, tree: Tree, read: &mut [bool]) {
-        let program = self.cut.program;
+        let program = self.remainder.program;
         for id in tree.parts() {
             match (&program.ast[id].kind, program.facts(id).binding) {
                 (_, Binding::Variable(position)) => read[position as usize] = true,
@@ -146,9 +148,9 @@ impl Shaper<'_> {
     }
 
     fn node(&mut self, position: usize) -> NodeDraft {
-        let (cut, ast) = (self.cut, &self.cut.program.ast);
-        let (node, scope) = (&ast.nodes[position], &cut.program.node_scopes[position]);
-        let (signature, is_main) = (&node.signature, position == cut.program.main);
+        let (remainder, ast) = (self.remainder, &self.remainder.program.ast);
+        let (node, scope) = (&ast.nodes[position], &remainder.program.node_scopes[position]);
+        let (signature, is_main) = (&node.signature, position == remainder.program.main);
         let mut draft = NodeDraft { name: ast[signature.name].to_owned(), ..NodeDraft::default() };
         let mut read = vec![false; signature.variables.len()];
         let mut has_equation = read.clone();
@@ -157,7 +159,7 @@ impl Shaper<'_> {
             let targets = equation.targets.iter().map(|&name| (name, scope.position(name)));
             let is_left = |(_, at): (_, usize)| self.defined.contains_key(&signature.variables[at].name.span);
             // A call without outputs is there for its properties.
-            let holds_property = equation.targets.is_empty() && cut.name(cut.property).contains('~');
+            let holds_property = equation.targets.is_empty() && remainder.name(remainder.property).contains('~');
             if !targets.clone().any(is_left) && !holds_property {
                 continue;
             }
@@ -169,21 +171,21 @@ impl Shaper<'_> {
                 }
             }
             self.use_tree(equation.value, &mut read);
-            draft.equations.push(cut.source.slice(equation.span).to_owned());
+            draft.equations.push(remainder.source.slice(equation.span).to_owned());
         }
-        for &at in cut.assertions.iter().filter(|_| is_main) {
+        for &at in remainder.assertions.iter().filter(|_| is_main) {
             let condition = node.assertions[at].condition;
             self.use_tree(condition, &mut read);
-            self.draft.needs_list |= cut.flat.assertions[at].element.is_none();
+            self.draft.needs_list |= remainder.flat.assertions[at].element.is_none();
             self.draft.assertions.push(AssertionDraft::new(
-                cut,
+                remainder,
                 at,
-                cut.source.slice(ast[condition.root].span).to_owned(),
+                remainder.source.slice(ast[condition.root].span).to_owned(),
             ));
         }
 
-        let property = cut.flat.properties.iter().position(|&property| property == cut.property);
-        let property = property.map(|at| cut.flat.origins.property_span(at));
+        let property = remainder.flat.properties.iter().position(|&property| property == remainder.property);
+        let property = property.map(|at| remainder.flat.origins.property_span(at));
         if let Some(&name) = node.properties.iter().find(|name| Some(name.span) == property) {
             read[scope.position(name)] = true;
             draft.property = Some(ast[name].to_owned());
@@ -198,7 +200,7 @@ impl Shaper<'_> {
                 _ => continue,
             };
             // JKind refuses a property whose type is an alias of `bool`.
-            let ty = if scope.types[at] == TypeId::BOOL { "bool" } else { cut.source.slice(variable.ty.span) };
+            let ty = if scope.types[at] == TypeId::BOOL { "bool" } else { remainder.source.slice(variable.ty.span) };
             section.push(format!("{} : {ty}", &ast[variable.name]));
             self.declares_arrays |= !variable.ty.sizes.is_empty();
             if scope.types[at] != TypeId::BOOL {

@@ -9,7 +9,7 @@ use super::Checker;
 use crate::lustre::ast::{BinaryOp, Constant, ExprId, ExprKind, UnaryOp};
 use crate::lustre::program::{Binding, Scope};
 use crate::lustre::types::{Type, TypeId};
-use crate::lustre::{Diagnostic, limits};
+use crate::lustre::{Code, Diagnostic, limits};
 
 /// The bits that [`limits::DIGITS`] decimal digits can need.
 const MAX_BITS: usize = limits::DIGITS * 3322 / 1000 + 1;
@@ -77,7 +77,7 @@ impl Checker<'_> {
         };
         let uses_of = |constant: &Constant| constant.value.parts().filter_map(used).collect();
         let uses: Vec<Vec<_>> = ast.constants.iter().map(uses_of).collect();
-        let problem = ("cyclic-constant", "a constant is defined in terms of itself");
+        let problem = (Code::CyclicConstant, "a constant is defined in terms of itself");
         for position in self.dependency_order(&uses, |at| ast.constants[at].name, problem) {
             let constant = &ast.constants[position];
             let ty = self.define_constant(constant);
@@ -93,7 +93,7 @@ impl Checker<'_> {
         let varies = |&id: &ExprId| matches!(ast[id].kind, ExprKind::Call(..) | ExprKind::Binary(BinaryOp::Arrow, ..));
         if let Some(culprit) = constant.value.parts().find(varies) {
             let message = format!("the value of `{}` is not constant", &ast[constant.name]);
-            let error = Diagnostic::error("not-constant", message).at(ast[culprit].span);
+            let error = Diagnostic::error(Code::NotConstant, message).at(ast[culprit].span);
             return self.report(error.label("a constant cannot use `->` or a call"));
         }
         let no_variables = Scope::default();
@@ -128,7 +128,9 @@ impl Checker<'_> {
         if !all_constant || (is_pre && holds_pre) || self.evaluation_work > limits::MODEL_SIZE {
             return;
         }
-        self.constants_with_pre.extend((is_pre || holds_pre).then_some(id));
+        if is_pre || holds_pre {
+            self.constants_with_pre.insert(id);
+        }
         let Some(value) = self.value_of(id) else { return };
         if value.bits() > MAX_BITS {
             self.report(limits::numeral_too_long(expr.span));
@@ -146,10 +148,10 @@ impl Checker<'_> {
     fn check_divisor(&mut self, op: BinaryOp, divisor: ExprId) -> bool {
         let Some(Value::Number(value)) = self.values.get(&divisor) else { return true };
         let error = if *value == RBig::ZERO {
-            Diagnostic::error("division-by-zero", "division by zero").label("this is zero")
+            Diagnostic::error(Code::DivisionByZero, "division by zero").label("this is zero")
         } else if *value < RBig::ZERO && op != BinaryOp::Divide {
             let message = format!("a constant divisor of `{}` must be positive", op.text());
-            Diagnostic::error("negative-divisor", message).label(format!("this is {value}"))
+            Diagnostic::error(Code::NegativeDivisor, message).label(format!("this is {value}"))
         } else {
             return true;
         };
@@ -165,7 +167,7 @@ impl Checker<'_> {
             return;
         }
         let message = format!("the index {value} is out of range for an array of {size}");
-        let error = Diagnostic::error("index-out-of-range", message).at(self.ast[index].span);
+        let error = Diagnostic::error(Code::IndexOutOfRange, message).at(self.ast[index].span);
         self.report(error.label(format!("indices run from 0 to {}", size - 1)));
     }
 

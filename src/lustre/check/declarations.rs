@@ -8,19 +8,19 @@ use super::{Callable, Checker, Global};
 use crate::lustre::ast::{BaseType, Declaration, Name, Signature, TypeDecl, TypeDefinition, TypeExpr};
 use crate::lustre::program::{Binding, Scope};
 use crate::lustre::types::{EnumType, Field, Type, TypeId};
-use crate::lustre::{Diagnostic, hints};
+use crate::lustre::{Code, Diagnostic, hints};
 
 impl Checker<'_> {
     pub(super) fn main_node(&mut self, requested: Option<&str>) -> Option<usize> {
         let ast = self.ast;
         let marked: Vec<_> = ast.nodes.iter().enumerate().filter_map(|(at, node)| Some((at, node.main?))).collect();
         if let [(_, first), (_, second), ..] = marked[..] {
-            let error = Diagnostic::error("duplicate-main", "two nodes are marked `--%MAIN`");
+            let error = Diagnostic::error(Code::DuplicateMain, "two nodes are marked `--%MAIN`");
             self.report(error.at(second).related(first, "the first is here"));
         }
         if ast.nodes.is_empty() {
             let help = "a model needs a node, as in `node main(x : int) returns (ok : bool); let ... tel`";
-            self.report(Diagnostic::error("no-node", "the file has no node").help(help));
+            self.report(Diagnostic::error(Code::NoNode, "the file has no node").help(help));
             return None;
         }
         let Some(requested) = requested else {
@@ -33,7 +33,7 @@ impl Checker<'_> {
                 Some(guess) => format!("did you mean `{guess}`?"),
                 None => format!("its last nodes are {}", names.rev().take(8).collect::<Vec<_>>().join(", ")),
             };
-            self.report(Diagnostic::error("unknown-main", format!("the file has no node `{requested}`")).help(help));
+            self.report(Diagnostic::error(Code::UnknownMain, format!("the file has no node `{requested}`")).help(help));
         }
         found
     }
@@ -44,7 +44,7 @@ impl Checker<'_> {
         for (position, declaration) in declarations.iter().enumerate() {
             let first = *positions.entry(declaration.name.symbol).or_insert(position);
             if first != position {
-                self.report_repeated("duplicate-type", declaration.name, "defined", declarations[first].name.span);
+                self.report_repeated(Code::DuplicateType, declaration.name, "defined", declarations[first].name.span);
             }
             self.named_types.insert(declaration.name.symbol, TypeId::ERROR);
         }
@@ -60,7 +60,7 @@ impl Checker<'_> {
                 TypeDefinition::Enum(_) => Vec::new(),
             })
             .collect();
-        let problem = ("cyclic-type", "a type is defined in terms of itself");
+        let problem = (Code::CyclicType, "a type is defined in terms of itself");
         for position in self.dependency_order(&uses, |at| declarations[at].name, problem) {
             let symbol = declarations[position].name.symbol;
             let ty = self.define_type(&declarations[position]);
@@ -100,7 +100,7 @@ impl Checker<'_> {
     pub(super) fn declare_global(&mut self, name: Name, binding: Binding, ty: TypeId) {
         let first = self.globals.entry(name.symbol).or_insert(Global { binding, ty, span: name.span }).span;
         if first != name.span {
-            self.report_repeated("duplicate-constant", name, "defined", first);
+            self.report_repeated(Code::DuplicateConstant, name, "defined", first);
         }
     }
 
@@ -111,7 +111,7 @@ impl Checker<'_> {
             BaseType::Real => TypeId::REAL,
             BaseType::Subrange(low, high) if low > high => {
                 let message = format!("this subrange is empty: {low} is greater than {high}");
-                self.report(Diagnostic::error("empty-subrange", message).at(ty.span))
+                self.report(Diagnostic::error(Code::EmptySubrange, message).at(ty.span))
             }
             BaseType::Subrange(low, high) => self.types.intern(Type::Subrange(low.clone(), high.clone())),
             BaseType::Named(name) => self.named_type(*name),
@@ -124,7 +124,7 @@ impl Checker<'_> {
             return ty;
         }
         let declared = self.ast.types.iter().map(|declaration| &self.ast[declaration.name]);
-        let error = self.unknown("unknown-type", "type", name, declared.chain(["bool", "int", "real"]));
+        let error = self.unknown(Code::UnknownType, "type", name, declared.chain(["bool", "int", "real"]));
         self.report(error)
     }
 
@@ -153,18 +153,18 @@ impl Checker<'_> {
         for (position, &Declaration { name, .. }) in signature.variables.iter().enumerate() {
             let first = *scope.positions.entry(name.symbol).or_insert(position);
             if first != position {
-                self.report_repeated("duplicate-variable", name, "declared", signature.variables[first].name.span);
+                self.report_repeated(Code::DuplicateVariable, name, "declared", signature.variables[first].name.span);
             }
             if let (Binding::Node(_), Some(global)) = (binding, self.globals.get(&name.symbol)) {
                 let what = if matches!(global.binding, Binding::Constant(_)) { "a constant" } else { "an enum value" };
                 let message = format!("the variable `{}` has the name of {what}", &self.ast[name]);
-                let error = Diagnostic::error("shadowed-constant", message).at(name.span);
+                let error = Diagnostic::error(Code::ShadowedConstant, message).at(name.span);
                 self.report(error.related(global.span, "defined here").help("rename one of them"));
             }
         }
         let name = signature.name;
         if let Some(first) = self.callables.get(&name.symbol) {
-            self.report_repeated("duplicate-node", name, "defined", first.span);
+            self.report_repeated(Code::DuplicateNode, name, "defined", first.span);
             return scope;
         }
         let inputs = scope.types[signature.inputs.clone()].to_vec();
@@ -186,7 +186,7 @@ impl Checker<'_> {
                 Type::Record { fields, .. } => pending.extend(fields.iter().map(|field| field.ty)),
                 Type::Subrange(..) | Type::Enum(_) => {
                     let message = "the output of a function cannot hold a subrange or an enum";
-                    let error = Diagnostic::error("constrained-function-output", message).at(output.ty.span);
+                    let error = Diagnostic::error(Code::ConstrainedFunctionOutput, message).at(output.ty.span);
                     self.report(error.help("return `int`, and assert its range where the function is called"));
                     return;
                 }
@@ -209,7 +209,7 @@ impl Checker<'_> {
             let message = format!("`{}` is not a valid name for a variable here", &ast[variable.name]);
             let note =
                 "`~`, `.` and `[` may be used in names only in a file with one node and no types, constants or arrays";
-            self.report(Diagnostic::error("invalid-name", message).at(variable.name.span).note(note));
+            self.report(Diagnostic::error(Code::InvalidName, message).at(variable.name.span).note(note));
             all_plain = false;
         }
         all_plain

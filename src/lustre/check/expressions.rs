@@ -4,7 +4,7 @@ use super::Checker;
 use crate::lustre::ast::{BinaryOp, ExprId, ExprKind, Name, UnaryOp};
 use crate::lustre::program::{Binding, Scope};
 use crate::lustre::types::{Type, TypeId};
-use crate::lustre::{Diagnostic, Span};
+use crate::lustre::{Code, Diagnostic, Span};
 
 impl Checker<'_> {
     pub(super) fn ty(&self, id: ExprId) -> TypeId {
@@ -67,7 +67,7 @@ impl Checker<'_> {
         }
         let only_range_differs = self.types.join(expected, actual).is_some();
         let (wanted, found) = (self.types.describe(expected, true), self.types.describe(actual, only_range_differs));
-        let mut error = Diagnostic::error("type-mismatch", format!("expected `{wanted}`, found `{found}`")).at(span);
+        let mut error = Diagnostic::error(Code::TypeMismatch, format!("expected `{wanted}`, found `{found}`")).at(span);
         if only_range_differs {
             error = error
                 .note("a subrange accepts only literals and subranges within it; all arithmetic gives `int`")
@@ -93,10 +93,11 @@ impl Checker<'_> {
     fn join(&mut self, common: TypeId, first: ExprId, next: ExprId, what: &str) -> TypeId {
         self.types.join(common, self.ty(next)).unwrap_or_else(|| {
             let [a, b] = [common, self.ty(next)].map(|ty| self.types.describe(ty, false));
-            let mut error = Diagnostic::error("type-mismatch", format!("{what} have different types, `{a}` and `{b}`"))
-                .at(self.ast[next].span)
-                .label(format!("this is `{b}`"))
-                .related(self.ast[first].span, format!("this is `{a}`"));
+            let mut error =
+                Diagnostic::error(Code::TypeMismatch, format!("{what} have different types, `{a}` and `{b}`"))
+                    .at(self.ast[next].span)
+                    .label(format!("this is `{b}`"))
+                    .related(self.ast[first].span, format!("this is `{a}`"));
             if let Some(help) = self.conversion_help(common, self.ty(next)) {
                 error = error.help(help);
             }
@@ -111,7 +112,7 @@ impl Checker<'_> {
             (global.binding, global.ty)
         } else {
             let known = self.scope_names(scope).chain(self.globals.keys().map(|&symbol| &self.ast[symbol]));
-            let error = self.unknown("unknown-variable", "variable", name, known.chain(["true", "false"]));
+            let error = self.unknown(Code::UnknownVariable, "variable", name, known.chain(["true", "false"]));
             return self.report(error);
         };
         self.facts[id.index()].binding = binding;
@@ -132,7 +133,7 @@ impl Checker<'_> {
             return result;
         }
         let message = format!("`{}` cannot be applied to `{}`", op.text(), self.types.describe(ty, false));
-        let mut error = Diagnostic::error("type-mismatch", message).at(self.ast[operand].span);
+        let mut error = Diagnostic::error(Code::TypeMismatch, message).at(self.ast[operand].span);
         if op == UnaryOp::Not {
             error = error.help("`not` binds tighter than a comparison: write `not (a = b)`");
         }
@@ -168,14 +169,17 @@ impl Checker<'_> {
         };
         let [a, b] = [a, b].map(|ty| self.types.describe(ty, false));
         let message = format!("`{}` cannot be applied to `{a}` and `{b}`", op.text());
-        let error = Diagnostic::error("type-mismatch", message).at(span);
-        self.report(help.into_iter().fold(error, Diagnostic::help))
+        let mut error = Diagnostic::error(Code::TypeMismatch, message).at(span);
+        if let Some(help) = help {
+            error = error.help(help);
+        }
+        self.report(error)
     }
 
     fn call(&mut self, id: ExprId, name: Name, arguments: &[ExprId]) -> TypeId {
         let Some(callee) = self.callables.get(&name.symbol) else {
             let known = self.callables.keys().map(|&symbol| &self.ast[symbol]);
-            let error = self.unknown("unknown-node", "node or function", name, known);
+            let error = self.unknown(Code::UnknownNode, "node or function", name, known);
             return self.report(error);
         };
         let result = callee.result;
@@ -183,8 +187,9 @@ impl Checker<'_> {
         if callee.inputs.len() != arguments.len() {
             let wanted = count(callee.inputs.len(), "argument");
             let message = format!("`{}` takes {wanted}, but is given {}", &self.ast[name], arguments.len());
-            let mut error =
-                Diagnostic::error("wrong-arity", message).at(self.ast[id].span).related(callee.span, "declared here");
+            let mut error = Diagnostic::error(Code::WrongArity, message)
+                .at(self.ast[id].span)
+                .related(callee.span, "declared here");
             if arguments.iter().any(|&argument| matches!(self.types[self.ty(argument)], Type::Tuple(_))) {
                 error = error.help("a tuple counts as one argument: assign its items to variables first");
             }
@@ -203,11 +208,11 @@ impl Checker<'_> {
         let Some(callee) = self.callables.get(&name.symbol) else { return TypeId::ERROR };
         if let Binding::Function(_) = callee.binding {
             let message = format!("`condact` needs a node, but `{}` is a function", &self.ast[name]);
-            self.report(Diagnostic::error("condact-without-node", message).at(name.span));
+            self.report(Diagnostic::error(Code::CondactWithoutNode, message).at(name.span));
         } else if callee.outputs.len() != defaults.len() {
             let wanted = count(callee.outputs.len(), "default");
             let message = format!("this `condact` needs {wanted}, one for each output, but has {}", defaults.len());
-            self.report(Diagnostic::error("wrong-arity", message).at(span).related(callee.span, "declared here"));
+            self.report(Diagnostic::error(Code::WrongArity, message).at(span).related(callee.span, "declared here"));
         } else {
             for (expected, &default) in callee.outputs.clone().into_iter().zip(defaults) {
                 self.require(expected, default);
@@ -225,11 +230,11 @@ impl Checker<'_> {
             Type::Error => return TypeId::ERROR,
             Type::Record { fields, .. } => {
                 let known = fields.iter().map(|field| field.name.as_str());
-                self.unknown("unknown-field", "field", name, known).label(format!("not a field of `{shown}`"))
+                self.unknown(Code::UnknownField, "field", name, known).label(format!("not a field of `{shown}`"))
             }
             _ => {
                 let message = format!("expected a record with the field `{}`, found `{shown}`", &self.ast[name]);
-                Diagnostic::error("type-mismatch", message).at(name.span)
+                Diagnostic::error(Code::TypeMismatch, message).at(name.span)
             }
         };
         self.report(error)
@@ -242,7 +247,7 @@ impl Checker<'_> {
             Type::Array(..) | Type::Error => TypeId::ERROR,
             _ => {
                 let message = format!("expected an array, found `{}`", self.types.describe(self.ty(array), false));
-                self.report(Diagnostic::error("type-mismatch", message).at(self.ast[array].span))
+                self.report(Diagnostic::error(Code::TypeMismatch, message).at(self.ast[array].span))
             }
         }
     }
@@ -255,7 +260,7 @@ impl Checker<'_> {
             Type::Error => return record,
             _ => {
                 let message = format!("`{}` is not a record type", &ast[name]);
-                return self.report(Diagnostic::error("type-mismatch", message).at(name.span));
+                return self.report(Diagnostic::error(Code::TypeMismatch, message).at(name.span));
             }
         }
         let mut all_fit = true;
@@ -267,7 +272,7 @@ impl Checker<'_> {
         let is_missing = |name: &str| given.binary_search_by(|&(field, _)| ast[field].cmp(name)).is_err();
         let Some(missing) = fields.iter().find(|field| is_missing(&field.name)) else { return record };
         let message = format!("this `{}` lacks the field `{}`", &ast[name], missing.name);
-        self.report(Diagnostic::error("missing-field", message).at(name.span))
+        self.report(Diagnostic::error(Code::MissingField, message).at(name.span))
     }
 }
 

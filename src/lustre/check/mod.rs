@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ast::{Ast, ExprId, Name, Symbol};
 use super::program::{Binding, Facts, Program, Scope};
 use super::types::{Type, TypeId, Types};
-use super::{Diagnostic, MAX_ERRORS, Source, Span, hints, limits, parse};
+use super::{Code, Diagnostic, MAX_ERRORS, Source, Span, hints, limits, parse};
 
 /// Parses and checks a model. `main` overrides the file's choice of main node.
 pub(crate) fn check(source: &Source, main: Option<&str>) -> Result<Program, Vec<Diagnostic>> {
@@ -105,20 +105,14 @@ impl<'a> Checker<'a> {
         TypeId::ERROR
     }
 
-    fn report_repeated(&mut self, code: &'static str, name: Name, verb: &str, first: Span) {
+    fn report_repeated(&mut self, code: Code, name: Name, verb: &str, first: Span) {
         let message = format!("`{}` is {verb} twice", &self.ast[name]);
         let (first, second) = (first.min(name.span), first.max(name.span));
         self.report(Diagnostic::error(code, message).at(second).related(first, format!("first {verb} here")));
     }
 
     /// The error for a name that is none of `known`, with a guess at the one intended.
-    fn unknown<'n>(
-        &self,
-        code: &'static str,
-        what: &str,
-        name: Name,
-        known: impl Iterator<Item = &'n str>,
-    ) -> Diagnostic {
+    fn unknown<'n>(&self, code: Code, what: &str, name: Name, known: impl Iterator<Item = &'n str>) -> Diagnostic {
         let word = &self.ast[name];
         let error = Diagnostic::error(code, format!("unknown {what} `{word}`")).at(name.span);
         if self.is_full() {
@@ -151,7 +145,7 @@ impl<'a> Checker<'a> {
         &mut self,
         uses: &[Vec<(usize, Span)>],
         name: impl Fn(usize) -> Name,
-        (code, problem): (&'static str, &str),
+        (code, problem): (Code, &str),
     ) -> Vec<usize> {
         let successors = |index: usize| uses[index].iter().map(|&(used, _)| used);
         let (order, cycles) = super::graph::depth_first(uses.len(), successors, MAX_ERRORS);

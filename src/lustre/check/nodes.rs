@@ -7,7 +7,7 @@ use super::expressions::count;
 use crate::lustre::ast::{Equation, ExprId, Name, Node};
 use crate::lustre::program::{Binding, Scope};
 use crate::lustre::types::{Type, TypeId};
-use crate::lustre::{Diagnostic, Span};
+use crate::lustre::{Code, Diagnostic, Span};
 
 impl Checker<'_> {
     pub(super) fn check_node(&mut self, node: &Node, scope: &Scope) {
@@ -21,18 +21,18 @@ impl Checker<'_> {
             self.require(TypeId::BOOL, assertion.condition.root);
         }
         self.check_equations(node, scope);
-        for (name, position) in self.listed(&node.properties, scope, "duplicate-property") {
+        for (name, position) in self.listed(&node.properties, scope, Code::DuplicateProperty) {
             let ty = scope.types[position];
             if !self.types.accepts(TypeId::BOOL, ty) {
                 let found = self.types.describe(ty, false);
                 let message = format!("the property `{}` must be `bool`, but is `{found}`", &self.ast[name]);
-                self.report(Diagnostic::error("property-not-bool", message).at(name.span));
+                self.report(Diagnostic::error(Code::PropertyNotBool, message).at(name.span));
             }
         }
-        for (name, position) in self.listed(node.ivc.as_deref().unwrap_or_default(), scope, "duplicate-ivc") {
+        for (name, position) in self.listed(node.ivc.as_deref().unwrap_or_default(), scope, Code::DuplicateIvc) {
             if node.signature.inputs.contains(&position) {
                 let message = format!("`--%IVC` lists `{}`, which is an input", &self.ast[name]);
-                let error = Diagnostic::error("ivc-input", message).at(name.span);
+                let error = Diagnostic::error(Code::IvcInput, message).at(name.span);
                 self.report(error.note("only outputs and locals have an equation that a core can hold"));
             }
         }
@@ -46,9 +46,9 @@ impl Checker<'_> {
             let whole = text.split(['.', '[']).next().and_then(|root| self.ast.symbols.find(root));
             let error = if whole.is_some_and(|root| scope.positions.contains_key(&root)) {
                 let message = format!("`{text}` is a part of a variable, but only whole variables can stand here");
-                Diagnostic::error("part-of-variable", message).at(name.span)
+                Diagnostic::error(Code::PartOfVariable, message).at(name.span)
             } else {
-                self.unknown("unknown-variable", "variable", name, self.scope_names(scope))
+                self.unknown(Code::UnknownVariable, "variable", name, self.scope_names(scope))
             };
             self.report(error);
         }
@@ -56,7 +56,7 @@ impl Checker<'_> {
     }
 
     /// The declared variables among those of an annotation.
-    fn listed(&mut self, names: &[Name], scope: &Scope, repeated: &'static str) -> Vec<(Name, usize)> {
+    fn listed(&mut self, names: &[Name], scope: &Scope, repeated: Code) -> Vec<(Name, usize)> {
         let mut seen = FxHashMap::default();
         let mut found = Vec::new();
         for &name in names {
@@ -81,10 +81,10 @@ impl Checker<'_> {
                 let Some(position) = position else { continue };
                 if signature.inputs.contains(&position) {
                     let message = format!("`{}` is an input, so it cannot have an equation", &self.ast[target]);
-                    let error = Diagnostic::error("input-assigned", message).at(target.span);
+                    let error = Diagnostic::error(Code::InputAssigned, message).at(target.span);
                     self.report(error.help("to constrain an input, use `assert`"));
                 } else if let Some(first) = assigned[position].replace(target.span) {
-                    self.report_repeated("assigned-twice", target, "assigned", first);
+                    self.report_repeated(Code::AssignedTwice, target, "assigned", first);
                 }
             }
             self.check_assignment(equation, &expected);
@@ -94,7 +94,7 @@ impl Checker<'_> {
             let name = signature.variables[position].name;
             if assigned[position].is_none() && scope.position(name) == position {
                 let message = format!("`{}` has no equation", &self.ast[name]);
-                let error = Diagnostic::error("never-assigned", message).at(name.span);
+                let error = Diagnostic::error(Code::NeverAssigned, message).at(name.span);
                 self.report(error.help("define it between `let` and `tel`, or make it an input"));
             }
         }
@@ -110,7 +110,7 @@ impl Checker<'_> {
         if actual.len() != expected.len() {
             let (values, variables) = (count(actual.len(), "value"), count(expected.len(), "variable"));
             let message = format!("this equation assigns {values} to {variables}");
-            self.report(Diagnostic::error("wrong-arity", message).at(equation.span));
+            self.report(Diagnostic::error(Code::WrongArity, message).at(equation.span));
             return;
         }
         for ((target, &expected), actual) in equation.targets.iter().zip(expected).zip(actual) {
@@ -128,7 +128,7 @@ impl Checker<'_> {
         };
         let calls_of = |node: &Node| node.exprs.clone().map(ExprId).filter_map(callee).collect();
         let calls: Vec<Vec<_>> = ast.nodes.iter().map(calls_of).collect();
-        self.dependency_order(&calls, |at| ast.nodes[at].signature.name, ("recursive-node", "a node calls itself"));
+        self.dependency_order(&calls, |at| ast.nodes[at].signature.name, (Code::RecursiveNode, "a node calls itself"));
         calls
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::lustre::ast::{Ast, BinaryOp, ExprId, ExprKind, Node, UnaryOp};
 use crate::lustre::program::{Binding, Facts};
-use crate::lustre::{Diagnostic, Span};
+use crate::lustre::{Code, Diagnostic, Span};
 
 /// The main node, then all that it calls, directly or not.
 pub(super) fn reached_nodes<'a>(ast: &'a Ast, calls: &[Vec<(usize, Span)>], main: usize) -> Vec<&'a Node> {
@@ -35,7 +35,7 @@ pub(super) fn unguarded_pre(ast: &Ast, facts: &[Facts]) -> Option<Diagnostic> {
             ref kind => kind.each_operand(|operand| guarded[operand.index()] = inherited),
         }
     }
-    Diagnostic::warning("unguarded-pre", "unguarded `pre`")
+    Diagnostic::warning(Code::UnguardedPre, "unguarded `pre`")
         .label("this can be any value at the first step")
         .help("give it a first value, as in `0 -> pre x`")
         .at_each(places)
@@ -44,7 +44,7 @@ pub(super) fn unguarded_pre(ast: &Ast, facts: &[Facts]) -> Option<Diagnostic> {
 pub(super) fn ignored_assertions(reached: &[&Node]) -> Option<Diagnostic> {
     let called = &reached[1..];
     let places = called.iter().flat_map(|node| &node.assertions).map(|assertion| assertion.span);
-    Diagnostic::warning("ignored-assertion", "an assertion in a called node is ignored")
+    Diagnostic::warning(Code::IgnoredAssertion, "an assertion in a called node is ignored")
         .note("it is neither assumed nor checked, so a counterexample may violate it")
         .help("to assume it, assert it in the main node; to check it, make it a `--%PROPERTY`")
         .at_each(places.collect())
@@ -62,7 +62,7 @@ pub(super) fn nonlinear_places(ast: &Ast, facts: &[Facts], reached: &[&Node]) ->
 }
 
 pub(super) fn nonlinear(places: Vec<Span>) -> Option<Diagnostic> {
-    Diagnostic::warning("nonlinear", "nonlinear arithmetic")
+    Diagnostic::warning(Code::Nonlinear, "nonlinear arithmetic")
         .note("solvers cannot always decide it, so properties that depend on it may stay unknown")
         .at_each(places)
 }

@@ -8,7 +8,7 @@ use super::{Parsed, Parser, Token};
 use crate::lustre::ast::{
     Assertion, BaseType, Constant, Declaration, Equation, Name, Node, Signature, TypeDecl, TypeDefinition, TypeExpr,
 };
-use crate::lustre::{Diagnostic, Span, limits};
+use crate::lustre::{Code, Diagnostic, Span, limits};
 
 impl Parser<'_> {
     pub(super) fn program(&mut self) {
@@ -88,7 +88,7 @@ impl Parser<'_> {
             let size = self.text[span.range()].parse().map_err(|_| limits::too_many_leaves(span))?;
             if size == 0 {
                 let message = "an array needs at least one element";
-                return Err(Diagnostic::error("empty-array", message).at(span));
+                return Err(Diagnostic::error(Code::EmptyArray, message).at(span));
             }
             if sizes.len() == limits::NESTING {
                 return Err(limits::nested_too_deeply(span));
@@ -132,7 +132,7 @@ impl Parser<'_> {
         let signature = self.signature()?;
         if matches!(self.peek(), Token::Let | Token::Var) {
             let message = "a function with a body is Kind 2 syntax, which Pith does not read";
-            return Err(Diagnostic::error("kind2-syntax", message)
+            return Err(Diagnostic::error(Code::Kind2Syntax, message)
                 .at(self.here())
                 .help("declare it as a `node`; here a `function` is uninterpreted and has no body"));
         }
@@ -255,7 +255,7 @@ impl Parser<'_> {
                 self.advance();
                 if let Some(&(_, first)) = lists.iter().find(|(seen, _)| *seen == token) {
                     let message = format!("a node may have only one `{}`", &self.text[start.range()]);
-                    return Err(Diagnostic::error("duplicate-annotation", message)
+                    return Err(Diagnostic::error(Code::DuplicateAnnotation, message)
                         .at(start)
                         .related(first, "the first is here")
                         .help("join the two lists"));

@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 
 use super::{Parsed, Parser, Token};
 use crate::lustre::ast::{BinaryOp, Expr, ExprId, ExprKind, Tree, UnaryOp};
-use crate::lustre::{Diagnostic, Span, limits};
+use crate::lustre::{Code, Diagnostic, Span, limits};
 
 /// Above the precedence of every binary operator.
 const PREFIX: u8 = u8::MAX;
@@ -149,7 +149,7 @@ impl Parser<'_> {
         let call = rest[0];
         if !matches!(self.ast[call].kind, ExprKind::Call(..)) {
             let message = "the second argument of `condact` must be a node call";
-            return Err(Diagnostic::error("condact-without-node", message).at(self.ast[call].span));
+            return Err(Diagnostic::error(Code::CondactWithoutNode, message).at(self.ast[call].span));
         }
         Ok(ExprKind::Condact { clock, call, defaults: rest[1..].into() })
     }

@@ -7,7 +7,7 @@ mod token;
 mod unexpected;
 
 use super::ast::{Ast, Name, Tree};
-use super::{Diagnostic, MAX_ERRORS, Span};
+use super::{Code, Diagnostic, MAX_ERRORS, Span};
 use token::Token;
 
 type Parsed<T> = Result<T, Diagnostic>;
@@ -21,7 +21,7 @@ pub(crate) fn parse(text: &str) -> Result<(Ast, Vec<Diagnostic>), Vec<Diagnostic
         parser.errors.truncate(MAX_ERRORS);
         return Err(parser.errors);
     }
-    let contracts = Diagnostic::warning("ignored-contract", "this Kind 2 contract is not checked")
+    let contracts = Diagnostic::warning(Code::IgnoredContract, "this Kind 2 contract is not checked")
         .label("read as a comment")
         .note("its assumptions are not assumed, and its guarantees are not proved")
         .help("write each assumption as `assert`, and each guarantee as a variable with `--%PROPERTY`")
@@ -106,7 +106,8 @@ impl<'a> Parser<'a> {
     }
 
     fn eat(&mut self, token: Token) -> bool {
-        // Not `next += usize::from(found); found`: with optimisation, rustc 1.95 drops that addition.
+        // Not `next += usize::from(found); found`: with optimisation, rustc 1.95 drops that addition
+        // (rust-lang/rust#158206).
         if !self.at(token) {
             return false;
         }
@@ -165,7 +166,7 @@ impl<'a> Parser<'a> {
 
     /// Records an error. After too many, or one about a limit, the rest of the file is skipped.
     fn report(&mut self, error: Diagnostic) {
-        let hopeless = error.code.starts_with("limit-") || self.errors.len() >= MAX_ERRORS;
+        let hopeless = error.code.is_limit() || self.errors.len() >= MAX_ERRORS;
         if self.errors.last().is_none_or(|last| last.span != error.span) {
             self.errors.push(error);
         }
@@ -180,7 +181,7 @@ impl<'a> Parser<'a> {
         for name in names {
             if let Some(first) = seen.insert(name.symbol, name.span) {
                 let message = format!("the field `{}` is given twice", &self.ast[name]);
-                let error = Diagnostic::error("duplicate-field", message).at(name.span);
+                let error = Diagnostic::error(Code::DuplicateField, message).at(name.span);
                 self.errors.push(error.related(first, "first given here"));
             }
         }

@@ -1,7 +1,7 @@
 //! Says why the next token does not fit, as exactly as its surroundings allow.
 
 use super::{Parser, Token};
-use crate::lustre::{Diagnostic, Span, hints};
+use crate::lustre::{Code, Diagnostic, Span, hints};
 
 impl Parser<'_> {
     #[cold]
@@ -23,15 +23,17 @@ impl Parser<'_> {
                     Some(name) => format!("did you mean `--%{name}`?"),
                     None => format!("the annotations are {}; start a comment with `-- %`", known.join(", ")),
                 };
-                Diagnostic::error("unknown-annotation", format!("unknown annotation `{text}`")).at(here).help(help)
+                Diagnostic::error(Code::UnknownAnnotation, format!("unknown annotation `{text}`")).at(here).help(help)
             }
             _ if text.starts_with("/*@contract") => hints::kind2_word("contract", opening)?,
             _ if text.starts_with("/*") => {
                 let message = "`/* ... */` comments are Kind 2 syntax, which Pith does not read";
-                Diagnostic::error("kind2-syntax", message).at(opening).help("write `(* ... *)`")
+                Diagnostic::error(Code::Kind2Syntax, message).at(opening).help("write `(* ... *)`")
             }
             Token::Stray if text.starts_with("(*") => {
-                Diagnostic::error("unclosed-comment", "this comment never ends").at(opening).help("close it with `*)`")
+                Diagnostic::error(Code::UnclosedComment, "this comment never ends")
+                    .at(opening)
+                    .help("close it with `*)`")
             }
             Token::Stray if text == "\"" && self.token(self.statement) != Token::Assert => {
                 return self.foreign_word().or_else(|| self.foreign_construct(expected)).or_else(|| stray(text, here));
@@ -72,7 +74,7 @@ impl Parser<'_> {
     fn foreign_construct(&self, expected: &str) -> Option<Diagnostic> {
         let kind2 = |what: &str, help: &str| {
             let message = format!("{what} is Kind 2 syntax, which Pith does not read");
-            Some(Diagnostic::error("kind2-syntax", message).at(self.here()).help(help))
+            Some(Diagnostic::error(Code::Kind2Syntax, message).at(self.here()).help(help))
         };
         let in_signature = matches!(self.token(self.statement), Token::Node | Token::Function);
         match self.peek() {
@@ -99,7 +101,7 @@ impl Parser<'_> {
             _ if hints::is_keyword(text) => format!("the keyword `{text}`"),
             _ => format!("`{text:.60}`"),
         };
-        let mut error = Diagnostic::error("syntax", format!("expected {expected}, found {found}")).at(self.here());
+        let mut error = Diagnostic::error(Code::Syntax, format!("expected {expected}, found {found}")).at(self.here());
         let before = self.tokens[self.next.saturating_sub(1)].1;
         let on_new_line = self.next > 0 && self.text[before.end as usize..self.here().start as usize].contains('\n');
         if expected.contains("`;`") && on_new_line {
@@ -149,8 +151,8 @@ fn stray(text: &str, span: Span) -> Option<Diagnostic> {
     let message = format!("unexpected character `{shown}` (U+{:04X})", character as u32);
     Some(match hints::lookalike(character) {
         Some((name, help)) => {
-            Diagnostic::error("unexpected-character", format!("{message}, {name}")).at(span).help(help)
+            Diagnostic::error(Code::UnexpectedCharacter, format!("{message}, {name}")).at(span).help(help)
         }
-        None => Diagnostic::error("unexpected-character", message).at(span),
+        None => Diagnostic::error(Code::UnexpectedCharacter, message).at(span),
     })
 }

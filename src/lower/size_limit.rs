@@ -2,16 +2,16 @@
 
 use crate::lustre::{Diagnostic, Span, limits};
 
-pub(super) struct Budget {
+pub(super) struct SizeLimit {
     left: usize,
 }
 
-/// One variable or operator, in the budget's own unit: a byte of a name.
+/// One variable or operator, in the limit's own unit: a byte of a name.
 const ITEM: usize = 32;
 /// Passing an existing leaf along, or visiting it.
 const STEP: usize = 2;
 
-impl Budget {
+impl SizeLimit {
     pub fn new() -> Self {
         Self { left: limits::MODEL_SIZE * ITEM }
     }

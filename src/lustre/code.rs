@@ -1,0 +1,121 @@
+//! The codes of the errors and warnings about a model. Results show their text, which never changes.
+
+/// Declares the enum, with the text of each value beside it.
+macro_rules! codes {
+    ($($name:ident = $text:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Code {
+            $($name,)*
+        }
+
+        impl Code {
+            pub fn text(self) -> &'static str {
+                match self {
+                    $(Self::$name => $text,)*
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    // The file and its main node.
+    NotText = "not-text",
+    NoNode = "no-node",
+    UnknownMain = "unknown-main",
+    NoProperties = "no-properties",
+    // Syntax.
+    Syntax = "syntax",
+    UnexpectedCharacter = "unexpected-character",
+    UnclosedComment = "unclosed-comment",
+    KeywordCase = "keyword-case",
+    Kind2Syntax = "kind2-syntax",
+    InvalidName = "invalid-name",
+    // Annotations.
+    UnknownAnnotation = "unknown-annotation",
+    DuplicateAnnotation = "duplicate-annotation",
+    DuplicateMain = "duplicate-main",
+    DuplicateProperty = "duplicate-property",
+    DuplicateIvc = "duplicate-ivc",
+    PropertyNotBool = "property-not-bool",
+    IvcInput = "ivc-input",
+    // Names.
+    UnknownVariable = "unknown-variable",
+    UnknownType = "unknown-type",
+    UnknownNode = "unknown-node",
+    UnknownField = "unknown-field",
+    DuplicateVariable = "duplicate-variable",
+    DuplicateType = "duplicate-type",
+    DuplicateNode = "duplicate-node",
+    DuplicateField = "duplicate-field",
+    DuplicateConstant = "duplicate-constant",
+    ShadowedConstant = "shadowed-constant",
+    // Cycles.
+    CyclicType = "cyclic-type",
+    CyclicConstant = "cyclic-constant",
+    RecursiveNode = "recursive-node",
+    // Types.
+    TypeMismatch = "type-mismatch",
+    WrongArity = "wrong-arity",
+    MissingField = "missing-field",
+    EmptyArray = "empty-array",
+    EmptySubrange = "empty-subrange",
+    CondactWithoutNode = "condact-without-node",
+    ConstrainedFunctionOutput = "constrained-function-output",
+    // Constants.
+    NotConstant = "not-constant",
+    DivisionByZero = "division-by-zero",
+    NegativeDivisor = "negative-divisor",
+    IndexOutOfRange = "index-out-of-range",
+    // Equations.
+    NeverAssigned = "never-assigned",
+    AssignedTwice = "assigned-twice",
+    InputAssigned = "input-assigned",
+    PartOfVariable = "part-of-variable",
+    // Limits.
+    LimitFileSize = "limit-file-size",
+    LimitNesting = "limit-nesting",
+    LimitArraySize = "limit-array-size",
+    LimitModelSize = "limit-model-size",
+    LimitNumeral = "limit-numeral",
+    // Reducing a model.
+    UnknownProperty = "unknown-property",
+    UnknownElement = "unknown-element",
+    CannotReduce = "cannot-reduce",
+    // Warnings.
+    UnguardedPre = "unguarded-pre",
+    IgnoredAssertion = "ignored-assertion",
+    UnrelatedAssertion = "unrelated-assertion",
+    IgnoredContract = "ignored-contract",
+    AlgebraicLoop = "algebraic-loop",
+    Nonlinear = "nonlinear",
+}
+
+impl Code {
+    /// Whether the text is malformed, as opposed to well-formed but meaningless.
+    pub fn is_syntax_error(self) -> bool {
+        use Code::*;
+        matches!(
+            self,
+            Syntax
+                | UnexpectedCharacter
+                | UnclosedComment
+                | UnknownAnnotation
+                | KeywordCase
+                | Kind2Syntax
+                | NotText
+                | DuplicateMain
+                | DuplicateAnnotation
+                | DuplicateField
+                | EmptyArray
+                | CondactWithoutNode
+                | InvalidName
+                | LimitArraySize
+        )
+    }
+
+    pub fn is_limit(self) -> bool {
+        use Code::*;
+        matches!(self, LimitFileSize | LimitNesting | LimitArraySize | LimitModelSize | LimitNumeral)
+    }
+}
