@@ -11,7 +11,7 @@ use super::rational::RationalSearch;
 use super::reply::Reply;
 use super::transcript::Transcript;
 use super::usage::Usage;
-use super::{Budget, Logic, SolverKind, Solvers, Stop};
+use super::{Budget, Logic, SolverKind, Solvers, Spaced, Stop};
 use crate::system::Value;
 use crate::tuning::engines::solver::NONLINEAR_QUERY_LIMIT;
 use crate::tuning::{Technique, Work, work};
@@ -314,36 +314,6 @@ impl Drop for Dialogue<'_> {
         if let Some(process) = self.process.take() {
             self.solvers.keep_warm(process);
         }
-    }
-}
-
-/// Displays items with a space between them.
-pub(crate) struct Spaced<'a, T>(pub &'a [T]);
-
-impl<T: Display> Display for Spaced<'_, T> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, item)| write!(out, "{}{item}", if index == 0 { "" } else { " " }))
-    }
-}
-
-/// The conjunction of any number of formulas.
-pub(crate) fn all_of(formulas: &[impl Display]) -> String {
-    junction("and", "true", formulas)
-}
-
-/// The disjunction of any number of formulas.
-pub(crate) fn any_of(formulas: &[impl Display]) -> String {
-    junction("or", "false", formulas)
-}
-
-fn junction(operator: &str, neutral: &str, formulas: &[impl Display]) -> String {
-    match formulas {
-        [] => neutral.to_owned(),
-        [only] => only.to_string(),
-        _ => format!("({operator} {})", Spaced(formulas)),
     }
 }
 

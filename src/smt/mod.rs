@@ -23,7 +23,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(crate) use background::BackgroundInstaller;
 pub(crate) use budget::{Budget, Stop};
-pub(crate) use dialogue::{Dialogue, Spaced, Switch, all_of, any_of};
+pub(crate) use dialogue::{Dialogue, Switch};
+pub(crate) use print::{Spaced, all_of, any_of};
 pub(crate) use profile::{Logic, SolverCommand, SolverKind};
 pub(crate) use scheduler::{Scheduler, without_turn};
 pub(crate) use solvers::Solvers;

@@ -1,4 +1,6 @@
-//! Terms as SMT-LIB text.
+//! Terms and formulas as SMT-LIB text.
+
+use std::fmt::{self, Display};
 
 use crate::system::{FunctionId, Op, Sort, Term, TermId, Terms, Value};
 
@@ -78,4 +80,34 @@ fn write_operator(out: &mut String, op: Op) {
         Op::Floor => "to_int",
         Op::Call(function) => return out.push_str(&function_name(function)),
     });
+}
+
+/// Displays items with a space between them.
+pub(crate) struct Spaced<'a, T>(pub &'a [T]);
+
+impl<T: Display> Display for Spaced<'_, T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, item)| write!(out, "{}{item}", if index == 0 { "" } else { " " }))
+    }
+}
+
+/// The conjunction of any number of formulas.
+pub(crate) fn all_of(formulas: &[impl Display]) -> String {
+    junction("and", "true", formulas)
+}
+
+/// The disjunction of any number of formulas.
+pub(crate) fn any_of(formulas: &[impl Display]) -> String {
+    junction("or", "false", formulas)
+}
+
+fn junction(operator: &str, neutral: &str, formulas: &[impl Display]) -> String {
+    match formulas {
+        [] => neutral.to_owned(),
+        [only] => only.to_string(),
+        _ => format!("({operator} {})", Spaced(formulas)),
+    }
 }

@@ -79,6 +79,9 @@ fn a_function_keeps_its_meaning_from_step_to_step() {
          let n = 0 -> pre n + 1; first = f(0) -> pre first; ok = n < 3 or first = f(0); --%PROPERTY ok;
          tel";
     assert_eq!(decide(source, "pdr")["verdict"], "valid");
+    common::check(source, &["--engines", "pdr", "--disable", "pdr-calls", "-v"])
+        .expect_code(3)
+        .expect_stderr("steps aside");
     assert_fails_in(4, &decide(&source.replace("= f(0);", "= f(1);"), "pdr"));
 }
 

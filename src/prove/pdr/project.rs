@@ -130,7 +130,9 @@ impl<'t> Projection<'t> {
                     break;
                 }
             }
-            left.into_iter().for_each(|local| self.remove(local));
+            for local in left {
+                self.remove(local);
+            }
         }
         let terms = self.terms;
         let equal = |sum: &Linear| {
