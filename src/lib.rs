@@ -50,6 +50,8 @@ mod prove;
 
 mod ivc;
 
+mod solve;
+
 mod analysis;
 
 mod certificate;

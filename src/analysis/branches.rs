@@ -1,10 +1,13 @@
 //! A trap property for each branch, which says that it is never taken. A counterexample is a test of the
 //! branch, and a proof's core says why it is dead.
 
+use std::collections::BTreeMap;
+
 use super::simulate::{Player, Run};
-use crate::ivc::{self, Core, Event, Request};
+use crate::ivc::{Core, Cores};
 use crate::prove::{GaveUp, Verdict};
 use crate::smt::{Budget, Solvers, Stop};
+use crate::solve::{Event, FinalTrace, Request, solve};
 use crate::system::{System, TermId};
 
 #[derive(Clone, Debug)]
@@ -46,30 +49,42 @@ pub(crate) fn explore(
     let mut fates = vec![unknown(None); request.goals.len()];
     // By goal: no run of this many steps takes the branch.
     let mut too_short = vec![0; request.goals.len()];
-    let mut suite = Suite { tests: Vec::new(), soonest: vec![None; taken.len()] };
+    let mut traces = BTreeMap::new();
     let goals: Vec<_> = taken.iter().map(|it| request.goals.partition_point(|&goal| goal < trap(it))).collect();
-    ivc::verify(solvers, system, &request, budget, &mut |goal, event| {
+    let mut is_open = vec![true; request.goals.len()];
+    solve(solvers, system, &request, budget, &mut |goal, event| {
         match event {
             Event::TrueFor(steps) => too_short[goal] = too_short[goal].max(steps),
-            Event::Verdict(Verdict::Valid(..)) => fates[goal] = Fate::Dead(None),
+            Event::Verdict(Verdict::Valid(..)) => (fates[goal], is_open[goal]) = (Fate::Dead(None), false),
             Event::Verdict(Verdict::Unknown(gave_up)) => fates[goal] = Fate::Unknown(gave_up),
             Event::Verdict(Verdict::Invalid(_, found)) => {
+                is_open[goal] = false;
                 if found.shortest {
                     too_short[goal] = found.trace.steps.len() - 1;
                 }
-                // A test that has been found is kept, even if the time is up.
-                match player.extend(&found.trace, &Budget::default()) {
-                    Ok(run) => suite.offer(run),
-                    Err(stop) => fates[goal] = unknown(Some(stop)),
-                }
             }
-            Event::Cores(cores) => fates[goal] = Fate::Dead(cores.cores.into_iter().next()),
+            Event::Trace(FinalTrace { trace, stop, .. }) => {
+                warn_of_fault("test", stop);
+                traces.insert(goal, trace);
+            }
+            Event::Cores(Cores { cores, stop, .. }) => {
+                warn_of_fault("core", stop);
+                fates[goal] = Fate::Dead(cores.into_iter().next());
+            }
             Event::Core(_) => {}
         }
-        let is_open =
-            |&branch: &usize| suite.soonest[branch].is_none() && matches!(fates[goals[branch]], Fate::Unknown(_));
-        progress((0..taken.len()).filter(is_open).count());
+        progress(goals.iter().filter(|&&goal| is_open[goal]).count());
     });
+    // In source order, so that the suite does not depend on which test was found first.
+    let mut suite = Suite { tests: Vec::new(), soonest: vec![None; taken.len()] };
+    for &goal in &goals {
+        // A test that has been found is kept, even if the time is up.
+        match traces.remove(&goal).map(|trace| player.extend(&trace, &Budget::default())) {
+            Some(Ok(run)) => suite.offer(run),
+            Some(Err(stop)) => fates[goal] = unknown(Some(stop)),
+            None => {}
+        }
+    }
     let tests = suite.without_subsumed();
 
     let fate = |(branch, &goal): (usize, &usize)| {
@@ -81,6 +96,12 @@ pub(crate) fn explore(
         }
     };
     Exploration { fates: goals.iter().enumerate().map(fate).collect(), tests }
+}
+
+fn warn_of_fault(subject: &str, stop: Option<Stop>) {
+    if let Some(fault) = stop.filter(Stop::is_fault) {
+        log::warn!("the work on the {subject} of a branch failed: {fault}");
+    }
 }
 
 /// A test *serves* a branch if no other takes it sooner.

@@ -140,20 +140,22 @@ fn minimise(solvers: &Solvers, slice: &Slice, cells: &[Cell], step: usize, budge
     if solver.is_satisfiable(&undecided)? {
         return Err(Stop::Solver("the solver both found and denied a run".to_owned()));
     }
-    let core = solver.unsat_core()?;
-    undecided.retain(|switch| core.contains(switch));
-    // Throughout, `needed` and `undecided` together are in conflict.
-    let mut needed = Vec::new();
-    while let Some((&last, others)) = undecided.split_last() {
-        match solver.is_satisfiable(&[&needed, others].concat()) {
-            Ok(true) => needed.extend(undecided.pop()),
-            Ok(false) => {
-                let Ok(core) = solver.unsat_core() else { break };
-                undecided.retain(|switch| *switch != last && core.contains(switch));
+    // Throughout, `needed` and `undecided` together are in conflict. The order of deletion alone decides the result:
+    // the solver's unsat core only spares queries.
+    let (mut needed, mut core) = (Vec::new(), solver.unsat_core()?);
+    while let Some((last, others)) = undecided.split_last() {
+        if core.contains(last) {
+            let is_satisfiable = solver.is_satisfiable(&[&needed, others].concat());
+            match is_satisfiable.and_then(|is_so| (!is_so).then(|| solver.unsat_core()).transpose()) {
+                Ok(Some(other)) => core = other,
+                Ok(None) => needed.push(*last),
+                Err(stop) if stop.is_fault() => return Err(stop),
+                Err(_) => break,
             }
-            Err(_) => break,
         }
+        undecided.pop();
     }
+    undecided.retain(|switch| core.contains(switch));
     let minimal = undecided.is_empty();
     needed.append(&mut undecided);
     needed.sort_unstable();

@@ -33,7 +33,7 @@ impl Use {
 
 /// How far the search for a property's cores went.
 #[derive(Clone, Debug)]
-pub(crate) enum Search {
+pub(crate) enum Extent {
     /// One core was asked for.
     One,
     /// Every minimal core was found.
@@ -45,7 +45,7 @@ pub(crate) enum Search {
 /// What is known about the cores of one valid property.
 #[derive(Clone, Debug)]
 pub(crate) struct Support {
-    search: Search,
+    extent: Extent,
     must: FixedBitSet,
     in_some: FixedBitSet,
     in_some_minimal: FixedBitSet,
@@ -54,8 +54,8 @@ pub(crate) struct Support {
 
 impl Support {
     /// Starts with no core. `must` holds the elements proved to be in every core.
-    pub(crate) fn new(search: Search, must: FixedBitSet) -> Self {
-        Self { search, must, in_some: FixedBitSet::new(), in_some_minimal: FixedBitSet::new(), in_all: None }
+    pub(crate) fn new(extent: Extent, must: FixedBitSet) -> Self {
+        Self { extent, must, in_some: FixedBitSet::new(), in_some_minimal: FixedBitSet::new(), in_all: None }
     }
 
     pub(crate) fn add_core(&mut self, core: FixedBitSet, minimal: bool) {
@@ -75,12 +75,12 @@ impl Support {
         }
         let found = self.in_some.contains(element);
         let avoidable = (self.in_all.as_ref()).is_some_and(|all| !all.contains(element));
-        match &self.search {
-            Search::One if found => Use::Core,
-            Search::Exhaustive if found && avoidable => Use::May,
-            Search::Exhaustive if found => Use::Must,
-            Search::CutShort { .. } if avoidable && self.in_some_minimal.contains(element) => Use::May,
-            Search::CutShort { unexplored } if found || unexplored.contains(element) => Use::Undecided,
+        match &self.extent {
+            Extent::One if found => Use::Core,
+            Extent::Exhaustive if found && avoidable => Use::May,
+            Extent::Exhaustive if found => Use::Must,
+            Extent::CutShort { .. } if avoidable && self.in_some_minimal.contains(element) => Use::May,
+            Extent::CutShort { unexplored } if found || unexplored.contains(element) => Use::Undecided,
             _ => Use::Unused,
         }
     }
@@ -112,8 +112,8 @@ mod tests {
         elements.iter().copied().collect()
     }
 
-    fn support(search: Search, must: &[usize], cores: &[(&[usize], bool)]) -> Support {
-        let mut support = Support::new(search, set(must));
+    fn support(extent: Extent, must: &[usize], cores: &[(&[usize], bool)]) -> Support {
+        let mut support = Support::new(extent, set(must));
         for (core, minimal) in cores {
             support.add_core(set(core), *minimal);
         }
@@ -126,23 +126,23 @@ mod tests {
 
     #[test]
     fn one_core_makes_no_claim_about_the_others() {
-        let one = support(Search::One, &[], &[(&[0, 2], true)]);
+        let one = support(Extent::One, &[], &[(&[0, 2], true)]);
         assert_eq!(uses(&one), [Core, Unused, Core, Unused, Unused, Unused]);
     }
 
     #[test]
     fn all_cores_split_into_must_and_may() {
-        let all = support(Search::Exhaustive, &[0], &[(&[0, 1], true), (&[0, 3], true)]);
+        let all = support(Extent::Exhaustive, &[0], &[(&[0, 1], true), (&[0, 3], true)]);
         assert_eq!(uses(&all), [Must, May, Unused, May, Unused, Unused]);
     }
 
     #[test]
     fn a_search_cut_short_claims_only_what_it_showed() {
         // 1 is in both cores but was not proved necessary; 3 is only in a core that may shrink.
-        let search = Search::CutShort { unexplored: set(&[4]) };
-        let partial = support(search, &[0], &[(&[0, 1, 2], true), (&[0, 1, 3], false)]);
+        let extent = Extent::CutShort { unexplored: set(&[4]) };
+        let partial = support(extent, &[0], &[(&[0, 1, 2], true), (&[0, 1, 3], false)]);
         assert_eq!(uses(&partial), [Must, Undecided, May, Undecided, Undecided, Unused]);
-        let other = support(Search::One, &[], &[(&[5], true)]);
+        let other = support(Extent::One, &[], &[(&[5], true)]);
         assert_eq!(covered([&partial, &other]).ones().collect::<Vec<_>>(), [0, 1, 2, 3, 5]);
     }
 }

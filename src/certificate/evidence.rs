@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::ivc::{Core, Event};
+use crate::ivc::Core;
 use crate::prove::{Proof, Verdict};
+use crate::solve::Event;
 use crate::system::Trace;
 
 /// What is known of one model's properties. Clones share it, so it survives a check that is abandoned.
@@ -34,6 +35,7 @@ impl Evidence {
                 cores.push(core.clone());
             }
             (Event::Cores(found), Some(Finding::Valid(_, cores))) => cores.clone_from(&found.cores),
+            (Event::Trace(last), Some(Finding::Invalid(trace))) => trace.clone_from(&last.trace),
             _ => {}
         }
     }

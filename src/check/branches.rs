@@ -1,7 +1,8 @@
 //! Explores the branches of a model, and turns their fates into results.
 
-use super::analyse::{self, Faults};
+use super::analyse;
 use super::describe::Describer;
+use super::faults::Faults;
 use super::{Limit, Model, Options, solver};
 use crate::analysis::branches::{self, Fate};
 use crate::analysis::conflict::Cell;
@@ -42,7 +43,7 @@ fn explore(model: &Model, options: &Options, budget: &Budget, progress: Progress
     let player = Player::new(system, &taken);
     let request = analyse::request(model, Vec::new(), options);
     let found = branches::explore(&solvers, &player, request, budget, |open| progress(open, taken.len()));
-    file.solvers = vec![analyse::version(&solvers)];
+    file.solvers = analyse::versions(&solvers, budget);
     file.tests = found.tests.iter().map(|run| test(describer, &player, run)).collect();
 
     let (mut results, mut faults) = (Vec::new(), Faults::default());

@@ -92,9 +92,9 @@ impl Describer<'_> {
         elements.into_iter().map(|&element| self.lowered.system.element(element).name.clone()).collect()
     }
 
-    /// Terms as Lustre.
-    pub(crate) fn terms(self, terms: &[TermId]) -> Vec<String> {
-        terms.iter().map(|&term| lower::print_term(&self.lowered.system, term)).collect()
+    /// A term as Lustre.
+    pub(super) fn term(self, term: TermId) -> String {
+        lower::print_term(&self.lowered.system, term)
     }
 
     /// A core with its proof, but without the traces that show its elements necessary.
@@ -102,9 +102,10 @@ impl Describer<'_> {
         Core {
             elements: self.names(&core.elements),
             minimal: core.is_minimal(),
+            canonical: core.canonical,
             undecided: self.names(&core.undecided().collect::<Vec<_>>()),
             k: Some(core.proof.k),
-            invariants: self.terms(&core.proof.invariants),
+            invariants: core.proof.invariants.iter().map(|&invariant| self.term(invariant)).collect(),
             necessary: BTreeMap::new(),
         }
     }
@@ -188,7 +189,9 @@ impl Describer<'_> {
             let matters = part.is_positive && holds(part.context) && part.parent.is_none_or(|parent| is_false[parent]);
             if matters && !holds(part.term) {
                 (is_false[position], is_innermost[position]) = (true, true);
-                part.parent.into_iter().for_each(|parent| is_innermost[parent] = false);
+                if let Some(parent) = part.parent {
+                    is_innermost[parent] = false;
+                }
             }
         }
         let blamed = formula.parts.iter().zip(is_innermost).filter(|(_, is_innermost)| *is_innermost);

@@ -40,8 +40,9 @@ pub enum Event<'a> {
 }
 
 /// What the analysis tells the caller's side. A number is a place in [`FileReport::properties`].
-pub(super) enum Update {
+pub(super) enum News {
     TrueFor(usize, usize),
+    /// It stands until the property is finished.
     Verdict(usize, Property),
     /// The best so far. It replaces the earlier cores that hold it.
     Core {
@@ -51,23 +52,33 @@ pub(super) enum Update {
     },
     Finished(usize, Property),
     Diagnostic(Diagnostic),
-    Totals(Vec<SolverVersion>, Vec<Statistic>),
+    Totals {
+        solvers: Vec<SolverVersion>,
+        statistics: Vec<Statistic>,
+        reproducible: bool,
+    },
 }
 
-/// Fills in `file`, whose properties are all unknown so far, from the updates that `analysis` sends.
+/// Fills in `file`, whose properties are all unknown so far, from the news that `analysis` sends.
 pub(super) fn gather(
     file: FileReport,
     limit: &Limit,
-    analysis: impl FnOnce(&Sink<Update>) + Send + 'static,
+    analysis: impl FnOnce(&Sink<News>) + Send + 'static,
     observer: &mut dyn FnMut(Event<'_>),
 ) -> FileReport {
     let count = file.properties.len();
-    let mut gatherer =
-        Gatherer { file, observer, finished: vec![false; count], depth: 0, behind: (0..count).collect() };
+    let mut gatherer = Gatherer {
+        file,
+        observer,
+        finished: vec![false; count],
+        depth: 0,
+        behind: (0..count).collect(),
+        held: Vec::new(),
+    };
     if limit.reached().is_none()
-        && let Err(Lost::Crashed(diagnostic)) = supervise(limit, analysis, |update| gatherer.apply(update))
+        && let Err(Lost::Crashed(diagnostic)) = supervise(limit, analysis, |news| gatherer.apply(news))
     {
-        gatherer.apply(Some(Update::Diagnostic(*diagnostic)));
+        gatherer.apply(Some(News::Diagnostic(*diagnostic)));
     }
     gatherer.finish(limit)
 }
@@ -79,14 +90,16 @@ struct Gatherer<'a> {
     /// The depth that was last announced, and the open properties that have not got beyond it.
     depth: usize,
     behind: FxHashSet<usize>,
+    /// The unknown properties whose results wait until their depths have been announced.
+    held: Vec<usize>,
 }
 
 impl Gatherer<'_> {
-    fn apply(&mut self, update: Option<Update>) {
+    fn apply(&mut self, news: Option<News>) {
         let (properties, observer) = (&mut self.file.properties, &mut self.observer);
-        match update {
+        match news {
             None => observer(Event::Tick),
-            Some(Update::TrueFor(place, steps)) => {
+            Some(News::TrueFor(place, steps)) => {
                 if !self.finished[place] && properties[place].verdict == Verdict::Unknown {
                     properties[place].true_for = properties[place].true_for.max(Some(steps));
                 }
@@ -94,12 +107,14 @@ impl Gatherer<'_> {
                     self.advance(place);
                 }
             }
-            Some(Update::Verdict(place, property)) => {
+            Some(News::Verdict(place, property)) => {
                 properties[place] = property;
-                observer(Event::Verdict(&properties[place]));
+                if properties[place].verdict == Verdict::Valid {
+                    observer(Event::Verdict(&properties[place]));
+                }
                 self.advance(place);
             }
-            Some(Update::Core { place, core, is_one_of_all }) => {
+            Some(News::Core { place, core, is_one_of_all }) => {
                 let Property { name, cores, .. } = &mut properties[place];
                 if is_one_of_all && core.minimal && !cores.contains(&core) {
                     let number = cores.iter().filter(|core| core.minimal).count() + 1;
@@ -112,44 +127,62 @@ impl Gatherer<'_> {
                     *cores = vec![core];
                 }
             }
-            Some(Update::Finished(place, mut property)) => {
-                if property.verdict == Verdict::Unknown {
+            Some(News::Finished(place, mut property)) => {
+                let is_unknown = property.verdict == Verdict::Unknown;
+                if is_unknown {
                     property.true_for = property.true_for.max(properties[place].true_for);
                 }
-                (properties[place], self.finished[place]) = (property, true);
-                observer(Event::Finished(&properties[place]));
+                let has_unannounced_depth = is_unknown && property.true_for > Some(self.depth);
+                properties[place] = property;
+                if has_unannounced_depth {
+                    self.held.push(place)
+                } else {
+                    self.release(place)
+                }
                 self.advance(place);
             }
-            Some(Update::Diagnostic(diagnostic)) => {
+            Some(News::Diagnostic(diagnostic)) => {
                 observer(Event::Diagnostic(&diagnostic));
                 self.file.diagnostics.push(diagnostic);
             }
-            Some(Update::Totals(solvers, statistics)) => {
-                (self.file.solvers, self.file.statistics) = (solvers, statistics)
+            Some(News::Totals { solvers, statistics, reproducible }) => {
+                (self.file.solvers, self.file.statistics, self.file.reproducible) =
+                    (solvers, statistics, Some(reproducible));
             }
         }
     }
 
-    /// Notes that a property is settled or has got further, and announces a new depth once all open ones are there.
+    fn release(&mut self, place: usize) {
+        self.finished[place] = true;
+        (self.observer)(Event::Finished(&self.file.properties[place]));
+    }
+
+    /// Notes that a property is settled or has got further, and announces each depth that all open ones have reached.
     fn advance(&mut self, place: usize) {
-        if !self.behind.remove(&place) || !self.behind.is_empty() {
-            return;
+        self.behind.remove(&place);
+        while self.behind.is_empty() {
+            let is_done = |place: &mut usize| self.file.properties[*place].true_for <= Some(self.depth);
+            for place in self.held.extract_if(.., is_done).collect::<Vec<_>>() {
+                self.release(place);
+            }
+            let properties = &self.file.properties;
+            let is_open = |&place: &usize| !self.finished[place] && properties[place].verdict == Verdict::Unknown;
+            let open: Vec<usize> = (0..properties.len()).filter(is_open).collect();
+            self.behind.extend(open.iter().filter(|&&place| properties[place].true_for <= Some(self.depth)));
+            if open.is_empty() || !self.behind.is_empty() {
+                return;
+            }
+            self.depth += 1;
+            let names: Vec<&str> = open.iter().map(|&place| properties[place].name.as_str()).collect();
+            (self.observer)(Event::Depth { true_for: self.depth, open: &names });
         }
-        let is_open =
-            |&(place, property): &(usize, &Property)| !self.finished[place] && property.verdict == Verdict::Unknown;
-        let open: Vec<_> = self.file.properties.iter().enumerate().filter(is_open).collect();
-        let Some(Some(depth)) = open.iter().map(|(_, property)| property.true_for).min() else {
-            return;
-        };
-        self.depth = depth;
-        self.behind
-            .extend(open.iter().filter(|(_, property)| property.true_for == Some(depth)).map(|(place, _)| place));
-        let names: Vec<&str> = open.iter().map(|(_, property)| property.name.as_str()).collect();
-        (self.observer)(Event::Depth { true_for: depth, open: &names });
     }
 
     /// Closes the properties that the analysis left open.
     fn finish(mut self, limit: &Limit) -> FileReport {
+        for place in std::mem::take(&mut self.held) {
+            self.release(place);
+        }
         let elapsed = limit.start.elapsed().as_secs_f64();
         for (property, _) in self.file.properties.iter_mut().zip(self.finished).filter(|(_, finished)| !finished) {
             if property.verdict == Verdict::Unknown {
@@ -192,8 +225,8 @@ mod tests {
             FileReport { properties, ..FileReport::default() },
             &limit,
             move |send| {
-                send(Update::Verdict(0, property("p", Verdict::Valid)));
-                send(Update::TrueFor(1, 7));
+                send(News::Verdict(0, property("p", Verdict::Valid)));
+                send(News::TrueFor(1, 7));
                 misbehave(&cancel);
             },
             &mut |event| {

@@ -7,9 +7,11 @@ mod analyse;
 pub(crate) mod batch;
 mod branches;
 mod describe;
+mod faults;
 mod gather;
 mod model;
 mod options;
+mod reporter;
 mod select;
 mod simulate;
 mod solver;
@@ -28,6 +30,7 @@ pub use supervise::Cancel;
 pub(crate) use supervise::Limit;
 
 use self::supervise::{Lost, supervise};
+use crate::certificate::Evidence;
 use crate::report::model::{Diagnostic, FileReport};
 
 impl Model {
@@ -47,7 +50,7 @@ impl Model {
             faults.iter().for_each(|fault| observer(Event::Diagnostic(fault)));
             return self.refuse(faults);
         }
-        let mut file = self.check_selection(selection, options, &limit, &mut observer);
+        let mut file = self.check_selection(selection, options, &limit, None, &mut observer);
         if options.core != CoreMode::None {
             file.measure_coverage(None);
         }
@@ -70,18 +73,24 @@ impl Model {
             work(&model, &mut file);
             send(file);
         };
-        let keep = |sent: Option<FileReport>| sent.into_iter().for_each(|file| result = file);
+        let keep = |sent: Option<FileReport>| {
+            if let Some(file) = sent {
+                result = file;
+            }
+        };
         if let Err(Lost::Crashed(diagnostic)) = supervise(&Limit::from_now(None, &Cancel::new()), body, keep) {
             result.diagnostics.push(*diagnostic);
         }
         FileReport { seconds: Some(limit.start.elapsed().as_secs_f64()), ..result }
     }
 
+    /// `evidence` gets what certificates are made of.
     pub(crate) fn check_selection(
         &self,
         selection: Selection,
         options: &Options,
         limit: &Limit,
+        evidence: Option<Evidence>,
         observer: &mut dyn FnMut(Event<'_>),
     ) -> FileReport {
         let describer = self.describer();
@@ -89,14 +98,16 @@ impl Model {
         let file = FileReport {
             requested: selection.requested.iter().map(name).collect(),
             properties: selection.taken.iter().map(|&index| describer.open_property(index)).collect(),
+            reproducible: Some(selection.taken.is_empty()),
             ..self.outline().clone()
         };
         if selection.taken.is_empty() {
             return file;
         }
         let (model, options, own_limit) = (self.clone(), options.clone(), limit.clone());
-        let analysis =
-            move |send: &supervise::Sink<_>| analyse::run(&model, &selection.taken, &options, &own_limit, send);
+        let analysis = move |send: &supervise::Sink<_>| {
+            analyse::run(&model, &selection.taken, &options, &own_limit, evidence.as_ref(), send)
+        };
         gather::gather(file, limit, analysis, observer)
     }
 }

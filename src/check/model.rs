@@ -135,6 +135,10 @@ impl Model {
         reduced.map_err(|error| Box::new(describe::diagnostic(Some(source), &error)))
     }
 
+    pub(super) fn is_sliced(&self) -> bool {
+        self.0.options.slicing
+    }
+
     /// Whether the elements are exactly the equations and assertions that the user wrote.
     pub(super) fn is_by_statement(&self) -> bool {
         let Parts { program, options, .. } = &*self.0;

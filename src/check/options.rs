@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{Advice, Resources};
-use crate::certificate::Evidence;
 use crate::smt::SolverKind;
 use crate::tuning::Techniques;
 
@@ -98,8 +97,6 @@ pub struct Options {
     pub(crate) transcripts: Option<PathBuf>,
     /// What this check shares with others of the same run, if anything.
     pub(crate) resources: Option<Resources>,
-    /// Where to keep what certificates are made of.
-    pub(crate) evidence: Option<Evidence>,
 }
 
 impl Default for Options {
@@ -124,7 +121,6 @@ impl Default for Options {
             solver_folders: Vec::new(),
             transcripts: None,
             resources: None,
-            evidence: None,
         }
     }
 }
@@ -137,14 +133,14 @@ pub enum CoreMode {
     None,
     /// What the proof that was found needs (IVC_UC).
     Unsat,
-    /// As `Unsat`, then shrunk where that is nearly free.
+    /// The smallest core, and of several the first in source order, wherever a bounded amount of work shows that.
     #[default]
     Fast,
-    /// A core from which nothing can be dropped (IVC_UCBF).
+    /// As `Fast`, and beyond its bound a core from which nothing can be dropped (IVC_UCBF).
     Minimal,
     /// A minimal core, by trying to drop each element of the model in turn (IVC_BF).
     BruteForce,
-    /// A core of the least size.
+    /// A core of the least size, and of several the first in source order.
     Smallest,
     /// Every minimal core.
     All,
@@ -156,7 +152,7 @@ pub enum CoreMode {
 pub enum Vacuity {
     /// Not at all.
     Off,
-    /// Within a small share of the run.
+    /// With a small, fixed amount of work.
     #[default]
     Cheap,
     /// With all the engines, and with a note for each question that stays open.

@@ -48,6 +48,11 @@ impl Selection {
         self.taken = dealt.filter(is_ours).map(|(_, &index)| index).collect();
     }
 
+    /// The names of the properties that this run checks.
+    pub(crate) fn names(&self, model: &Model) -> Vec<String> {
+        self.taken.iter().map(|&index| model.system().properties[index].name.clone()).collect()
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.taken.len()
     }

@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::analyse::{self, Faults};
+use super::analyse;
 use super::describe::{self, Describer};
+use super::faults::Faults;
 use super::supervise::{Lost, supervise};
 use super::{Limit, Model, Options, UNREAD, solver};
 use crate::analysis::conflict;
@@ -93,7 +94,7 @@ fn run(
         if run.trace.steps.len() < steps {
             match solver::solvers(options, Logic::of(system, &player.slice.subterms), budget) {
                 Ok(solvers) => {
-                    file.solvers = vec![analyse::version(&solvers)];
+                    file.solvers = analyse::versions(&solvers, budget);
                     conflict = player.solve(&solvers, &sheet.cells, &mut run, steps, budget);
                 }
                 Err(diagnostic) => {

@@ -156,7 +156,7 @@ pub(super) fn run(args: &CheckArgs) -> Result<Status, Failure> {
         args,
         is_alone: files.len() == 1,
         load_options: args.model.options(),
-        live: Live::new(files.len(), prints_text, args.output.text_options()),
+        live: Live::new(&files, prints_text, args.output.text_options()),
         cancel: signals::cancel_on_signal(),
         is_advice_lost: AtomicBool::new(false),
         certificates: certificates.transpose()?,
@@ -250,22 +250,22 @@ impl Checker<'_> {
         let limit = Limit::from_now(self.options.timeout, &self.cancel);
         let model = match Model::load_within(path, &self.load_options, &limit) {
             Ok(model) => model,
-            Err(file) => return self.skip(*file),
+            Err(file) => return self.skip(path, *file),
         };
         let mut selection = Selection::new(&model, &args.property);
         let faults = selection.faults(&model, if self.is_alone { &args.property } else { &[] });
         if !faults.is_empty() {
             let severity = if self.is_alone { Severity::Error } else { Severity::Warning };
-            return self.skip(model.refuse(faults.into_iter().map(|it| Diagnostic { severity, ..it }).collect()));
+            return self.skip(path, model.refuse(faults.into_iter().map(|it| Diagnostic { severity, ..it }).collect()));
         }
         if let Some(shard) = args.shard {
             selection.narrow(shard, path);
         }
 
-        let mut display = self.live.file(model.outline(), selection.len());
+        let mut display = self.live.file(path, model.outline(), selection.names(&model));
         let evidence = self.certificates.as_ref().map(|_| Evidence::default());
-        let options = &Options { evidence, ..self.options.clone() };
-        let mut file = model.check_selection(selection, options, &limit, &mut |event: Event<'_>| {
+        let options = &self.options;
+        let mut file = model.check_selection(selection, options, &limit, evidence.clone(), &mut |event: Event<'_>| {
             display.show(event);
             if console::is_stdout_lost()
                 && args.output.output.is_empty()
@@ -284,21 +284,23 @@ impl Checker<'_> {
             file.diagnostics.push(warning);
         }
         if args.shard.is_none() && options.core != CoreMode::None && !file.properties.is_empty() {
+            let shown = file.diagnostics.len();
             file.measure_coverage(args.evidence.min_coverage);
+            file.diagnostics[shown..].iter().for_each(|warning| display.show(Event::Diagnostic(warning)));
         }
         if !args.stats {
             file.statistics.clear();
         }
         display.finish(&file);
         self.save_advice(&model, &file);
-        if let Some((certificates, evidence)) = self.certificates.as_ref().zip(options.evidence.as_ref()) {
+        if let Some((certificates, evidence)) = self.certificates.as_ref().zip(evidence.as_ref()) {
             certificates.write(path, &model, evidence, &file, &limit);
         }
         file
     }
 
-    fn skip(&self, file: FileReport) -> FileReport {
-        self.live.skipped(&file, self.cancel.is_cancelled());
+    fn skip(&self, path: &Path, file: FileReport) -> FileReport {
+        self.live.skipped(path, &file, self.cancel.is_cancelled());
         file
     }
 

@@ -68,6 +68,10 @@ pub(super) fn stdout_result() -> Result<(), Failure> {
 }
 
 /// Whether anyone would see a progress line.
+pub(super) fn is_terminal() -> bool {
+    io::stdout().is_terminal()
+}
+
 pub(super) fn has_progress() -> bool {
     io::stderr().is_terminal()
 }

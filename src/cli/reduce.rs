@@ -47,9 +47,9 @@ pub(super) fn run(args: &ReduceArgs) -> Result<Status, Failure> {
         return Err(Failure::bad_input(format!("choose a property with --property: {}", model.property_list())));
     }
 
-    let live = Live::new(1, false, console::text_options());
-    let mut display = live.file(model.outline(), 1);
-    let file = model.check_selection(selection, &options, &limit, &mut |event| display.show(event));
+    let live = Live::new(std::slice::from_ref(&args.file), false, console::text_options());
+    let mut display = live.file(&args.file, model.outline(), selection.names(&model));
+    let file = model.check_selection(selection, &options, &limit, None, &mut |event| display.show(event));
     console::end_progress();
     let property = &file.properties[0];
     let Some(core) = property.cores.first() else {

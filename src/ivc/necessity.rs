@@ -1,91 +1,85 @@
 //! Shows elements necessary by short counterexamples, on one solver.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::knowledge::Knowledge;
 use super::refute::Refuter;
-use super::search::Search;
-use super::tally::Tally;
-use super::{Core, without};
+use super::replay::Replayer;
+use super::without;
 use crate::smt::{Budget, Stop};
-use crate::system::{ElementId, ElementSet, Simulator, Slice, Violation};
+use crate::system::{ElementId, ElementSet, Slice, Violation};
+use crate::tuning::Technique;
 
-impl Search<'_> {
-    /// Records each run that shows an element necessary in `core`, if it does so in the whole universe too.
-    pub fn transfer_witnesses(&mut self, core: &Core) -> Result<(), Stop> {
-        let universe = self.universe.clone();
-        let mut simulator = Simulator::new(&universe);
-        for (&element, trace) in &core.necessary {
-            if let Some(violation) = simulator.replay(trace, self.subject.goal, |other| other == element) {
-                self.add_cut(violation)?;
+/// Looks, for each of `elements`, for a short counterexample that satisfies the rest of `enabled`.
+pub(super) fn show_necessary(
+    known: &mut Knowledge,
+    elements: &ElementSet,
+    enabled: &ElementSet,
+    budget: &Budget,
+) -> Result<(), Stop> {
+    let undecided = &known.undecided_in(enabled) & elements;
+    if undecided.is_empty() {
+        return Ok(());
+    }
+    let (subject, universe) = (known.subject, known.universe.clone());
+    let slice = subject.slice(enabled);
+    let mut replayer = Replayer::new(&universe, subject.goal, budget);
+    let mut rotation = Rotation::new(known, &slice, enabled);
+    rotation.undecided.clone_from(&undecided);
+    let mut refuter = Refuter::new(subject, &slice, &undecided, budget)?;
+    for length in [1, known.depth()] {
+        // Rotation carries a counterexample downstream.
+        for element in slice.elements_upstream_first() {
+            if !rotation.undecided.contains(&element) {
+                continue;
+            }
+            let rest = without(enabled, element);
+            let loose = |other: ElementId| !rest.contains(&other);
+            if let Some(run) = refuter.refute(&rest, length, loose)? {
+                let violation = replayer.confirm(&run, loose, length)?;
+                rotation.record(known, &mut replayer, element, violation)?;
             }
         }
-        Ok(())
+    }
+    Ok(())
+}
+
+/// Gets further counterexamples from one (after Belov and Marques-Silva's model rotation, FMCAD 2011): it repairs the
+/// broken element, breaks a reader of it instead, and sees whether the goal still fails.
+pub(super) struct Rotation<'e> {
+    enabled: &'e ElementSet,
+    /// Those of `enabled` that are not yet known to be necessary among them.
+    undecided: ElementSet,
+    /// By element: those whose equations read its variables, directly or through equations that are no elements.
+    readers: BTreeMap<ElementId, ElementSet>,
+}
+
+impl<'e> Rotation<'e> {
+    /// `slice` is that of the `enabled` elements.
+    pub fn new(known: &Knowledge, slice: &Slice, enabled: &'e ElementSet) -> Self {
+        let readers = if known.subject.uses(Technique::Rotation) { readers(slice) } else { BTreeMap::new() };
+        Self { enabled, undecided: known.undecided_in(enabled), readers }
     }
 
-    /// Looks among `elements` for further ones that are in every core.
-    pub fn show_must(&mut self, elements: &ElementSet, budget: &Budget) -> Result<(), Stop> {
-        let all = &self.universe.elements;
-        self.show_necessary(&Tally::new(all.clone(), &(all - elements) | &self.must()), budget)
-    }
-
-    /// Looks, for each undecided element, for a counterexample without it that is no longer than `self.depth`.
-    pub fn show_necessary(&mut self, tally: &Tally, budget: &Budget) -> Result<(), Stop> {
-        let core = tally.core().clone();
-        let undecided = &core - &tally.necessary();
-        if undecided.is_empty() || self.room == 0 {
-            return Ok(());
-        }
-        let slice = Slice::new(self.subject.system, [self.subject.goal], Some(&core));
-        let universe = self.universe.clone();
-        let (mut simulator, readers) = (Simulator::new(&universe), readers(&slice));
-        let mut refuter = Refuter::new(self.subject, &slice, &undecided, budget)?;
-        let (mut pending, mut length) = (slice.elements_upstream_first(), 1);
-        // Rotation carries a counterexample downstream. A miss is tried again deeper, or once the core has shrunk.
-        while !pending.is_empty() {
-            let mut missed = Vec::new();
-            for element in pending.into_iter().filter(|&element| tally.is_undecided(element)) {
-                if self.room == 0 {
-                    return Ok(());
-                }
-                let rest = without(&tally.core(), element);
-                match refuter.refute(&rest, length)? {
-                    Some(run) => {
-                        let violation = self.replay(&mut simulator, &run, &rest)?;
-                        self.rotate(&mut simulator, &readers, element, violation, tally, budget)?;
-                    }
-                    None => missed.push((element, rest.len())),
-                }
-            }
-            let size = tally.core().len();
-            missed.retain(|&(_, rest)| length < self.depth || rest >= size);
-            (pending, length) = (missed.into_iter().map(|(element, _)| element).collect(), self.depth);
-        }
-        Ok(())
-    }
-
-    /// Records a counterexample without `element`. Then it repairs that element, breaks a reader of it instead,
-    /// and sees whether the goal still fails (after Belov and Marques-Silva's model rotation, FMCAD 2011).
-    pub fn rotate(
+    /// Records `violation`, which breaks `element` alone of the enabled ones, and all that rotation makes of it.
+    pub fn record(
         &mut self,
-        simulator: &mut Simulator,
-        readers: &Readers,
+        known: &mut Knowledge,
+        replayer: &mut Replayer,
         element: ElementId,
         violation: Violation,
-        tally: &Tally,
-        budget: &Budget,
     ) -> Result<(), Stop> {
-        let core = tally.core().clone();
-        tally.necessary().insert(element);
-        let mut pending = vec![(element, self.add_cut(violation)?)];
-        while let Some((element, cut)) = pending.pop().filter(|_| self.room > 0) {
-            budget.checkpoint()?;
-            for &reader in readers.get(&element).into_iter().flatten() {
-                let loose = |other: ElementId| other == reader || !core.contains(&other);
-                if tally.is_undecided(reader)
-                    && let Some(violation) = simulator.replay(&cut.trace, self.subject.goal, loose)
+        self.undecided.remove(&element);
+        let mut pending = vec![(element, known.add_cut(violation, &replayer.budget)?)];
+        while let Some((element, cut)) = pending.pop() {
+            replayer.budget.checkpoint()?;
+            for &reader in self.readers.get(&element).into_iter().flatten() {
+                let loose = |other: ElementId| other == reader || !self.enabled.contains(&other);
+                if self.undecided.contains(&reader)
+                    && let Some(violation) = replayer.replay(&cut.trace, loose)
                 {
-                    tally.necessary().insert(reader);
-                    pending.push((reader, self.add_cut(violation)?));
+                    self.undecided.remove(&reader);
+                    pending.push((reader, known.add_cut(violation, &replayer.budget)?));
                 }
             }
         }
@@ -93,21 +87,19 @@ impl Search<'_> {
     }
 }
 
-/// By element: the elements whose equations read its variables, directly or through equations that are no elements.
-pub(super) type Readers = BTreeMap<ElementId, ElementSet>;
-
-pub(super) fn readers(slice: &Slice) -> Readers {
+fn readers(slice: &Slice) -> BTreeMap<ElementId, ElementSet> {
     let terms = &slice.system.terms;
-    let mut readers = Readers::new();
+    let mut readers: BTreeMap<ElementId, ElementSet> = BTreeMap::new();
     for equation in &slice.definitions {
         let Some(reader) = equation.element else { continue };
-        let mut seen: std::collections::BTreeSet<_> = terms.variables(equation.value).collect();
+        let mut seen: BTreeSet<_> = terms.variables(equation.value).collect();
         let mut pending: Vec<_> = seen.iter().copied().collect();
         while let Some(variable) = pending.pop() {
             let Some(read) = slice.definition(variable) else { continue };
-            match read.element {
-                Some(element) => drop(readers.entry(element).or_default().insert(reader)),
-                None => pending.extend(terms.variables(read.value).filter(|&further| seen.insert(further))),
+            if let Some(element) = read.element {
+                readers.entry(element).or_default().insert(reader);
+            } else {
+                pending.extend(terms.variables(read.value).filter(|&further| seen.insert(further)));
             }
         }
     }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::reduce::Subject;
+use super::subject::Subject;
 use crate::prove::{Start, Unrolling};
 use crate::smt::{Budget, Stop, Switch, all_of, any_of};
-use crate::system::{ElementSet, Slice, TermId, Trace};
+use crate::system::{ElementId, ElementSet, Slice, TermId, Trace};
 
 pub(super) struct Refuter<'a> {
     unrolling: Unrolling<'a>,
@@ -33,8 +33,14 @@ impl<'a> Refuter<'a> {
         self.unrolling.solver.budget = budget;
     }
 
-    /// The free values of a run of the `enabled` elements on which the goal fails within `length` steps.
-    pub fn refute(&mut self, enabled: &ElementSet, length: usize) -> Result<Option<Trace>, Stop> {
+    /// A run of the `enabled` elements on which the goal fails within `length` steps. It has the values of the inputs
+    /// and of the `loose` elements.
+    pub fn refute(
+        &mut self,
+        enabled: &ElementSet,
+        length: usize,
+        loose: impl Fn(ElementId) -> bool,
+    ) -> Result<Option<Trace>, Stop> {
         if self.safe.iter().any(|(within, elements)| length <= *within && elements.is_subset(enabled)) {
             return Ok(None);
         }
@@ -56,6 +62,6 @@ impl<'a> Refuter<'a> {
             self.safe.push((length, unrolling.unsat_elements()?));
             return Ok(None);
         }
-        unrolling.free_values(length, |element| !enabled.contains(&element)).map(Some)
+        unrolling.free_values(length, loose).map(Some)
     }
 }

@@ -1,196 +1,212 @@
-//! What is known of one goal's cores and cuts, and the re-proofs that add to it.
+//! The search for one goal's cores: which algorithms each mode runs. It first finds any core, and then improves on
+//! that in turns of bounded work, between which only its knowledge is kept.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-use std::time::Duration;
-
-use super::reduce::Subject;
-use super::request::{Event, Outbox};
-use super::{Core, Cut};
-use crate::prove::{Problem, Proof, Settings, Verdict, prove_one};
+use super::all::{Sizes, all_cores};
+use super::bf::{Attempts, ivc_bf, ivc_ucbf};
+use super::effort::{Effort, Ending};
+use super::invariants::reduce_proof;
+use super::knowledge::Knowledge;
+use super::smallest::smallest_core;
+use super::subject::{Adequate, Subject};
+use super::uc::{Deletion, does_not_hold, ivc_uc, minimize_ivc};
+use super::{Core, Cores, Mode};
+use crate::prove::Proof;
 use crate::smt::{Budget, Stop};
-use crate::system::{ElementId, ElementSet, Simulator, Slice, TermId, Trace, Violation};
+use crate::system::ElementSet;
+use crate::tuning::cores::{CANONICAL_CORE, DELETION_PART, FIRST_CORE, TIMES_THE_PROOF};
+use crate::tuning::{Technique, Work};
 
-/// The first attempt on a set gets this long, and each further one some times longer.
-const FIRST_PATIENCE: Duration = Duration::from_millis(150);
-const PATIENCE_GROWTH: u32 = 4;
-/// The first look for counterexamples goes this deep.
-const SHALLOW: usize = 3;
-const LONGEST_THINNED: usize = 64;
-/// How many of the latest invariants serve as candidates for a re-proof.
-const MOST_CANDIDATES: usize = 400;
-
-pub(super) struct Search<'a> {
-    pub subject: Subject<'a>,
-    pub settings: &'a Settings,
-    /// Every element that the search considers is in here. The others are disabled throughout.
-    pub universe: Arc<Slice<'a>>,
-    /// Whether elements outside the first core are of interest.
-    looks_beyond: bool,
-    /// None holds another.
-    pub cores: Vec<(ElementSet, Proof)>,
-    pub cuts: Vec<Cut>,
-    /// How often the engines have run out of time on leaving out an element. `None` once they have given up.
-    pub attempts: BTreeMap<ElementId, Option<u32>>,
-    /// The longest counterexample so far, which is how deep bounded searches look.
-    pub depth: usize,
-    /// How many more values the counterexamples may hold. Each element needs its own, over all the others.
-    pub room: usize,
-    /// Hears of each new core.
-    outbox: Option<Outbox>,
-    candidates: Vec<TermId>,
+/// What is to be found for a valid goal.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Wanted {
+    pub mode: Mode,
+    pub cut_sets: bool,
 }
 
-/// The answer of the engines on a set of elements.
-pub(super) enum Adequacy {
-    Proved(Proof),
-    Refuted(Trace),
-    OutOfTime,
-    /// More time would not help.
-    GaveUp,
-}
+impl Wanted {
+    pub fn is_nothing(self) -> bool {
+        self.mode == Mode::None && !self.cut_sets
+    }
 
-pub(super) fn patience(attempts: u32) -> Duration {
-    FIRST_PATIENCE.saturating_mul(PATIENCE_GROWTH.saturating_pow(attempts))
-}
+    /// Whether the search may give up before it has its answer.
+    pub fn is_bounded(self) -> bool {
+        self.mode == Mode::Fast && !self.cut_sets
+    }
 
-/// Treats a part's running out of its own time, or an `unknown`, as no answer, while `whole` goes on.
-pub(super) fn unless_too_hard<T>(result: Result<T, Stop>, whole: &Budget) -> Result<Option<T>, Stop> {
-    match result {
-        Err(Stop::Timeout | Stop::Undecided(_)) => whole.checkpoint().map(|()| None),
-        result => result.map(Some),
+    fn enumerates(self) -> bool {
+        self.mode == Mode::All || self.cut_sets
     }
 }
 
-pub(super) fn contradiction() -> Stop {
-    Stop::Internal("a counterexample contradicts a core that had passed its check".to_owned())
+/// What has been shown of the best known core, from least to most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Shown {
+    Nothing,
+    LeastSize,
+    Canonical,
+    /// Besides, all minimal cores and cuts are known.
+    Everything,
 }
 
-impl<'a> Search<'a> {
-    /// A search that needs a first core before anything else.
-    pub fn new(
-        subject: Subject<'a>,
-        settings: &'a Settings,
-        proof: &Proof,
-        looks_beyond: bool,
-        outbox: Option<Outbox>,
-    ) -> Self {
-        let (cores, cuts, candidates) = (Vec::new(), Vec::new(), Vec::new());
-        Self {
-            subject,
-            settings,
-            universe: Arc::new(Slice::whole(subject.system, proof.claims(subject.goal))),
-            looks_beyond,
+pub(crate) struct CoreSearch<'a> {
+    known: Knowledge<'a>,
+    wanted: Wanted,
+    /// What the goal's proof took. The bounds grow with it.
+    proof_work: Work,
+    attempts: Attempts,
+    shown: Shown,
+    /// What the turns so far were granted for the canonical core.
+    granted: Work,
+}
+
+impl<'a> CoreSearch<'a> {
+    /// `on_core` hears of each checked core.
+    pub fn new(subject: Subject<'a>, wanted: Wanted, proof_work: Work, on_core: impl Fn(Core) + Send + 'a) -> Self {
+        let known = Knowledge::new(subject, Box::new(on_core));
+        Self { known, wanted, proof_work, attempts: Attempts::new(), shown: Shown::Nothing, granted: 0 }
+    }
+
+    /// The work after which the search for the canonical core gives up, except in [`Mode::Smallest`].
+    pub fn bound(&self) -> Work {
+        CANONICAL_CORE + TIMES_THE_PROOF * self.proof_work
+    }
+
+    /// Finds a core from the goal's checked `proof`. Returns whether there is more to do.
+    pub fn find_first(&mut self, proof: &Proof, budget: &Budget) -> Result<bool, Stop> {
+        let (subject, work) = (self.known.subject, FIRST_CORE + TIMES_THE_PROOF * self.proof_work);
+        let found =
+            self.core_of(proof, work, budget).and_then(|core| self.known.add_core(core, &budget.with_work(work)));
+        if budget.unless_too_hard(found)?.is_none() {
+            log::info!("core: the unsat core is too hard to find, so the slice stands in for it");
+            let slice = Adequate { elements: subject.slice_of_proof(proof, None).elements, proof: proof.clone() };
+            let limit = if self.wanted.is_bounded() { work } else { Work::MAX };
+            budget.unless_too_hard(self.known.add_core(slice, &budget.with_work(limit)))?;
+        }
+        Ok(!self.known.cores().is_empty() && (self.wanted.mode != Mode::Unsat || self.wanted.cut_sets))
+    }
+
+    /// The mode's first core, not yet checked. The proof's local part is tried first.
+    fn core_of(&self, proof: &Proof, work: Work, budget: &Budget) -> Result<Adequate, Stop> {
+        let (subject, bounded) = (self.known.subject, budget.with_work(work));
+        let attempt = |proof: &Proof| match self.wanted.mode {
+            Mode::Unsat => {
+                let deletion = Deletion::Bounded { necessary: &ElementSet::new(), per_query: work, total: Work::MAX };
+                ivc_uc(subject, proof, None, deletion, &budget.with_work(work.saturating_mul(2)))
+            }
+            Mode::BruteForce => {
+                let Some(proof) = reduce_proof(subject, proof, None, &bounded)? else { return Ok(None) };
+                let elements = subject.slice_of_proof(&proof, None).elements;
+                Ok(subject.passes(&proof, &elements, &bounded)?.then_some(Adequate { elements, proof }))
+            }
+            // The later search makes deletion needless, and this proof has next to nothing to reduce.
+            _ if proof.invariants.is_empty() && proof.k <= 1 => {
+                minimize_ivc(subject, proof.clone(), None, Deletion::None, &bounded)
+            }
+            _ => ivc_uc(subject, proof, None, Deletion::None, &bounded),
+        };
+        let local = proof.localized(&self.known.universe);
+        if local != *proof
+            && let Some(core) = attempt(&local)?
+        {
+            return Ok(core);
+        }
+        attempt(proof)?.ok_or_else(does_not_hold)
+    }
+
+    /// Takes a turn of about `work` for each thing that is wanted. Returns whether there is more to do.
+    pub fn improve(&mut self, work: Work, budget: &Budget) -> Result<bool, Stop> {
+        let ending = match self.wanted.mode {
+            _ if self.shown >= Shown::Canonical => Ending::Complete,
+            Mode::Unsat => Ending::Complete,
+            Mode::BruteForce => {
+                Effort::spend(work, budget, |effort| ivc_bf(&mut self.known, &mut self.attempts, effort))?
+            }
+            Mode::Fast | Mode::All | Mode::None => self.fast(work, budget)?,
+            Mode::Minimal => self.minimal(work, budget)?,
+            Mode::Smallest => self.smallest(work, budget)?,
+        };
+        if !self.wanted.enumerates() {
+            return Ok(ending == Ending::OutOfWork);
+        }
+        self.known.announce_minimal_cores();
+        let ending = Effort::spend(work, budget, |effort| all_cores(&mut self.known, Sizes::Any, effort))?;
+        self.known.announce_minimal_cores();
+        if ending == Ending::Complete {
+            self.shown = Shown::Everything;
+        }
+        Ok(ending == Ending::OutOfWork)
+    }
+
+    fn fast(&mut self, work: Work, budget: &Budget) -> Result<Ending, Stop> {
+        if self.granted >= self.bound() {
+            return Ok(Ending::Stuck);
+        }
+        let ending = self.canonical_or_minimal(work, budget)?;
+        Ok(if self.granted >= self.bound() { ending.min(Ending::Stuck) } else { ending })
+    }
+
+    fn minimal(&mut self, work: Work, budget: &Budget) -> Result<Ending, Stop> {
+        match self.fast(work, budget)? {
+            Ending::Stuck => {
+                Effort::spend(work, budget, |effort| ivc_ucbf(&mut self.known, &mut self.attempts, effort))
+            }
+            ending => Ok(ending),
+        }
+    }
+
+    /// The hitting sets wait at the first set that is hard to decide. The map passes over it to smaller cores.
+    fn smallest(&mut self, work: Work, budget: &Budget) -> Result<Ending, Stop> {
+        let ending = self.canonical_or_minimal(work, budget)?;
+        if ending == Ending::Complete {
+            return Ok(ending);
+        }
+        let smaller = Effort::spend(work, budget, |effort| all_cores(&mut self.known, Sizes::SmallerThanBest, effort))?;
+        if smaller == Ending::Complete {
+            self.shown = Shown::LeastSize;
+        }
+        let only_ties_are_left = self.shown == Shown::LeastSize && self.granted > self.bound();
+        Ok(if only_ties_are_left { Ending::Stuck } else { ending.max(smaller) })
+    }
+
+    /// Searches for the canonical core, and failing that makes the best one minimal.
+    fn canonical_or_minimal(&mut self, work: Work, budget: &Budget) -> Result<Ending, Stop> {
+        let Self { known, attempts, .. } = self;
+        self.granted = self.granted.saturating_add(work);
+        let mut ending = Ending::Stuck;
+        if known.subject.uses(Technique::HittingSets) {
+            ending = Effort::spend(work - work / DELETION_PART, budget, |effort| smallest_core(known, effort))?;
+        }
+        if ending == Ending::Complete {
+            self.shown = Shown::Canonical;
+            return Ok(ending);
+        }
+        log::debug!("core: not shown canonical, with {} cuts known", known.cuts().len());
+        Ok(ending.max(Effort::spend(work / DELETION_PART, budget, |effort| ivc_ucbf(known, attempts, effort))?))
+    }
+
+    /// All that is known. `stop` says why the search ended early, if it did.
+    pub fn finish(self, stop: Option<Stop>) -> Cores {
+        let Self { known, wanted, mut shown, .. } = self;
+        if known.cores().first().is_some_and(|core| core.elements == *known.must()) {
+            shown = Shown::Everything;
+        }
+        let count = match wanted.mode {
+            Mode::None => 0,
+            Mode::All => usize::MAX,
+            _ => 1,
+        };
+        let mut cores: Vec<Core> = known.cores().iter().take(count).map(|core| known.describe(core)).collect();
+        if let Some(first) = cores.first_mut() {
+            first.canonical = shown >= Shown::Canonical;
+        }
+        Cores {
             cores,
-            cuts,
-            attempts: BTreeMap::new(),
-            depth: SHALLOW.max(proof.k + 1),
-            room: usize::MAX,
-            outbox,
-            candidates,
-        }
-    }
-
-    /// Leaves out of the universe what a first core does not hold, unless the search is to look beyond that.
-    pub fn restrict_universe(&mut self, core: &ElementSet, proof: &Proof) {
-        let Subject { system, goal, .. } = self.subject;
-        if self.cores.is_empty() && !self.looks_beyond {
-            self.universe = Arc::new(Slice::new(system, proof.claims(goal), Some(core)));
-        }
-    }
-
-    /// The core with this index, with all that is known of its necessary elements.
-    pub fn core(&self, index: usize) -> Core {
-        let (elements, proof) = self.cores[index].clone();
-        Core { necessary: self.necessary_in(&elements), elements, proof }
-    }
-
-    /// The elements that no adequate subset of `elements` lacks, each with the shortest run that shows it.
-    pub fn necessary_in(&self, elements: &ElementSet) -> BTreeMap<ElementId, Arc<Trace>> {
-        let mut necessary: BTreeMap<ElementId, Arc<Trace>> = BTreeMap::new();
-        for cut in &self.cuts {
-            let mut met = cut.elements.intersection(elements);
-            if let (Some(&only), None) = (met.next(), met.next()) {
-                let shortest = necessary.entry(only).or_insert_with(|| cut.trace.clone());
-                if cut.trace.steps.len() < shortest.steps.len() {
-                    *shortest = cut.trace.clone();
-                }
-            }
-        }
-        necessary
-    }
-
-    /// Checks `proof` on `elements` alone, and records them as a core.
-    pub fn add_core(&mut self, elements: ElementSet, proof: Proof, budget: &Budget) -> Result<(), Stop> {
-        self.subject.check_core(&elements, &proof, budget)?;
-        self.record_core(elements, proof)
-    }
-
-    /// Records a core that has passed its check, in place of the cores that hold it.
-    pub fn record_core(&mut self, elements: ElementSet, proof: Proof) -> Result<(), Stop> {
-        if self.cuts.iter().any(|cut| cut.elements.is_disjoint(&elements)) {
-            return Err(contradiction());
-        }
-        self.candidates.retain(|lemma| !proof.invariants.contains(lemma));
-        self.candidates.extend(&proof.invariants);
-        self.candidates.drain(..self.candidates.len().saturating_sub(MOST_CANDIDATES.max(proof.invariants.len())));
-        self.cores.retain(|(larger, _)| !larger.is_superset(&elements));
-        self.cores.push((elements, proof));
-        self.announce_last_core();
-        Ok(())
-    }
-
-    fn announce_last_core(&self) {
-        self.outbox.iter().for_each(|outbox| outbox.send(Event::Core(self.core(self.cores.len() - 1))));
-    }
-
-    /// Goes on from `other`, a search on the same goal.
-    pub fn switch_to(&mut self, other: Self) {
-        *self = Self { outbox: self.outbox.take(), ..other };
-        self.announce_last_core();
-    }
-
-    /// Replays `run`, which claims to be a counterexample with only the `enabled` elements, over the universe.
-    pub fn replay(&self, simulator: &mut Simulator, run: &Trace, enabled: &ElementSet) -> Result<Violation, Stop> {
-        let mut replay = |run: &Trace| simulator.replay(run, self.subject.goal, |element| !enabled.contains(&element));
-        let mut violation = replay(run)
-            .ok_or_else(|| Stop::Solver("the solver's counterexample is not a run of the model".to_owned()))?;
-        // A run from sampling has idle steps, and would make all later bounded searches as deep.
-        for step in (0..violation.trace.steps.len().min(LONGEST_THINNED)).rev() {
-            if violation.trace.steps.len() > self.depth.max(step) {
-                let mut shorter = violation.trace.clone();
-                shorter.steps.remove(step);
-                violation = replay(&shorter).unwrap_or(violation);
-            }
-        }
-        Ok(violation)
-    }
-
-    pub fn add_cut(&mut self, violation: Violation) -> Result<Cut, Stop> {
-        let cut = Cut { elements: violation.broken, trace: Arc::new(violation.trace) };
-        if self.cores.iter().any(|(core, _)| core.is_disjoint(&cut.elements)) {
-            self.cores.retain(|(core, _)| !core.is_disjoint(&cut.elements));
-            return Err(contradiction());
-        }
-        self.depth = self.depth.max(cut.trace.steps.len());
-        self.room = self.room.saturating_sub(cut.trace.before.len() * cut.trace.steps.len());
-        self.cuts.push(cut.clone());
-        Ok(cut)
-    }
-
-    /// Runs the portfolio on `enabled`, for at most `patience`.
-    pub fn reprove(&self, enabled: &ElementSet, patience: Duration, budget: &Budget) -> Result<Adequacy, Stop> {
-        let Subject { solvers, system, goal } = self.subject;
-        let problem =
-            Problem { enabled: Some(enabled), candidates: &self.candidates, ..Problem::new(system, self.settings) };
-        match prove_one(solvers, problem, goal, &budget.within(patience)) {
-            Verdict::Valid(_, proof) => Ok(Adequacy::Proved(proof)),
-            Verdict::Invalid(_, counterexample) => Ok(Adequacy::Refuted(counterexample.trace)),
-            Verdict::Unknown(gave_up) => match gave_up.cause {
-                None | Some(Stop::Undecided(_)) => Ok(Adequacy::GaveUp),
-                Some(Stop::Timeout) => budget.checkpoint().map(|()| Adequacy::OutOfTime),
-                Some(stop) => Err(stop),
-            },
+            complete: shown >= if wanted.mode == Mode::All { Shown::Everything } else { Shown::LeastSize },
+            must: known.must().clone(),
+            cut_sets: if wanted.cut_sets { known.minimal_cuts() } else { Vec::new() },
+            cut_sets_complete: shown == Shown::Everything,
+            reproducible: shown >= if wanted.enumerates() { Shown::Everything } else { Shown::Canonical },
+            stop,
         }
     }
 }

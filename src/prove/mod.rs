@@ -5,18 +5,24 @@
 
 mod bmc;
 mod board;
+mod checker;
 mod explore;
 mod floors;
 mod induction;
 mod inductive;
 mod invariants;
+mod local;
 mod pdr;
+mod plain;
 mod portfolio;
 mod render;
 mod smooth;
 mod unroll;
 
+pub(crate) use checker::Checker;
 pub(crate) use inductive::{InductionQuery, check_proof};
+pub(crate) use local::as_invariant;
+pub(crate) use plain::make_plain;
 pub(crate) use portfolio::{prove, prove_one};
 pub(crate) use smooth::smooth;
 pub(crate) use unroll::{Start, Unrolling};

@@ -8,7 +8,10 @@ use rustc_hash::FxHashMap;
 use super::model::{
     Coverage, CoverageMeasure, ElementUse, FileReport, NodeCoverage, Property, Span, Traceability, Verdict,
 };
-use crate::analysis::coverage::{self, Search, Support, Use};
+use super::model::{Diagnostic, Severity, codes};
+use crate::analysis::coverage::{self, Extent, Support, Use};
+
+const UNSTABLE_GATE: &str = "this result is not reproducible, so the coverage gate may end otherwise on another run";
 
 /// The position of each element in its file's list, by name.
 pub(super) struct ElementIndex<'a>(FxHashMap<&'a str, usize>);
@@ -118,14 +121,14 @@ fn support(property: &Property, index: &ElementIndex, elements: usize) -> Suppor
     let set = |names: &[String]| index.positions(names).collect::<FixedBitSet>();
     let everything = || (0..elements).collect();
     let search = if property.cores.is_empty() {
-        Search::CutShort { unexplored: everything() }
+        Extent::CutShort { unexplored: everything() }
     } else if property.may.is_none() {
-        Search::One
+        Extent::One
     } else if property.complete == Some(true) {
-        Search::Exhaustive
+        Extent::Exhaustive
     } else {
         let unexplored = property.unexplored.as_deref().map_or_else(everything, set);
-        Search::CutShort { unexplored }
+        Extent::CutShort { unexplored }
     };
     let mut support = Support::new(search, set(property.must.as_deref().unwrap_or_default()));
     for core in &property.cores {
@@ -163,5 +166,11 @@ impl FileReport {
         let matrix = Matrix::new(self);
         let (coverage, traceability) = (matrix.coverage(self, required), matrix.traceability(self));
         (self.coverage, self.traceability) = (Some(coverage), Some(traceability));
+        if required.is_some() && self.reproducible == Some(false) {
+            self.diagnostics.push(Diagnostic {
+                help: Some("--core smallest without a time limit gives the same cores wherever it ends".to_owned()),
+                ..Diagnostic::new(Severity::Warning, codes::UNSTABLE_GATE, UNSTABLE_GATE.to_owned())
+            });
+        }
     }
 }

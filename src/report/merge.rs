@@ -184,6 +184,7 @@ fn absorb(merged: &mut FileReport, file: FileReport) {
     add_new(&mut merged.signals, file.signals);
     add_new(&mut merged.elements, file.elements);
     add_new(&mut merged.requested, file.requested);
+    merged.reproducible = [merged.reproducible, file.reproducible].into_iter().flatten().min();
     merged.main = merged.main.take().or(file.main);
     merged.source = merged.source.take().or(file.source);
     merged.seconds = [merged.seconds, file.seconds].into_iter().flatten().reduce(|a, b| a + b);

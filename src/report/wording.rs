@@ -5,6 +5,8 @@ use dashu_int::{IBig, UBig};
 use super::model::{Coverage, CoverageMeasure, FileReport, Property, Report, Verdict};
 use crate::analysis::coverage::{self, Use};
 
+pub(super) const NOT_REPRODUCIBLE: &str = "all of this is checked, but another run may give other results";
+
 /// What each kind of cell in the matrix means.
 pub(super) const MATRIX_LEGEND: [(Use, &str); 5] = [
     (Use::Must, "in every core of the property"),

@@ -31,6 +31,11 @@ impl Stop {
     pub fn is_out_of_budget(&self) -> bool {
         matches!(self, Self::Timeout | Self::Cancelled)
     }
+
+    /// Whether something went wrong, and was not merely too hard.
+    pub fn is_fault(&self) -> bool {
+        matches!(self, Self::Solver(_) | Self::Internal(_))
+    }
 }
 
 /// Clones share their cancellation. A child ends with its parent, and can end alone.
@@ -84,13 +89,13 @@ impl Budget {
         Self { deadline: Some((clock, end)), ..self.child() }
     }
 
-    pub fn time_left(&self) -> Duration {
-        self.deadline.as_ref().map_or(Duration::MAX, |(clock, end)| end.saturating_sub(clock.now()))
+    /// Whether it ends within a year.
+    pub fn has_deadline(&self) -> bool {
+        self.time_left() < Duration::from_secs(365 * 24 * 3600)
     }
 
-    /// A child that ends when half of the time left has passed.
-    pub fn first_half(&self) -> Self {
-        self.within(self.time_left() / 2)
+    pub fn time_left(&self) -> Duration {
+        self.deadline.as_ref().map_or(Duration::MAX, |(clock, end)| end.saturating_sub(clock.now()))
     }
 
     /// Runs `work` off the clock of the time limit. It can still be cancelled.
@@ -112,6 +117,15 @@ impl Budget {
         let is_overdrawn =
             |account: &Account| account.allowed.is_some_and(|allowed| account.spent.load(Ordering::Relaxed) >= allowed);
         (self.time_left().is_zero() || self.accounts().any(is_overdrawn)).then_some(Stop::Timeout)
+    }
+
+    /// Takes the result of work under a child. Its running out, or a solver's `unknown`, is no answer rather than an
+    /// error, as long as this budget goes on.
+    pub fn unless_too_hard<T>(&self, result: Result<T, Stop>) -> Result<Option<T>, Stop> {
+        match result {
+            Err(Stop::Timeout | Stop::Undecided(_)) => self.checkpoint().map(|()| None),
+            result => result.map(Some),
+        }
     }
 
     /// Lets other tasks have their turn, and then fails if the budget has ended.

@@ -1,5 +1,7 @@
 //! Every constant that trades time for results. None of them can make a result wrong.
 
+pub(crate) mod analyses;
+pub(crate) mod cores;
 pub(crate) mod engines;
 mod techniques;
 
@@ -19,6 +21,13 @@ pub(crate) mod work {
     pub const BYTES_PER_UNIT: Work = 32;
     /// A query that takes longer has stalled. Only the clock can tell what it costs from then on.
     pub const STALL: Duration = Duration::from_millis(50);
+
+    /// The evaluator does so many operations in a unit.
+    const OPERATIONS_PER_UNIT: usize = 50;
+
+    pub fn of_evaluation(operations: usize) -> Work {
+        1 + (operations / OPERATIONS_PER_UNIT) as Work
+    }
 
     pub fn of_stall(time: Duration) -> Work {
         time.as_micros() as Work

@@ -22,7 +22,8 @@ pub(crate) enum Technique {
     PdrCalls,
     SharedChecks,
     Rotation,
-    Detour,
+    HittingSets,
+    DisjointCuts,
 }
 
 impl Technique {
@@ -48,7 +49,8 @@ impl Technique {
         ("pdr-calls", Self::PdrCalls),
         ("shared-checks", Self::SharedChecks),
         ("rotation", Self::Rotation),
-        ("detour", Self::Detour),
+        ("hitting-sets", Self::HittingSets),
+        ("disjoint-cuts", Self::DisjointCuts),
     ];
 }
 

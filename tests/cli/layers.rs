@@ -7,8 +7,21 @@ use walkdir::WalkDir;
 
 use crate::common::root;
 
-const LAYERS: [&str; 12] =
-    ["tuning", "lustre", "system", "lower", "smt", "prove", "ivc", "analysis", "certificate", "report", "check", "cli"];
+const LAYERS: [&str; 13] = [
+    "tuning",
+    "lustre",
+    "system",
+    "lower",
+    "smt",
+    "prove",
+    "ivc",
+    "solve",
+    "analysis",
+    "certificate",
+    "report",
+    "check",
+    "cli",
+];
 
 /// Each file of a layer with its code, less comments and unit tests.
 fn sources(layer: &str) -> Vec<(PathBuf, String)> {

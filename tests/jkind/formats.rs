@@ -151,3 +151,18 @@ fn an_xml_file_that_cannot_be_made_is_a_failure() {
     folder.write("m.lus.xml/in-the-way", "");
     jkind(&folder, "-xml m.lus").expect_code(248).expect_stderr("cannot write `m.lus.xml`");
 }
+
+#[test]
+fn without_slicing_a_counterexample_has_every_signal() {
+    let folder = folder_with(
+        "node main(i, spare : int) returns (ok : bool; shown : int);
+         let shown = spare + 1; ok = i < 3; --%PROPERTY ok; tel",
+    );
+    let signals = |flags: &str| -> Vec<String> {
+        let xml = jkind(&folder, &format!("{flags} -xml_to_stdout m.lus")).stdout;
+        let lines = xml.lines().filter(|line| line.contains("<Signal "));
+        lines.map(|line| line.split('"').nth(1).unwrap().to_owned()).collect()
+    };
+    assert_eq!(signals(""), ["i", "ok"]);
+    assert_eq!(signals("-no_slicing"), ["i", "ok", "shown", "spare"]);
+}

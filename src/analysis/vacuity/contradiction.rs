@@ -5,17 +5,7 @@ use super::{Finding, Inquiry, Question};
 use crate::analysis::conflict::{self, Runs};
 use crate::smt::{Budget, Stop, all_of, any_of};
 use crate::system::Slice;
-
-struct Effort {
-    /// Of the random runs.
-    steps: usize,
-    operations: usize,
-    /// How far the solver looks beyond the step at which they get stuck.
-    beyond: usize,
-}
-
-const CHEAP: Effort = Effort { steps: 128, operations: 10_000, beyond: 3 };
-const FULL: Effort = Effort { steps: 4096, operations: 5_000_000, beyond: 128 };
+use crate::tuning::analyses::{CHEAP_HORIZON, CHEAP_TERMS_BEYOND, FULL_HORIZON};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Outlook {
@@ -26,17 +16,17 @@ pub(super) enum Outlook {
 }
 
 /// Asks the solver only if random runs get stuck.
-pub(super) fn glance(inquiry: &Inquiry) -> Result<Outlook, Stop> {
+pub(super) fn check_short_runs(inquiry: &Inquiry) -> Result<Outlook, Stop> {
     let slice = Slice::whole(&inquiry.lowered.system, []);
     if slice.constraints.is_empty() {
         return Ok(Outlook::Endless);
     }
-    let budget = inquiry.full_budget();
-    Ok(match Walker::new(&slice, &[], CHEAP.operations).longest_run(CHEAP.steps, &budget)? {
+    let budget = inquiry.bounded();
+    Ok(match Walker::new(&slice, &[], CHEAP_HORIZON.operations).longest_run(CHEAP_HORIZON.steps, &budget)? {
         End::Settled => Outlook::Endless,
         End::Spent(steps) => Outlook::AtLeast(steps),
         End::Stuck(step) => {
-            let length = step + (inquiry.allowance.get() / slice.subterms.len()).clamp(1, CHEAP.beyond);
+            let length = step + (CHEAP_TERMS_BEYOND / slice.subterms.len()).clamp(1, CHEAP_HORIZON.beyond);
             let mut runs = Runs::new(inquiry.solvers, "vacuity", &slice, &[], &budget)?;
             runs.first_impossible_step(length)?.map_or(Outlook::AtLeast(length), Outlook::StopsAt)
         }
@@ -45,17 +35,18 @@ pub(super) fn glance(inquiry: &Inquiry) -> Result<Outlook, Stop> {
 
 /// Looks for a run that goes on for ever, or for the step that none gets through.
 pub(super) fn search(inquiry: &Inquiry, found: &mut dyn FnMut(Finding)) -> Result<(), Stop> {
-    let (slice, budget) = (Slice::whole(&inquiry.lowered.system, []), inquiry.full_budget());
+    let (slice, budget) = (Slice::whole(&inquiry.lowered.system, []), inquiry.bounded());
     let mut known = 0;
-    let outlook = Walker::new(&slice, &[], FULL.operations).longest_run(FULL.steps, &budget).and_then(|end| {
-        let longest;
-        (known, longest) = match end {
-            End::Settled => return Ok(Outlook::Endless),
-            End::Spent(steps) => (steps, FULL.beyond),
-            End::Stuck(step) => (step, step + FULL.beyond),
-        };
-        inquiry.solvers.retry(|| deepen(inquiry, &slice, &mut known, longest, &budget))
-    });
+    let outlook =
+        Walker::new(&slice, &[], FULL_HORIZON.operations).longest_run(FULL_HORIZON.steps, &budget).and_then(|end| {
+            let longest;
+            (known, longest) = match end {
+                End::Settled => return Ok(Outlook::Endless),
+                End::Spent(steps) => (steps, FULL_HORIZON.beyond),
+                End::Stuck(step) => (step, step + FULL_HORIZON.beyond),
+            };
+            inquiry.solvers.retry(|| deepen(inquiry, &slice, &mut known, longest, &budget))
+        });
     match outlook {
         Ok(Outlook::AtLeast(_)) | Err(Stop::Timeout | Stop::Undecided(_)) => {
             found(Finding::Undecided(Question::RunsGoOn(known)));
@@ -68,7 +59,7 @@ pub(super) fn search(inquiry: &Inquiry, found: &mut dyn FnMut(Finding)) -> Resul
 pub(super) fn report(inquiry: &Inquiry, outlook: Outlook, found: &mut dyn FnMut(Finding)) -> Result<(), Stop> {
     if let Outlook::StopsAt(step) = outlook {
         let slice = Slice::whole(&inquiry.by_statement().system, []);
-        found(Finding::Contradiction(conflict::explain(inquiry.solvers, &slice, &[], step, &inquiry.full_budget())?));
+        found(Finding::Contradiction(conflict::explain(inquiry.solvers, &slice, &[], step, &inquiry.bounded())?));
     }
     Ok(())
 }
@@ -89,7 +80,7 @@ fn deepen(
             return Ok(Outlook::StopsAt(step));
         }
         *known = length.max(*known);
-        if length <= FULL.beyond && has_lasso(&mut runs, length)? {
+        if length <= FULL_HORIZON.beyond && has_lasso(&mut runs, length)? {
             return Ok(Outlook::Endless);
         }
     }

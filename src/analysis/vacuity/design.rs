@@ -1,80 +1,116 @@
 //! Properties that say nothing about the design: they hold with all of its equations taken away.
 //!
 //! A variable that a property or an assertion states outright, as in `ok = first and second`, is part of that
-//! statement. Every other equation that the user wrote is design.
+//! statement. Every other equation that the user wrote is design. So is a node whose result is asserted: that is how
+//! a component's contract enters a model, and to follow from it is no vacuity.
+
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashSet;
 
 use super::walk::Walker;
-use super::{Finding, Inquiry, Proved, Question};
+use super::{Finding, Inquiry, Question};
 use crate::lower::{Lowered, Role};
-use crate::prove::{Problem, Proof, Verdict, check_proof, prove_one};
+use crate::prove::{Problem, Proof, Update, Verdict, check_proof, prove, prove_one};
 use crate::smt::{Budget, Stop};
-use crate::system::{ElementId, ElementKind, ElementSet, Op, Slice, System, Term, TermId};
+use crate::system::{ElementSet, Op, Slice, System, Term, TermId, VarId};
+use crate::tuning::analyses::DESIGN_OPERATIONS;
 
-/// The operations of the random runs.
-const EFFORT: usize = 3_000;
+/// A property with all that is not design.
+struct Suspect {
+    property: usize,
+    goal: TermId,
+    own: ElementSet,
+    assertions: ElementSet,
+}
 
-pub(super) fn find(inquiry: &Inquiry, proved: &[Proved], report: &mut dyn FnMut(Finding)) -> Result<(), Stop> {
-    let (budget, is_full) = (inquiry.full_budget(), inquiry.full.is_some());
-    let assumed = assumed_elements(&inquiry.lowered.system);
-    for proved in proved.iter().filter(|it| is_full || (inquiry.can_ask() && is_suspect(inquiry, it, &assumed))) {
-        let (lowered, property) = (inquiry.by_statement(), proved.property);
-        let holds = |enabled: &ElementSet| holds(inquiry, proved, enabled, &budget);
-        let own = own_elements(lowered, property);
-        let tied = lowered.system.static_slice([lowered.system.properties[property].variable]).elements;
-        let mut assertions = &(&assumed_elements(&lowered.system) & &tied) - &own;
-        match holds(&(&own | &assertions)) {
-            Ok(Some(true)) => {}
-            Ok(None) | Err(Stop::Timeout | Stop::Undecided(_)) if is_full => {
-                report(Finding::Undecided(Question::Design { property }));
-                continue;
-            }
-            Ok(_) => continue,
-            Err(stop) => return Err(stop),
+pub(super) fn find(inquiry: &Inquiry, report: &mut dyn FnMut(Finding)) -> Result<(), Stop> {
+    let (lowered, budget) = (inquiry.by_statement(), inquiry.bounded());
+    let (system, assumed) = (&lowered.system, assumed_elements(lowered));
+    let mut suspects = Vec::new();
+    for &property in &inquiry.proved.properties {
+        let (variable, own) = (system.properties[property].variable, own_elements(lowered, property));
+        let goal = system.current(variable);
+        let slice = Slice::new(system, [goal], Some(&(&own | &assumed)));
+        if !Walker::new(&slice, &[system.terms.not(goal)], DESIGN_OPERATIONS).unreached(inquiry.budget)?.is_empty() {
+            suspects.push(Suspect { property, goal, assertions: &assumed - &own, own });
         }
-        for element in assertions.clone() {
-            assertions.remove(&element);
-            if holds(&(&own | &assertions)) != Ok(Some(true)) {
-                assertions.insert(element);
+    }
+    if suspects.len() > 1 {
+        clear_together(inquiry, &mut suspects, &assumed);
+    }
+    for mut suspect in suspects {
+        let property = suspect.property;
+        suspect.assertions =
+            &suspect.assertions & &system.static_slice([system.properties[property].variable]).elements;
+        match inquiry.budget.unless_too_hard(suspect.prove(inquiry, &budget))? {
+            Some(Some(proof)) => {
+                suspect.drop_needless_assertions(inquiry, proof, &budget)?;
+                report(Finding::WithoutDesign { property, assertions: suspect.assertions });
             }
+            Some(None) => {}
+            None => report(Finding::Undecided(Question::Design { property })),
         }
-        report(Finding::WithoutDesign { property, assertions });
     }
     Ok(())
 }
 
-/// Whether the core is free of design. Without a core, a property is looked at if that needs no new lowering.
-fn is_suspect(inquiry: &Inquiry, proved: &Proved, assumed: &ElementSet) -> bool {
-    let Some(core) = &proved.core else { return inquiry.lower_by_statement.is_none() };
-    let is_equation = |element: ElementId| inquiry.lowered.system.element(element).kind == ElementKind::Equation;
-    let own = own_elements(inquiry.lowered, proved.property);
-    core.difference(&own).all(|&element| !is_equation(element) || assumed.contains(&element))
+/// Drops the suspects that fail even with the text of all the others, for the price of one run of the engines.
+fn clear_together(inquiry: &Inquiry, suspects: &mut Vec<Suspect>, assumed: &ElementSet) {
+    let enabled: ElementSet = suspects.iter().flat_map(|suspect| &suspect.own).chain(assumed).copied().collect();
+    let goals: Vec<TermId> = suspects.iter().map(|suspect| suspect.goal).collect();
+    let problem =
+        Problem { enabled: Some(&enabled), ..Problem::new(&inquiry.by_statement().system, &inquiry.settings) };
+    let refuted = Mutex::new(FxHashSet::default());
+    prove(inquiry.solvers, problem, &goals, &inquiry.bounded(), &|goal, update| {
+        if let Update::Settled(Verdict::Invalid(..)) = update {
+            refuted.lock().unwrap_or_else(PoisonError::into_inner).insert(goals[goal]);
+        }
+    });
+    let refuted = refuted.into_inner().unwrap_or_else(PoisonError::into_inner);
+    suspects.retain(|suspect| !refuted.contains(&suspect.goal));
 }
 
-/// Whether the property holds with only the `enabled` statements, if that can be told.
-fn holds(inquiry: &Inquiry, proved: &Proved, enabled: &ElementSet, budget: &Budget) -> Result<Option<bool>, Stop> {
-    let system = &inquiry.by_statement().system;
-    let goal = system.current(system.properties[proved.property].variable);
-    let slice = Slice::new(system, [goal], Some(enabled));
-    if Walker::new(&slice, &[system.terms.not(goal)], EFFORT).unreached(budget)?.is_empty() {
-        return Ok(Some(false));
+impl Suspect {
+    fn passes(&self, inquiry: &Inquiry, proof: &Proof, budget: &Budget) -> Result<bool, Stop> {
+        let enabled = &self.own | &self.assertions;
+        check_proof(inquiry.solvers, &inquiry.by_statement().system, self.goal, proof, Some(&enabled), budget)
     }
-    let proof = match &inquiry.full {
-        None => Proof { k: proved.proof.k.max(1), invariants: Vec::new() },
-        Some(settings) => {
-            match prove_one(
-                inquiry.solvers,
-                Problem { enabled: Some(enabled), ..Problem::new(system, settings) },
-                goal,
-                budget,
-            ) {
-                Verdict::Valid(_, proof) => proof,
-                Verdict::Invalid(..) => return Ok(Some(false)),
-                Verdict::Unknown(_) => return Ok(None),
+
+    /// A checked proof from the suspect's own text and assertions, or `None` if there is a counterexample.
+    fn prove(&self, inquiry: &Inquiry, budget: &Budget) -> Result<Option<Proof>, Stop> {
+        budget.checkpoint()?;
+        let (system, enabled) = (&inquiry.by_statement().system, &self.own | &self.assertions);
+        let problem = Problem { enabled: Some(&enabled), ..Problem::new(system, &inquiry.settings) };
+        match prove_one(inquiry.solvers, problem, self.goal, budget) {
+            Verdict::Valid(_, proof) if self.passes(inquiry, &proof, budget)? => Ok(Some(proof)),
+            Verdict::Valid(..) => Err(Stop::Internal("a proof failed its check".to_owned())),
+            Verdict::Invalid(..) => Ok(None),
+            Verdict::Unknown(gave_up) => {
+                Err(gave_up.cause.unwrap_or_else(|| Stop::Undecided("the engines gave up".to_owned())))
             }
         }
-    };
-    inquiry.charge(&slice, proof.k + 1);
-    Ok(check_proof(inquiry.solvers, system, goal, &proof, Some(enabled), budget)?.then_some(true))
+    }
+
+    /// Tries without each assertion in source order. One that is not decided stays.
+    fn drop_needless_assertions(&mut self, inquiry: &Inquiry, mut proof: Proof, budget: &Budget) -> Result<(), Stop> {
+        for element in self.assertions.clone() {
+            self.assertions.remove(&element);
+            let without = (self.passes(inquiry, &proof, budget))
+                .and_then(|passes| if passes { Ok(Some(proof.clone())) } else { self.prove(inquiry, budget) });
+            match without {
+                Ok(Some(other)) => {
+                    proof = other;
+                    continue;
+                }
+                Ok(None) => {}
+                Err(stop) if stop.is_fault() => return Err(stop),
+                Err(_) => inquiry.has_loose_ends.set(true),
+            }
+            self.assertions.insert(element);
+        }
+        Ok(())
+    }
 }
 
 fn own_elements(lowered: &Lowered, property: usize) -> ElementSet {
@@ -83,25 +119,27 @@ fn own_elements(lowered: &Lowered, property: usize) -> ElementSet {
     // The property of a node under `condact` is `tick => property`.
     let clocked = system.equation(variable).filter(|_| lowered.origins.variable(variable).role == Role::Generated);
     let inner = clocked.and_then(|equation| system.terms.operands(equation.value).last().copied());
-    stated_outright(system, inner.into_iter().chain([system.current(variable)]).collect())
+    stated_outright(system, inner.into_iter().chain([system.current(variable)]).collect(), |_| true)
 }
 
-fn assumed_elements(system: &System) -> ElementSet {
+fn assumed_elements(lowered: &Lowered) -> ElementSet {
+    let system = &lowered.system;
     let kept =
         || system.assertions.iter().zip(&system.kept_assertions).filter(|(_, kept)| **kept).map(|(each, _)| each);
-    let mut elements = stated_outright(system, kept().map(|assertion| assertion.condition).collect());
+    let is_of_main = |variable: VarId| lowered.origins.variable(variable).role != Role::Inlined;
+    let mut elements = stated_outright(system, kept().map(|assertion| assertion.condition).collect(), is_of_main);
     elements.extend(kept().filter_map(|assertion| assertion.element));
     elements
 }
 
-/// The equations of the variables that the `pending` terms state through `and` and `->` alone.
-fn stated_outright(system: &System, mut pending: Vec<TermId>) -> ElementSet {
-    let (mut seen, mut elements) = (rustc_hash::FxHashSet::default(), ElementSet::new());
+/// The equations of the variables that the `pending` terms state through `and` and `->` alone, as far as these count.
+fn stated_outright(system: &System, mut pending: Vec<TermId>, counts: impl Fn(VarId) -> bool) -> ElementSet {
+    let (mut seen, mut elements) = (FxHashSet::default(), ElementSet::new());
     while let Some(term) = pending.pop() {
         match system.terms.get(term) {
             _ if !seen.insert(term) => {}
-            Term::Var(variable) => {
-                let Some(equation) = system.equation(*variable) else { continue };
+            &Term::Var(variable) if counts(variable) => {
+                let Some(equation) = system.equation(variable) else { continue };
                 elements.extend(equation.element);
                 pending.push(equation.value);
             }

@@ -1,9 +1,9 @@
 //! Properties that hold for the wrong reason (Beer, Ben-David, Eisner and Rodeh, CAV 1997; Kupferman and
 //! Vardi, CHARME 1999).
 //!
-//! Each finding is a claim that has been proved and checked like a verdict. Random runs only ever rule findings
-//! out, and settle most questions. The cheap checks give what is left one query each, on one solver, for as long
-//! as their allowance lasts; the full checks give it to the engines.
+//! Each finding is a claim that has been proved and checked like a verdict. The questions follow from the model and
+//! the verdicts alone, never from a proof or a core, so every run that decides them all has the same findings.
+//! Random runs with a fixed seed rule most findings out, and the engines get the rest.
 
 mod contradiction;
 mod design;
@@ -11,30 +11,21 @@ mod parts;
 mod walk;
 
 use std::cell::{Cell, OnceCell};
-use std::time::Duration;
 
 use self::contradiction::Outlook;
 use super::conflict::Conflict;
 use crate::lower::Lowered;
 use crate::prove::{Proof, Settings};
 use crate::smt::{Budget, Solvers, Stop};
-use crate::system::{ElementSet, Slice};
+use crate::system::ElementSet;
+use crate::tuning::Work;
+use crate::tuning::analyses::{CHEAP_WORK, CHEAP_WORK_PER_PROPERTY, FULL_TIME};
 
-/// The allowance counts terms sent to the solver. Its fixed part keeps the findings on a small model the same
-/// on every machine, and the rest grows with the time that the proofs took.
-const FIXED_ALLOWANCE: usize = 1_200;
-const TIME_PER_TERM: Duration = Duration::from_micros(150);
-/// A safety net for hard queries, with a twentieth of the time that the proofs took. None starts in its second half.
-const CHEAP_TIME: Duration = Duration::from_millis(500);
-/// What each of the full checks may take, since none need end by itself.
-const FULL_TIME: Duration = Duration::from_secs(30);
-
-/// A valid property, with its proof and the core that this proof needs, if one is known.
-#[derive(Clone, Debug)]
-pub(crate) struct Proved {
-    pub property: usize,
-    pub proof: Proof,
-    pub core: Option<ElementSet>,
+/// How hard to look.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Depth {
+    Cheap,
+    Full,
 }
 
 /// The elements of `Contradiction` and `WithoutDesign` are those of [`Inquiry::by_statement`].
@@ -56,7 +47,6 @@ pub(crate) enum Finding {
         property: usize,
         assertions: ElementSet,
     },
-    /// The full checks left a question open.
     Undecided(Question),
 }
 
@@ -77,71 +67,79 @@ pub(crate) enum Question {
     },
 }
 
+/// The valid properties of a run.
+#[derive(Default)]
+pub(crate) struct Proved {
+    /// Indices into the system's properties, ascending.
+    pub properties: Vec<usize>,
+    /// They and the invariants of their proofs. These only make the questions easier.
+    pub invariants: Proof,
+}
+
 pub(crate) struct Inquiry<'a> {
     solvers: &'a Solvers,
     lowered: &'a Lowered,
-    lower_by_statement: Option<&'a dyn Fn() -> Option<Lowered>>,
+    lower_by_statement: &'a dyn Fn() -> Option<Lowered>,
     relowered: OnceCell<Option<Lowered>>,
-    /// The engines' settings for the full checks, or `None` for the cheap ones.
-    full: Option<Settings>,
-    budget: Budget,
-    /// Ends when no further query may start.
-    asking: Budget,
-    allowance: Cell<usize>,
+    proved: &'a Proved,
+    depth: Depth,
+    settings: Settings,
+    budget: &'a Budget,
+    /// Whether the elements that some finding names might differ on another run.
+    has_loose_ends: Cell<bool>,
 }
 
 impl<'a> Inquiry<'a> {
-    /// `lower_by_statement` makes every statement an element, and is `None` if `lowered` has that already.
-    /// `spent` is the time that the run has taken so far.
+    /// `lower_by_statement` makes every statement an element, and gives `None` if `lowered` is to serve.
     pub fn new(
         solvers: &'a Solvers,
         lowered: &'a Lowered,
-        lower_by_statement: Option<&'a dyn Fn() -> Option<Lowered>>,
-        full: Option<Settings>,
-        spent: Duration,
-        budget: &Budget,
+        lower_by_statement: &'a dyn Fn() -> Option<Lowered>,
+        proved: &'a Proved,
+        depth: Depth,
+        settings: Settings,
+        budget: &'a Budget,
     ) -> Self {
-        let time = CHEAP_TIME + spent / 20;
-        let (budget, asking) =
-            (if full.is_some() { budget.clone() } else { budget.within(time) }, budget.within(time / 2));
-        let allowance = Cell::new(FIXED_ALLOWANCE + spent.div_duration_f64(TIME_PER_TERM) as usize);
-        let full = full.map(|settings| Settings { shortest: false, induction_traces: false, ..settings });
-        Self { solvers, lowered, lower_by_statement, relowered: OnceCell::new(), full, budget, asking, allowance }
+        let settings = Settings { shortest: false, induction_traces: false, ..settings };
+        let (relowered, has_loose_ends) = (OnceCell::new(), Cell::new(false));
+        Self { solvers, lowered, lower_by_statement, relowered, proved, depth, settings, budget, has_loose_ends }
     }
 
     /// The model with each equation and assertion as an element, whatever the user chose for cores.
     pub fn by_statement(&self) -> &Lowered {
-        self.relowered.get_or_init(|| self.lower_by_statement?()).as_ref().unwrap_or(self.lowered)
+        self.relowered.get_or_init(self.lower_by_statement).as_ref().unwrap_or(self.lowered)
     }
 
-    /// Tells `report` of each finding. An error is the first fault that cut a check short.
-    pub fn run(&self, proved: &[Proved], report: &mut dyn FnMut(Finding)) -> Result<(), Stop> {
-        let outlook = contradiction::glance(self);
+    /// Tells `report` of each finding, and returns whether every run has the same. An error is the first fault that
+    /// cut a check short.
+    pub fn run(&self, report: &mut dyn FnMut(Finding)) -> Result<bool, Stop> {
+        let report = &mut |finding: Finding| {
+            if matches!(finding, Finding::Undecided(_) | Finding::Contradiction(Conflict { minimal: false, .. })) {
+                self.has_loose_ends.set(true);
+            }
+            report(finding);
+        };
+        let outlook = contradiction::check_short_runs(self);
         let mut result = outlook.clone().and_then(|outlook| contradiction::report(self, outlook, report));
         // With no run at all, everything else is vacuous too, and says nothing new.
-        if outlook == Ok(Outlook::StopsAt(0)) {
-            return result;
+        if outlook != Ok(Outlook::StopsAt(0)) {
+            result = result.and(parts::find(self, report)).and(design::find(self, report));
         }
-        result = result.and(parts::find(self, proved, report)).and(design::find(self, proved, report));
         // This search takes all the time that it gets unless it finds something, so it comes last.
-        if self.full.is_some() && !matches!(outlook, Ok(Outlook::Endless | Outlook::StopsAt(_))) {
+        if self.depth == Depth::Full && !matches!(outlook, Ok(Outlook::Endless | Outlook::StopsAt(_))) {
             result = result.and(contradiction::search(self, report));
         }
-        result
+        result.map(|()| !self.has_loose_ends.get())
     }
 
-    fn full_budget(&self) -> Budget {
-        self.budget.within(FULL_TIME)
+    /// The work that one kind of check may take, unless time bounds it.
+    fn work(&self) -> Option<Work> {
+        let properties = self.proved.properties.len() as Work;
+        (self.depth == Depth::Cheap).then_some(CHEAP_WORK + CHEAP_WORK_PER_PROPERTY * properties)
     }
 
-    /// Whether another query may be asked. The last one may overdraw the allowance.
-    fn can_ask(&self) -> bool {
-        self.full.is_some() || (self.allowance.get() > 0 && self.asking.ended().is_none())
-    }
-
-    fn charge(&self, slice: &Slice, steps: usize) {
-        /// What a dialogue costs however little is said in it.
-        const OVERHEAD: usize = 100;
-        self.allowance.set(self.allowance.get().saturating_sub(OVERHEAD + slice.subterms.len() * steps));
+    /// The budget of one kind of check.
+    fn bounded(&self) -> Budget {
+        self.work().map_or_else(|| self.budget.within(FULL_TIME), |work| self.budget.with_work(work))
     }
 }

@@ -4,12 +4,7 @@ use fastrand::Rng;
 
 use crate::smt::{Budget, Stop};
 use crate::system::{Functions, Number, Simulator, Slice, Sort, TermId, Value};
-
-const TRIES_PER_STEP: usize = 12;
-/// However large the model, the effort allows this many tries.
-const FEWEST_TRIES: usize = 24;
-/// A run ends once a number outgrows this, as products of streams soon do.
-const LARGEST_BITS: usize = 256;
+use crate::tuning::analyses::{FEWEST_TRIES, LARGEST_BITS, TRIES_PER_STEP};
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

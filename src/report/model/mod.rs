@@ -118,6 +118,9 @@ pub struct FileReport {
     /// The properties that this run checked.
     #[serde(default)]
     pub properties: Vec<Property>,
+    /// From `pith check`: false if any verdict, core, trace or finding is not known to be the same on every run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reproducible: Option<bool>,
     /// The share of the elements that proofs need. A single shard has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coverage: Option<Coverage>,

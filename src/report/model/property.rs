@@ -122,6 +122,9 @@ pub struct Core {
     /// Whether every one of them was proved necessary.
     #[serde(default)]
     pub minimal: bool,
+    /// Whether it was proved to be of least size, and of several such the first in source order.
+    #[serde(default)]
+    pub canonical: bool,
     /// The elements that were neither dropped nor proved necessary.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub undecided: Vec<String>,

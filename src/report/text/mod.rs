@@ -107,6 +107,14 @@ impl<'a> Renderer<'a> {
         out
     }
 
+    /// A line and an empty one, if another run may give other results.
+    pub(crate) fn reproducibility(&self) -> String {
+        if self.file.reproducible != Some(false) {
+            return String::new();
+        }
+        format!("{DOUBTFUL}not reproducible{DOUBTFUL:#}: {}\n\n", wording::NOT_REPRODUCIBLE)
+    }
+
     /// The table of `--stats`.
     pub(crate) fn statistics(&self) -> String {
         let mut out = String::new();
@@ -229,7 +237,7 @@ fn results(renderer: &Renderer) -> String {
     }
     let mut out = renderer.heading();
     out.extend(properties.iter().map(|each| renderer.property(each)));
-    out + &renderer.coverage()
+    out + &renderer.coverage() + &renderer.reproducibility()
 }
 
 /// Rendered text without its styles.

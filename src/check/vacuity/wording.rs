@@ -1,80 +1,16 @@
-//! Runs the checks for vacuity on the valid properties, and words their findings.
+//! Words the findings of the checks for vacuity.
 
-use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
-
-use super::describe::Describer;
-use super::{Limit, Model, Options, Vacuity};
+use super::UNDECIDED;
 use crate::analysis::conflict::Conflict;
-use crate::analysis::vacuity::{Finding, Inquiry, Proved, Question};
-use crate::ivc::Event;
-use crate::prove::{Settings, Verdict};
+use crate::analysis::vacuity::{Finding, Inquiry, Question};
+use crate::check::describe::Describer;
 use crate::report::model::{Diagnostic, Label, Severity, codes};
-use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{ElementId, ElementKind, ElementSet};
 
 /// How many of the statements behind a finding are marked in the source.
 const MOST_MARKED: usize = 12;
-const UNDECIDED: &str = "vacuity-undecided";
 
-/// The budget for proofs and cores. It ends a little early, so that one hard property leaves time for these checks.
-pub(super) fn budget_before(options: &Options, limit: &Limit) -> Budget {
-    let Some(timeout) = options.timeout else { return limit.budget.clone() };
-    let reserve = match options.vacuity {
-        Vacuity::Off => Duration::ZERO,
-        Vacuity::Cheap => (timeout / 100).min(Duration::from_millis(250)),
-        Vacuity::Full => timeout / 5,
-    };
-    limit.budget.within(timeout.saturating_sub(limit.start.elapsed() + reserve))
-}
-
-/// The valid properties of a run, by index.
-#[derive(Default)]
-pub(super) struct Proofs(BTreeMap<usize, Proved>);
-
-impl Proofs {
-    pub(super) fn note(&mut self, property: usize, event: &Event) {
-        let (proof, core) = match event {
-            Event::Verdict(Verdict::Valid(_, proof)) => (proof, None),
-            Event::Cores(found) if !found.cores.is_empty() => (&found.cores[0].proof, Some(&found.cores[0].elements)),
-            _ => return,
-        };
-        self.0.insert(property, Proved { property, proof: proof.clone(), core: core.cloned() });
-    }
-
-    pub(super) fn inquire(
-        self,
-        model: &Model,
-        solvers: &Solvers,
-        settings: &Settings,
-        options: &Options,
-        limit: &Limit,
-        report: &mut dyn FnMut(Diagnostic),
-    ) {
-        let full = match options.vacuity {
-            Vacuity::Full => Some(settings.clone()),
-            Vacuity::Cheap if !self.0.is_empty() => None,
-            _ => return,
-        };
-        let (describer, began) = (model.describer(), Instant::now());
-        let lower_again = || model.lower_by_statement();
-        let lower_again = (!model.is_by_statement()).then_some(&lower_again as _);
-        let inquiry = Inquiry::new(solvers, describer.lowered, lower_again, full, limit.start.elapsed(), &limit.budget);
-        let proved: Vec<_> = self.0.into_values().collect();
-        let outcome = inquiry.run(&proved, &mut |finding| report(diagnostic(describer, &inquiry, finding)));
-        log::debug!("vacuity: took {} µs of {}", began.elapsed().as_micros(), limit.start.elapsed().as_micros());
-        match outcome {
-            Ok(()) | Err(Stop::Cancelled) => {}
-            Err(stop) if options.vacuity == Vacuity::Cheap => log::info!("vacuity: stops: {stop}"),
-            Err(stop) => report(Diagnostic {
-                internal: !stop.is_out_of_budget(),
-                ..Diagnostic::new(Severity::Note, UNDECIDED, format!("a check for vacuity was cut short: {stop}"))
-            }),
-        }
-    }
-}
-
-fn diagnostic(describer: Describer, inquiry: &Inquiry, finding: Finding) -> Diagnostic {
+pub(super) fn diagnostic(describer: Describer, inquiry: &Inquiry, finding: Finding) -> Diagnostic {
     let by_statement = || Describer { lowered: inquiry.by_statement(), ..describer };
     let name = |property: usize| &describer.lowered.system.properties[property].name;
     let about = |severity, code, property: usize, message: String| Diagnostic {
@@ -105,13 +41,10 @@ fn diagnostic(describer: Describer, inquiry: &Inquiry, finding: Finding) -> Diag
             ..about_part(Severity::Warning, codes::IRRELEVANT, property, part, "could be replaced by anything")
         },
         Finding::WithoutDesign { property, assertions } => {
-            let (code, words, note) = match assertions.is_empty() {
-                true => (
-                    codes::WITHOUT_DESIGN,
-                    "holds without any of the design",
-                    "its own form and the types make it true",
-                ),
-                false => (codes::BY_ASSERTIONS, "follows from the assertions alone", "it repeats what is assumed"),
+            let (code, words, note) = if assertions.is_empty() {
+                (codes::WITHOUT_DESIGN, "holds without any of the design", "its own form and the types make it true")
+            } else {
+                (codes::BY_ASSERTIONS, "follows from the assertions alone", "it repeats what is assumed")
             };
             Diagnostic {
                 related: labels(by_statement(), assertions.iter().copied(), "assumed here"),

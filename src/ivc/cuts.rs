@@ -1,0 +1,173 @@
+//! Decides the sets that the hitting sets and the map propose, and gets a small cut from each inadequate one.
+
+use super::effort::Effort;
+use super::invariants::reduce_proof;
+use super::knowledge::Knowledge;
+use super::necessity::Rotation;
+use super::refute::Refuter;
+use super::replay::Replayer;
+use super::subject::{Adequacy, Adequate};
+use super::uc::does_not_hold;
+use crate::smt::{Budget, Stop};
+use crate::system::{ElementId, ElementSet, Slice, Violation};
+use crate::tuning::cores::SHALLOW;
+
+/// What became of a set of elements.
+pub(super) enum Decision {
+    /// It is now among the known cores.
+    Core,
+    /// It misses this cut, which is now known.
+    Cut(ElementSet),
+    OutOfWork,
+    GaveUp,
+}
+
+pub(super) struct CutFinder<'u> {
+    universe: &'u Slice<'u>,
+    effort: &'u Effort,
+    replayer: Replayer<'u>,
+    rotation: Rotation<'u>,
+    /// Made when needed, and again after a query that was too hard.
+    refuter: Option<Refuter<'u>>,
+}
+
+impl<'u> CutFinder<'u> {
+    pub fn new(known: &Knowledge, universe: &'u Slice<'u>, effort: &'u Effort) -> Self {
+        Self {
+            universe,
+            effort,
+            replayer: Replayer::new(universe, known.subject.goal, &effort.budget),
+            rotation: Rotation::new(known, universe, &universe.elements),
+            refuter: None,
+        }
+    }
+
+    /// Tries short counterexamples on `seed`, then the best core's proof, and then the engines, within `reproof`.
+    /// Like every set given to this finder, `seed` must hold all that is known to be in every core.
+    pub fn decide<'a: 'u>(
+        &mut self,
+        known: &mut Knowledge<'a>,
+        seed: &ElementSet,
+        reproof: &Budget,
+    ) -> Result<Decision, Stop> {
+        if let Some(cut) = self.short_cut(known, seed)? {
+            return Ok(Decision::Cut(cut));
+        }
+        let budget = &self.effort.budget;
+        let survives = known.add_core_if_proved(seed, known.best().proof.clone(), &self.effort.one_attempt());
+        if budget.unless_too_hard(survives)? == Some(true) {
+            return Ok(Decision::Core);
+        }
+        log::debug!("core: re-proves on {} elements, with {} cuts known", seed.len(), known.cuts().len());
+        match known.reprove(seed, reproof)? {
+            Adequacy::Proved(proof) => {
+                let proof = reduce_proof(known.subject, &proof, Some(seed), budget)?.ok_or_else(does_not_hold)?;
+                known.add_core(Adequate { elements: seed.clone(), proof }, budget).map(|()| Decision::Core)
+            }
+            Adequacy::Refuted(run) => {
+                let violation = self.replayer.confirm(&run, |element| !seed.contains(&element), known.depth())?;
+                self.record(known, violation).map(Decision::Cut)
+            }
+            Adequacy::OutOfWork => budget.checkpoint().map(|()| Decision::OutOfWork),
+            Adequacy::GaveUp => Ok(Decision::GaveUp),
+        }
+    }
+
+    /// Records a cut that `enabled` misses, if a counterexample no longer than the known ones gives one.
+    pub fn short_cut<'a: 'u>(
+        &mut self,
+        known: &mut Knowledge<'a>,
+        enabled: &ElementSet,
+    ) -> Result<Option<ElementSet>, Stop> {
+        if known.holds_a_core(enabled) {
+            return Ok(None);
+        }
+        let read = known.subject.slice(enabled);
+        let frontier = self.frontier(&read, enabled);
+        // A known counterexample serves again if it breaks only what the goal no longer reads.
+        let earlier = known.cuts().iter().find(|cut| cut.elements.is_disjoint(&read.elements));
+        let mut found = earlier.and_then(|cut| self.replayer.replay(&cut.trace, |element| frontier.contains(&element)));
+        for length in [SHALLOW, known.depth()] {
+            if found.is_none() {
+                found = self.refute(known, enabled, &frontier, length)?;
+            }
+        }
+        found.map(|violation| self.record(known, violation)).transpose()
+    }
+
+    /// The disabled elements that a counterexample may have to break: the constraints, and the equations of the
+    /// variables that `read` has. The others can follow their equations.
+    fn frontier(&self, read: &Slice, enabled: &ElementSet) -> ElementSet {
+        let equations = self.universe.definitions.iter().filter(|equation| read.position(equation.variable).is_some());
+        let constraints = self.universe.constraints.iter().map(|constraint| constraint.element);
+        let elements = equations.map(|equation| equation.element).chain(constraints).flatten();
+        elements.filter(|element| !enabled.contains(element)).collect()
+    }
+
+    fn refute<'a: 'u>(
+        &mut self,
+        known: &Knowledge<'a>,
+        enabled: &ElementSet,
+        loose: &ElementSet,
+        length: usize,
+    ) -> Result<Option<Violation>, Stop> {
+        let budget = &self.effort.budget;
+        let mut refuter = match self.refuter.take() {
+            Some(refuter) => refuter,
+            None => Refuter::new(known.subject, self.universe, &(&self.universe.elements - known.must()), budget)?,
+        };
+        refuter.limit(self.effort.one_attempt());
+        let loose = |element: ElementId| loose.contains(&element);
+        let Some(run) = budget.unless_too_hard(refuter.refute(enabled, length, loose))? else { return Ok(None) };
+        self.refuter = Some(refuter);
+        run.map(|run| self.replayer.confirm(&run, loose, length)).transpose()
+    }
+
+    fn record<'a: 'u>(&mut self, known: &mut Knowledge<'a>, violation: Violation) -> Result<ElementSet, Stop> {
+        let violation = self.tighten(known, violation)?;
+        let cut = violation.broken.clone();
+        match cut.first().filter(|_| cut.len() == 1) {
+            Some(&only) => self.rotation.record(known, &mut self.replayer, only, violation)?,
+            None => _ = known.add_cut(violation, &self.effort.budget)?,
+        }
+        Ok(cut)
+    }
+
+    /// A counterexample of no greater length that breaks as few of the same elements as possible.
+    fn tighten<'a: 'u>(&mut self, known: &Knowledge<'a>, mut violation: Violation) -> Result<Violation, Stop> {
+        let mut groups = vec![violation.broken.iter().copied().collect::<Vec<_>>()];
+        while let Some(mut group) = groups.pop() {
+            self.effort.budget.checkpoint()?;
+            group.retain(|element| violation.broken.contains(element));
+            if group.is_empty() {
+                continue;
+            }
+            let still_broken = &violation.broken - &group.iter().copied().collect();
+            match self.repair(known, &violation, &still_broken)? {
+                Some(repaired) => violation = repaired,
+                None if group.len() > 1 => {
+                    let second_half = group.split_off(group.len() / 2);
+                    groups.extend([group, second_half]);
+                }
+                None => {}
+            }
+        }
+        Ok(violation)
+    }
+
+    /// A counterexample that breaks no more than `still_broken`, from the evaluator or else from the solver.
+    fn repair<'a: 'u>(
+        &mut self,
+        known: &Knowledge<'a>,
+        violation: &Violation,
+        still_broken: &ElementSet,
+    ) -> Result<Option<Violation>, Stop> {
+        if known.cores().iter().any(|core| core.elements.is_disjoint(still_broken)) {
+            return Ok(None);
+        }
+        if let Some(repaired) = self.replayer.replay(&violation.trace, |element| still_broken.contains(&element)) {
+            return Ok(Some(repaired));
+        }
+        self.refute(known, &(&self.universe.elements - still_broken), still_broken, violation.trace.steps.len())
+    }
+}

@@ -1,0 +1,50 @@
+//! The constants of checking verdicts, of plain counterexamples and of the search for cores.
+
+use std::time::Duration;
+
+use super::Work;
+
+/// With several goals, a proof's check goes to the back after this much, and gets [`TURN_GROWTH`] times more.
+pub const FIRST_CHECK: Work = 500_000;
+/// How many layers of definitions may be unfolded to write an invariant in the variables of a goal's own slice.
+pub const UNFOLDINGS: usize = 2;
+
+/// Cores wait for the verdicts, unless none has come for this long.
+pub const QUIET_WITHOUT_LIMIT: Duration = Duration::from_secs(2);
+pub const QUIET_WITH_LIMIT: Duration = Duration::from_secs(10);
+/// In the last such share of a time limit, a silence of [`QUIET_SHARE`] of the limit is enough.
+pub const LAST_SHARE: f64 = 0.2;
+pub const QUIET_SHARE: f64 = 0.1;
+
+/// Shares of the processors. The lanes of a re-proof have 2 to 8, and those of a first proof [`URGENCY`] times that.
+pub const CHECK_WEIGHT: u32 = 48;
+pub const CORE_WEIGHT: u32 = 24;
+pub const TRACE_WEIGHT: u32 = 4;
+pub const URGENCY: u32 = 3;
+
+/// What making one counterexample plain may take.
+pub const PLAIN_TRACE: Work = 2_000_000;
+
+/// What each query-bound step towards a first core may take. Beyond it, the slice has to serve as the core.
+pub const FIRST_CORE: Work = 2_000_000;
+/// What the search for one goal's canonical core may take.
+pub const CANONICAL_CORE: Work = 1_500_000;
+/// Both grow by this many times the work of the goal's proof.
+pub const TIMES_THE_PROOF: Work = 2;
+
+/// With several goals, the searches take turns, the first of this much.
+pub const FIRST_TURN: Work = 100_000;
+pub const TURN_GROWTH: Work = 4;
+/// Once the turns of all goals have taken this much, the default mode grants no further ones but the first.
+pub const ALL_TURNS: Work = 10_000_000;
+/// The hitting sets get all of a turn but this part, which is kept for making the best core minimal.
+pub const DELETION_PART: Work = 4;
+/// Where other sets wait, one re-proof may take this part of a turn.
+pub const REPROOF_PART: Work = 4;
+
+/// The first look for counterexamples goes this deep.
+pub const SHALLOW: usize = 3;
+/// Idle steps are taken out of the first so many steps of a counterexample.
+pub const LONGEST_THINNED: usize = 64;
+/// How many of the latest invariants serve as candidates for a re-proof.
+pub const MOST_CANDIDATES: usize = 400;
