@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
-use super::{Counterexample, Engine, GaveUp, Problem, Proof, Update, Verdict};
+use super::{Counterexample, Engine, GaveUp, Problem, Proof, Update, Verdict, as_invariant};
 use crate::smt::{Budget, Solvers, Stop, without_turn};
-use crate::system::{Simulator, Slice, Term, TermId, Trace};
+use crate::system::{Simulator, Slice, TermId, Trace};
 use crate::tuning::Technique;
 use crate::tuning::engines::turns::BUDGET_INTERVAL;
 
@@ -143,12 +143,10 @@ impl<'a> Board<'a> {
         Ok(())
     }
 
-    /// A goal that is a variable stands as its definition, so that using it needs no equation of its own.
+    /// With only some elements enabled, the goal's own equation may be off, so its definition cannot stand for it.
     fn as_invariant(&self, goal: usize) -> TermId {
-        let (system, term) = (self.problem.system, self.goals[goal]);
-        let &Term::Var(variable) = system.terms.get(term) else { return term };
-        let equation = system.equation(variable).filter(|_| self.problem.enabled.is_none());
-        equation.map_or(term, |equation| equation.value)
+        let term = self.goals[goal];
+        if self.problem.enabled.is_none() { as_invariant(self.problem.system, term) } else { term }
     }
 
     /// No counterexample to `goals` has `length` steps or fewer.

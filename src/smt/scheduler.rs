@@ -6,7 +6,6 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
@@ -70,24 +69,6 @@ impl Scheduler {
             }
         });
         work()
-    }
-
-    /// Runs `here` on this thread, and meanwhile `aside` as a further task of the same weight.
-    pub fn alongside<A: Send, B>(
-        &self,
-        budget: &Budget,
-        aside: impl FnOnce() -> A + Send,
-        here: impl FnOnce() -> B,
-    ) -> (A, B) {
-        let weight = TASK.with_borrow(|task| task.as_ref().map_or(1, |task| task.weight));
-        thread::scope(|scope| {
-            let thread = scope.spawn(|| self.run(weight, budget, aside));
-            let here = panic::catch_unwind(AssertUnwindSafe(here));
-            match (without_turn(budget, || thread.join()), here) {
-                (Ok(aside), Ok(here)) => (aside, here),
-                (Err(panic), _) | (_, Err(panic)) => panic::resume_unwind(panic),
-            }
-        })
     }
 
     /// Has every waiting task look at its budget now.

@@ -65,6 +65,27 @@ fn the_depth_bounds_a_run_without_pdr() {
     run.expect_stdout("    <PropertyProgress name=\"far\"/>\n  </Progress>\n");
 }
 
+/// The check of `easy` is held up until the induction on `far` has come to its last query.
+#[cfg(unix)]
+#[test]
+fn every_depth_is_reported_while_a_proof_waits_for_its_check() {
+    let folder = folder_with(ENDLESS);
+    let filter = r#"while IFS= read -r line; do
+        case $line in
+          "; dialogue: check") until [ -e "$YICES2_HOME/deep" ]; do sleep 0.05; done; : > "$YICES2_HOME/held";;
+          "(define-fun i_5 "*) : > "$YICES2_HOME/deep";;
+        esac
+        printf '%s\n' "$line"
+    done"#;
+    folder.script("home/bin/yices-smt2", &format!("{filter} | '{}' \"$@\"", common::solver_path("yices").display()));
+    let mut command = folder.pith();
+    command.args("jkind -solver yices2 -xml_to_stdout -n 4 -pdr_max 0 -no_inv_gen m.lus".split(' '));
+    let run = Run::of(command.env("YICES2_HOME", folder.join("home")).env("PITH_SOLVER_PATIENCE", "0"));
+    let depths = run.stdout.lines().filter_map(|line| line.strip_prefix("  <Progress source=\"bmc\" trueFor="));
+    assert_eq!(depths.collect::<Vec<_>>(), ["\"1\">", "\"2\">", "\"3\">", "\"4\">"]);
+    assert!(folder.join("home/held").exists());
+}
+
 #[test]
 fn the_depth_does_not_bound_pdr() {
     let run = jkind(&folder_with(&ENDLESS.replace("1000000000000", "6")), "-xml_to_stdout -n 2 m.lus");
