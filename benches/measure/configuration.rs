@@ -44,10 +44,11 @@ impl Algorithm {
         }
     }
 
-    pub fn engine_flags(self) -> &'static [&'static str] {
+    pub fn flags(self) -> &'static [&'static str] {
         match self {
             Self::Uc(Engine::KInduction) => &["--engines", "bmc,k-induction,invariants"],
             Self::Uc(Engine::Pdr) => &["--engines", "pdr"],
+            Self::Ucbf => &["--disable", "hitting-sets"],
             _ => &[],
         }
     }

@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             if suite.is_done(journal.get(&model.name, &label).filter(|run| run.outcome != Outcome::Failed)) {
                 continue;
             }
-            let flags = [&["--solver", solver], algorithm.engine_flags()].concat();
+            let flags = [&["--solver", solver], algorithm.flags()].concat();
             let run = pith.run_once(&label, model, algorithm.core(), &flags, suite.limit)?;
             made.push(run.clone());
             journal.append(run)?;

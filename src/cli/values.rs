@@ -16,10 +16,10 @@ pub(super) type Table<T> = &'static [(T, &'static str, &'static str)];
 pub(super) const CORE_MODES: Table<CoreMode> = &[
     (CoreMode::None, "none", "Verdicts only"),
     (CoreMode::Unsat, "unsat", "What the proof that was found needs (IVC_UC)"),
-    (CoreMode::Fast, "fast", "As unsat, then shrunk where that is nearly free"),
-    (CoreMode::Minimal, "minimal", "A core from which nothing can be dropped (IVC_UCBF)"),
+    (CoreMode::Fast, "fast", "The smallest core, wherever a bounded amount of work shows it"),
+    (CoreMode::Minimal, "minimal", "As fast, and else a core from which nothing can be dropped (IVC_UCBF)"),
     (CoreMode::BruteForce, "brute-force", "A minimal core, by trying to drop each element (IVC_BF)"),
-    (CoreMode::Smallest, "smallest", "A core of the least size"),
+    (CoreMode::Smallest, "smallest", "A core of the least size, however long that takes"),
     (CoreMode::All, "all", "Every minimal core"),
 ];
 

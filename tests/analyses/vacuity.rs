@@ -96,11 +96,47 @@ fn a_condition_that_is_rarely_true_is_no_finding() {
 }
 
 #[test]
-fn the_full_check_proves_what_the_property_s_own_proof_cannot() {
+fn a_finding_does_not_depend_on_what_the_property_s_own_proof_shows() {
     let source = "node main() returns (ok: bool); var even, next: int;
         let even = 0 -> pre even + 2; next = even + 1; ok = even = -7 => next = -6; --%PROPERTY ok; tel";
-    assert_eq!(findings(source, &[]), [] as [Value; 0]);
-    assert_eq!(only_finding(source, &["--vacuity"], "vacuous-implication")["elements"], json!(["even"]));
+    for flags in [&[][..], &["--vacuity"], &["--core", "none"], &["--engines", "k-induction"]] {
+        assert_eq!(only_finding(source, flags, "vacuous-implication")["elements"], json!(["even"]));
+    }
+}
+
+#[test]
+fn a_question_left_open_makes_the_findings_not_reproducible() {
+    let source = "node main(x: int) returns (ok: bool); var n, m: int;
+        let n = 0 -> pre n + (if x > 0 then 1 else 0); m = n + 1; ok = n = 1000000000 => m > n; --%PROPERTY ok; tel";
+    let run = check(source, &["--core", "none"]);
+    assert_eq!(run.expect_code(0).file()["reproducible"], false);
+    assert_eq!(check(source, &["--core", "none", "--no-vacuity"]).file()["reproducible"], true);
+}
+
+#[test]
+fn to_follow_from_an_asserted_contract_is_no_vacuity() {
+    let source = "node valve(demand_ok: bool; demand: int) returns (holds: bool);
+        let holds = demand_ok = (demand >= 1 and demand <= 5); tel
+        node plant(hot, hot_in: int; fits: bool) returns (discharged, repeated: bool);
+        let
+          assert hot >= 1 and hot <= 5;
+          assert hot_in = hot;
+          assert valve(fits, hot_in);
+          discharged = fits; --%PROPERTY discharged;
+          repeated = hot_in <= 5; --%PROPERTY repeated;
+        tel";
+    for flags in BOTH {
+        assert_eq!(only_finding(source, flags, "holds-by-assertions")["property"], "repeated");
+    }
+}
+
+#[test]
+fn of_several_conflicts_the_first_in_source_order_is_named() {
+    let source = model("assert x > 5;\nassert x < 3;\nassert x > 9;\nassert x < 1;\nok = x = 77;");
+    for solver in ["yices", "z3"] {
+        let finding = only_finding(&source, &["--solver", solver], "contradictory-assertions");
+        assert_eq!(finding["elements"], json!(["assert@3:1", "assert@4:1"]));
+    }
 }
 
 #[test]

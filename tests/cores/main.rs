@@ -3,6 +3,10 @@
 #[path = "../common/mod.rs"]
 pub mod common;
 
+mod canonical;
+mod order;
+mod traces;
+
 use common::{check, strings};
 
 /// `ok` holds through `direct` alone, or through `staged` with `base`.
