@@ -1,4 +1,8 @@
 use std::fmt::Write;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use pith::{Cancel, Event, LoadOptions, Model, Options};
 
 use crate::{assert_fails_in, common, decide};
 
@@ -72,10 +76,21 @@ fn a_hard_property_starves_no_other_on_one_core() {
            --%PROPERTY hard;\n--%PROPERTY ok;\n--%PROPERTY small;
          tel"
     );
-    let run = common::check(&source, &["--jobs", "1", "--timeout", "15"]);
-    assert_eq!(run.property("hard")["verdict"], "unknown");
-    assert_eq!(run.cores("ok"), [["n", "ok"]]);
-    assert_fails_in(5, &run.property("small"));
+    // The run is cancelled once the two easy ones are done. The limit only keeps a broken test from hanging.
+    let mut options = Options::default();
+    (options.jobs, options.timeout) = (NonZeroUsize::new(1), Some(Duration::from_secs(120)));
+    let (cancel, mut finished) = (Cancel::new(), 0);
+    let model = Model::parse("model.lus", &source, &LoadOptions::default()).unwrap();
+    let file = model.check_with(&options, &cancel, |event| {
+        finished += usize::from(matches!(event, Event::Finished(_)));
+        if finished == 2 {
+            cancel.cancel();
+        }
+    });
+    let [hard, ok, small] = &file.properties[..] else { panic!("{file:?}") };
+    assert_eq!(hard.reason.as_deref(), Some("interrupted"));
+    assert_eq!(ok.cores[0].elements, ["n", "ok"]);
+    assert_eq!(small.counterexample.as_ref().map(|trace| (trace.length, trace.shortest)), Some((5, true)));
 }
 
 #[test]
