@@ -122,7 +122,7 @@ impl<'a> Queries<'a> {
         })
     }
 
-    /// Sat means that the goal can fail one step after the frame: F[level] & T & !goal'.
+    /// Sat means that the goal can fail one step after the frame: `F[level] & T & !goal'`.
     pub fn failing_step(&mut self, level: usize) -> Result<Option<Origin>, Stop> {
         let fails = self.switch_after(self.board.problem.system.terms.not(self.goal));
         if self.unrolling.solver.is_satisfiable(&[self.frame(level), vec![fails]].concat())? {
