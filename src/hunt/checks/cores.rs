@@ -47,6 +47,7 @@ pub fn compare(case: &Case, property: &Property, options: &Options, tally: &mut 
     ] {
         tally.add(format!("cores: properties with {feature}"), is_present);
     }
+    judge.check_canonical(&expected, tally)?;
     judge.check_completeness(&expected, options.core)
 }
 
@@ -130,6 +131,20 @@ impl<'a> Judge<'a> {
             cores: (0..fails.len()).filter(is_core).map(|mask| names(!mask)).collect(),
             cut_sets: (0..fails.len()).filter(is_cut).map(names).collect(),
         })
+    }
+
+    fn check_canonical(&self, expected: &Expected, tally: &mut Tally) -> Outcome {
+        let in_source_order = |core: &Set| -> Vec<usize> {
+            let elements = self.case.model.outline().elements.iter().enumerate();
+            elements.filter(|(_, element)| core.contains(element.name.as_str())).map(|(place, _)| place).collect()
+        };
+        let first = expected.cores.iter().min_by_key(|core| (core.len(), in_source_order(core)));
+        for core in self.property.cores.iter().filter(|core| core.canonical) {
+            let (name, ours) = (&self.property.name, set(&core.elements));
+            ensure!(Some(&ours) == first, "not canonical", "{name}: {ours:?} of {:?}", expected.cores);
+            tally.count("cores: canonical ones checked");
+        }
+        Ok(())
     }
 
     fn check_completeness(&self, expected: &Expected, mode: CoreMode) -> Outcome {
