@@ -41,7 +41,7 @@ pub(super) fn ivc_ucbf(known: &mut Knowledge, attempts: &mut Attempts, effort: &
         if swept.as_ref() != Some(&(known.best().elements.clone(), known.depth())) {
             shrink_to_proof(known, effort)?;
             let core = known.best().elements.clone();
-            effort.budget.unless_too_hard(show_necessary(known, &core, &core, &effort.one_attempt()))?;
+            effort.budget.unless_too_hard(show_necessary(known, &core, &core, effort))?;
             swept = Some((core, known.depth()));
         }
         let Some(element) = next_undecided(known, attempts) else { return Ok(ending(known)) };

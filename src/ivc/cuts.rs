@@ -29,6 +29,8 @@ pub(super) struct CutFinder<'u> {
     rotation: Rotation<'u>,
     /// Made when needed, and again after a query that was too hard.
     refuter: Option<Refuter<'u>>,
+    /// A query of this length was too hard, so such counterexamples are left to the engines.
+    too_deep: usize,
 }
 
 impl<'u> CutFinder<'u> {
@@ -39,6 +41,7 @@ impl<'u> CutFinder<'u> {
             replayer: Replayer::new(universe, known.subject.goal, &effort.budget),
             rotation: Rotation::new(known, universe, &universe.elements),
             refuter: None,
+            too_deep: usize::MAX,
         }
     }
 
@@ -111,14 +114,19 @@ impl<'u> CutFinder<'u> {
         loose: &ElementSet,
         length: usize,
     ) -> Result<Option<Violation>, Stop> {
+        if length >= self.too_deep {
+            return Ok(None);
+        }
         let budget = &self.effort.budget;
         let mut refuter = match self.refuter.take() {
             Some(refuter) => refuter,
-            None => Refuter::new(known.subject, self.universe, &(&self.universe.elements - known.must()), budget)?,
+            None => Refuter::new(known.subject, self.universe, &(&self.universe.elements - known.must()), self.effort)?,
         };
-        refuter.limit(self.effort.one_attempt());
         let loose = |element: ElementId| loose.contains(&element);
-        let Some(run) = budget.unless_too_hard(refuter.refute(enabled, length, loose))? else { return Ok(None) };
+        let Some(run) = budget.unless_too_hard(refuter.refute(enabled, length, loose))? else {
+            self.too_deep = length.max(SHALLOW + 1);
+            return Ok(None);
+        };
         self.refuter = Some(refuter);
         run.map(|run| self.replayer.confirm(&run, loose, length)).transpose()
     }

@@ -2,7 +2,7 @@
 
 use crate::smt::{Budget, Stop};
 use crate::tuning::Work;
-use crate::tuning::cores::REPROOF_PART;
+use crate::tuning::cores::{DEEP_QUERY_PART, REPROOF_PART, SHALLOW};
 
 /// How a search ended, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,5 +38,10 @@ impl Effort {
     /// The budget for one question of many, so that a hard one leaves work for the others.
     pub fn one_attempt(&self) -> Budget {
         self.budget.with_work(self.work / REPROOF_PART)
+    }
+
+    /// The budget for one look for a counterexample of `length` steps.
+    pub fn one_query(&self, length: usize) -> Budget {
+        if length <= SHALLOW { self.one_attempt() } else { self.budget.with_work(self.work / DEEP_QUERY_PART) }
     }
 }

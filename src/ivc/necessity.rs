@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::effort::Effort;
 use super::knowledge::Knowledge;
 use super::refute::Refuter;
 use super::replay::Replayer;
 use super::without;
-use crate::smt::{Budget, Stop};
+use crate::smt::Stop;
 use crate::system::{ElementId, ElementSet, Slice, Violation};
 use crate::tuning::Technique;
 
@@ -15,7 +16,7 @@ pub(super) fn show_necessary(
     known: &mut Knowledge,
     elements: &ElementSet,
     enabled: &ElementSet,
-    budget: &Budget,
+    effort: &Effort,
 ) -> Result<(), Stop> {
     let undecided = &known.undecided_in(enabled) & elements;
     if undecided.is_empty() {
@@ -23,10 +24,10 @@ pub(super) fn show_necessary(
     }
     let (subject, universe) = (known.subject, known.universe.clone());
     let slice = subject.slice(enabled);
-    let mut replayer = Replayer::new(&universe, subject.goal, budget);
+    let mut replayer = Replayer::new(&universe, subject.goal, &effort.budget);
     let mut rotation = Rotation::new(known, &slice, enabled);
     rotation.undecided.clone_from(&undecided);
-    let mut refuter = Refuter::new(subject, &slice, &undecided, budget)?;
+    let mut refuter = Refuter::new(subject, &slice, &undecided, effort)?;
     for length in [1, known.depth()] {
         // Rotation carries a counterexample downstream.
         for element in slice.elements_upstream_first() {

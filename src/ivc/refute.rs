@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use super::effort::Effort;
 use super::subject::Subject;
 use crate::prove::{Start, Unrolling};
-use crate::smt::{Budget, Stop, Switch, all_of, any_of};
+use crate::smt::{Stop, Switch, all_of, any_of};
 use crate::system::{ElementId, ElementSet, Slice, TermId, Trace};
 
 pub(super) struct Refuter<'a> {
     unrolling: Unrolling<'a>,
+    effort: &'a Effort,
     goal: TermId,
     /// By length: assumes that the goal fails within so many steps.
     fails_within: BTreeMap<usize, Switch>,
@@ -22,15 +24,11 @@ impl<'a> Refuter<'a> {
         subject: Subject<'a>,
         slice: &'a Slice<'a>,
         switched: &ElementSet,
-        budget: &Budget,
+        effort: &'a Effort,
     ) -> Result<Self, Stop> {
+        let budget = &effort.budget;
         let unrolling = Unrolling::with_switches(subject.solvers, "necessity", slice, Start::AtInit, switched, budget)?;
-        Ok(Self { unrolling, goal: subject.goal, fails_within: BTreeMap::new(), safe: Vec::new() })
-    }
-
-    /// Sets the budget of the queries to come.
-    pub fn limit(&mut self, budget: Budget) {
-        self.unrolling.solver.budget = budget;
+        Ok(Self { unrolling, effort, goal: subject.goal, fails_within: BTreeMap::new(), safe: Vec::new() })
     }
 
     /// A run of the `enabled` elements on which the goal fails within `length` steps. It has the values of the inputs
@@ -45,6 +43,7 @@ impl<'a> Refuter<'a> {
             return Ok(None);
         }
         let unrolling = &mut self.unrolling;
+        unrolling.solver.budget = self.effort.one_query(length);
         let fails = *self.fails_within.entry(length).or_insert_with(|| {
             unrolling.extend_to(length);
             // The run need not go on after the failure.

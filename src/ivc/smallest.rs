@@ -22,6 +22,12 @@ pub(super) fn smallest_core(known: &mut Knowledge, effort: &Effort) -> Result<En
     loop {
         let cuts = known.cuts().iter().map(|cut| &cut.elements);
         let mut seed = hitting.first_smallest(cuts, known.best().elements.len(), &effort.budget)?;
+        log::debug!(
+            "core: at least {} and at most {} elements, by {} cuts",
+            seed.len(),
+            known.best().elements.len(),
+            known.cuts().len()
+        );
         if seed == known.best().elements {
             return Ok(Ending::Complete);
         }
@@ -44,7 +50,7 @@ pub(super) fn smallest_core(known: &mut Knowledge, effort: &Effort) -> Result<En
 /// Whether the elements that are in every core suffice for the known proof. Most goals have only one minimal core.
 fn has_one_core(known: &mut Knowledge, effort: &Effort) -> Result<bool, Stop> {
     let (universe, best) = (known.universe.clone(), known.best().clone());
-    let shown = show_necessary(known, &best.elements, &universe.elements, &effort.budget);
+    let shown = show_necessary(known, &best.elements, &universe.elements, effort);
     effort.budget.unless_too_hard(shown)?;
     let must = known.must().clone();
     if must == best.elements {

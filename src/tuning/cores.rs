@@ -25,10 +25,10 @@ pub const URGENCY: u32 = 3;
 /// What making one counterexample plain may take.
 pub const PLAIN_TRACE: Work = 2_000_000;
 
-/// What each query-bound step towards a first core may take. Beyond it, the slice has to serve as the core.
-pub const FIRST_CORE: Work = 2_000_000;
+/// What finding a first core may take, and its check as much. Beyond it, the slice has to serve as the core.
+pub const FIRST_CORE: Work = 1_500_000;
 /// What the search for one goal's canonical core may take.
-pub const CANONICAL_CORE: Work = 1_500_000;
+pub const CANONICAL_CORE: Work = 2_000_000;
 /// Both grow by this many times the work of the goal's proof.
 pub const TIMES_THE_PROOF: Work = 2;
 
@@ -44,6 +44,8 @@ pub const REPROOF_PART: Work = 4;
 
 /// The first look for counterexamples goes this deep.
 pub const SHALLOW: usize = 3;
+/// A deeper look may take this part of a turn. Beyond it, PDR is the faster way to a counterexample.
+pub const DEEP_QUERY_PART: Work = 10;
 /// Idle steps are taken out of the first so many steps of a counterexample.
 pub const LONGEST_THINNED: usize = 64;
 /// How many of the latest invariants serve as candidates for a re-proof.

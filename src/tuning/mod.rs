@@ -19,8 +19,10 @@ pub(crate) mod work {
     pub const PER_QUERY: Work = 300;
     /// A query costs one more unit for so many bytes of its dialogue.
     pub const BYTES_PER_UNIT: Work = 32;
-    /// A query that takes longer has stalled. Only the clock can tell what it costs from then on.
+    /// A query that takes longer has stalled. Only its time can tell what it costs from then on.
     pub const STALL: Duration = Duration::from_millis(50);
+    /// Beside its processor time, this part of the wait counts, since the solver may be a script that only waits itself.
+    pub const WAIT_DIVISOR: u32 = 8;
 
     /// The evaluator does so many operations in a unit.
     const OPERATIONS_PER_UNIT: usize = 50;

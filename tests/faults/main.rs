@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 pub mod common;
 
+mod delays;
 mod failures;
 mod files;
 mod lies;

@@ -86,6 +86,9 @@ def misbehave(line):
     elif fault == "think":
         work(1.5)
         say(ask(line))
+    elif fault == "delay":
+        time.sleep(random.Random(f"{when} {note('delays')}").random() * 0.08)
+        say(ask(line))
     elif fault == "await-rival":
         while not os.path.exists(os.path.join(state, "rival")):
             work(0.05)

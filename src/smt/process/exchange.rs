@@ -19,6 +19,8 @@ pub(in crate::smt) struct Exchange {
     bytes_received: usize,
     running_time: Duration,
     silent_time: Duration,
+    /// As last seen, once the solver has stalled.
+    processor_time: Option<Duration>,
     watch: IdleWatch,
 }
 
@@ -33,6 +35,7 @@ impl Exchange {
             bytes_received: 0,
             running_time: Duration::ZERO,
             silent_time: Duration::ZERO,
+            processor_time: None,
             watch: IdleWatch::default(),
         }
     }
@@ -101,11 +104,18 @@ impl Exchange {
             }
             self.silent_time += waited;
             if self.silent_time > work::STALL {
-                budget.charge(work::of_stall(waited));
+                budget.charge(work::of_stall(self.time_used(waited)));
             }
         }
         self.bytes_received += received.len();
         self.process.reader.feed(received);
         Ok(())
+    }
+
+    /// What a stalled solver has used while it was `waited` for. On a busy machine that is less than the wait.
+    fn time_used(&mut self, waited: Duration) -> Duration {
+        let Some(now) = self.process.processor_time() else { return waited };
+        let before = self.processor_time.replace(now).unwrap_or(now);
+        now.saturating_sub(before) + waited / work::WAIT_DIVISOR
     }
 }
