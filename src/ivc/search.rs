@@ -13,7 +13,7 @@ use super::{Core, Cores, Mode};
 use crate::prove::Proof;
 use crate::smt::{Budget, Stop};
 use crate::system::ElementSet;
-use crate::tuning::cores::{CANONICAL_CORE, DELETION_PART, FIRST_CORE, TIMES_THE_PROOF};
+use crate::tuning::cores::{CANONICAL_CORE, DELETION_PART, FIRST_CORE, LONGEST_PROOF, TIMES_THE_PROOF};
 use crate::tuning::{Technique, Work};
 
 /// What is to be found for a valid goal.
@@ -63,6 +63,7 @@ impl<'a> CoreSearch<'a> {
     /// `on_core` hears of each checked core.
     pub fn new(subject: Subject<'a>, wanted: Wanted, proof_work: Work, on_core: impl Fn(Core) + Send + 'a) -> Self {
         let known = Knowledge::new(subject, Box::new(on_core));
+        let proof_work = proof_work.min(LONGEST_PROOF);
         Self { known, wanted, proof_work, attempts: Attempts::new(), shown: Shown::Nothing, granted: 0 }
     }
 

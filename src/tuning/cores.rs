@@ -30,7 +30,9 @@ pub const FIRST_CORE: Work = 1_500_000;
 /// What the search for one goal's canonical core may take.
 pub const CANONICAL_CORE: Work = 2_000_000;
 /// Both grow by this many times the work of the goal's proof.
-pub const TIMES_THE_PROOF: Work = 2;
+pub const TIMES_THE_PROOF: Work = 3;
+/// A longer proof counts as this much, so that a default run ends soon after its last verdict.
+pub const LONGEST_PROOF: Work = 3_000_000;
 
 /// With several goals, the searches take turns, the first of this much.
 pub const FIRST_TURN: Work = 100_000;
@@ -38,9 +40,9 @@ pub const TURN_GROWTH: Work = 4;
 /// Once the turns of all goals have taken this much, the default mode grants no further ones but the first.
 pub const ALL_TURNS: Work = 10_000_000;
 /// The hitting sets get all of a turn but this part, which is kept for making the best core minimal.
-pub const DELETION_PART: Work = 4;
+pub const DELETION_PART: Work = 3;
 /// Where other sets wait, one re-proof may take this part of a turn.
-pub const REPROOF_PART: Work = 4;
+pub const REPROOF_PART: Work = 3;
 
 /// The first look for counterexamples goes this deep.
 pub const SHALLOW: usize = 3;
