@@ -32,7 +32,7 @@ pub(crate) fn diagnostic(source: Option<&Source>, given: &lustre::Diagnostic) ->
 
 fn span(source: &Source, bytes: lustre::Span) -> Span {
     let (start, end) = (source.position(bytes.start), source.position(bytes.end));
-    Span { line: start.line, column: start.column, end_line: end.line, end_column: end.column }
+    Span { include: None, line: start.line, column: start.column, end_line: end.line, end_column: end.column }
 }
 
 pub(super) fn value(ty: &ScalarType, value: &Value) -> String {
@@ -65,6 +65,7 @@ impl Describer<'_> {
                 span: Some(self.span(origin.span)),
                 node: origin.node.clone(),
                 instance: Some(origin.instance.clone()).filter(|instance| !instance.is_empty()),
+                item: None,
             });
         }
         elements

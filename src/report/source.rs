@@ -120,7 +120,7 @@ mod tests {
     use super::*;
 
     fn text_at(source: &str, [line, column, end_line, end_column]: [u32; 4]) -> Option<&str> {
-        let span = Span { line, column, end_line, end_column };
+        let span = Span { include: None, line, column, end_line, end_column };
         Source::new(source).range(span).map(|range| &source[range])
     }
 

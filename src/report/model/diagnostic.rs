@@ -21,6 +21,9 @@ pub(crate) mod codes {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Span {
+    /// The position of its file among the model's `includes`, from 0. The model's own file has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub include: Option<u32>,
     /// The line of the first character.
     pub line: u32,
     /// The column of the first character.
@@ -82,7 +85,7 @@ pub struct Diagnostic {
     /// What to do about it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub help: Option<String>,
-    /// The property that it concerns.
+    /// The property that it concerns, by its label.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub property: Option<String>,
     /// The elements that explain it, such as the assertions that contradict each other.

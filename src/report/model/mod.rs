@@ -8,11 +8,13 @@ mod coverage;
 mod diagnostic;
 mod property;
 mod simulation;
+mod sources;
 mod trace;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -20,8 +22,9 @@ pub use branch::{Branch, Reachability, Test};
 pub use coverage::{Coverage, CoverageMeasure, ElementUse, NodeCoverage, Traceability};
 pub(crate) use diagnostic::codes;
 pub use diagnostic::{Diagnostic, Label, Severity, Span};
-pub use property::{Core, CutSet, Property, Seconds, Verdict};
+pub use property::{Core, CutSet, Guarantee, Property, PropertyKind, Reach, Seconds, Verdict};
 pub use simulation::{Conflict, ConflictCell, PropertyFailure, Simulation};
+pub use sources::{Dialect, Include};
 pub use trace::{FalsePart, FunctionRow, FunctionTable, Parameter, Role, Signal, Trace, Witnesses};
 
 /// The version of the JSON result that this release reads and writes.
@@ -100,6 +103,12 @@ pub struct FileReport {
     /// The SHA-256 of the file's bytes, in hexadecimal.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sha256: Option<String>,
+    /// The dialect in which it was read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dialect: Option<Dialect>,
+    /// What made it Kind 2's, as in "a contract", unless the user chose.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dialect_evidence: Option<Label>,
     /// The main node.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub main: Option<String>,
@@ -112,7 +121,7 @@ pub struct FileReport {
     /// Everything that a core may hold, in source order. Names are unique.
     #[serde(default)]
     pub elements: Vec<Element>,
-    /// The names of all properties that were asked for, in the model's order, whichever shard took them.
+    /// The labels of all properties that were asked for, in the model's order, whichever shard took them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub requested: Vec<String>,
     /// The properties that this run checked.
@@ -145,15 +154,44 @@ pub struct FileReport {
     /// Where the solvers' time went.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub statistics: Vec<Statistic>,
-    /// The model's text, to which all spans refer.
+    /// The text of the model's own file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    /// The files that it includes, in the order in which they were read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub includes: Vec<Include>,
 }
 
 impl FileReport {
-    /// The property of this name, if it was checked.
+    /// The first property of this name, or the one that `node::name` stands for, if it was checked.
     pub fn property(&self, name: &str) -> Option<&Property> {
-        self.properties.iter().find(|each| each.name == name)
+        let find = |matches: fn(&Property, &str) -> bool| self.properties.iter().find(|each| matches(each, name));
+        find(|each, name| each.name == name).or_else(|| find(|each, name| each.qualified_name() == name))
+    }
+
+    /// How the rest of this result refers to a property: by its name, or as `node::name` if several nodes have one
+    /// of that name.
+    pub fn label(&self, property: &Property) -> String {
+        let qualified = property.qualified_name();
+        let is_namesake = |other: &Property| other.name == property.name && other.node != property.node;
+        let repeats = self.requested.contains(&qualified) || self.properties.iter().any(is_namesake);
+        if repeats { qualified } else { property.name.clone() }
+    }
+
+    /// The label of each property, in linear time.
+    pub(crate) fn labels(&self) -> Vec<String> {
+        // The namesake may be in another shard, and then only `requested` tells.
+        let requested: FxHashSet<&String> = self.requested.iter().collect();
+        let mut nodes: FxHashMap<&str, FxHashSet<&str>> = FxHashMap::default();
+        for property in &self.properties {
+            nodes.entry(&property.name).or_default().insert(&property.node);
+        }
+        let label = |property: &Property| {
+            let qualified = property.qualified_name();
+            let repeats = requested.contains(&qualified) || nodes[property.name.as_str()].len() > 1;
+            if repeats { qualified } else { property.name.clone() }
+        };
+        self.properties.iter().map(label).collect()
     }
 
     /// How many properties have this verdict.
@@ -217,12 +255,15 @@ pub struct Element {
     /// Its whole text in the source.
     #[serde(flatten)]
     pub span: Option<Span>,
-    /// The node that it is written in.
+    /// The node that it is written in, or whose contract imports it.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub node: String,
     /// The instance of that node, as in `mid~0.leaf~1`. The main node has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub instance: Option<String>,
+    /// An assumption or a guarantee: its name within that node, whichever instance this is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub item: Option<String>,
 }
 
 /// The kinds of element.
@@ -239,6 +280,10 @@ pub enum ElementKind {
     Branch,
     /// One operand of a top-level `and`.
     Conjunct,
+    /// An assumption of the analysed node.
+    Assumption,
+    /// A guarantee or an `ensure` of a node that its contract stands for.
+    Guarantee,
 }
 
 impl ElementKind {
@@ -255,6 +300,8 @@ impl fmt::Display for ElementKind {
             Self::Assertion => "assertion",
             Self::Branch => "branch",
             Self::Conjunct => "conjunct",
+            Self::Assumption => "assumption",
+            Self::Guarantee => "guarantee",
         })
     }
 }

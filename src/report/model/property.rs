@@ -31,14 +31,70 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// The answer to a question of reachability.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Reach {
+    /// Some run gets there. The verdict is `valid`.
+    Reachable,
+    /// No run does. The verdict is `invalid`.
+    Unreachable,
+    /// Neither was shown.
+    #[default]
+    Unknown,
+}
+
+impl fmt::Display for Reach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Reachable => "reachable",
+            Self::Unreachable => "unreachable",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+/// The part that a property plays in a contract.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum PropertyKind {
+    /// A guarantee of the analysed node, an `ensure`, or the type of one of its outputs.
+    Guarantee,
+    /// An assumption of a called node, which the caller has to meet.
+    Assumption,
+    /// A question about the modes of a contract that is taken for granted, without the node's body.
+    Modes,
+}
+
+/// A guarantee of a node.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Guarantee {
+    /// The node that gives it.
+    pub node: String,
+    /// The name of the property that proves it, in that node's own analysis.
+    pub name: String,
+}
+
 /// The result for one property.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Property {
     /// Its name, with the instance if it belongs to a called node.
     pub name: String,
+    /// The node whose analysis gave this result. Each pair of node and name stands once.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub node: String,
+    /// The part that it plays in a contract, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kind: Option<PropertyKind>,
     /// The answer.
     pub verdict: Verdict,
+    /// The answer, if this is a question of reachability.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reachability: Option<Reach>,
     /// Where it is stated.
     #[serde(flatten)]
     pub span: Option<Span>,
@@ -57,7 +113,7 @@ pub struct Property {
     /// How many elements its static slice has: those that it depends on by syntax alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slice: Option<usize>,
-    /// Valid: its cores, by size and then source order.
+    /// Valid, or unreachable: its cores, by size and then source order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cores: Vec<Core>,
     /// With `--core all` and `--core smallest`: whether the search was exhaustive.
@@ -84,6 +140,9 @@ pub struct Property {
     /// Invalid: a run that fails at its last step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counterexample: Option<Trace>,
+    /// Reachable: a run that gets there at its last step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub example: Option<Trace>,
     /// Unknown: why, such as `timeout`, `interrupted` or `max-depth`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
@@ -93,6 +152,27 @@ pub struct Property {
     /// Unknown: the steps on which induction last failed. They need not be reachable.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub induction_counterexample: Option<Trace>,
+    /// The called nodes whose bodies refinement brought back for this answer.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub revealed: Vec<String>,
+    /// Proved: the guarantees that the proof takes for granted in place of bodies that the model has.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rests_on: Vec<Guarantee>,
+    /// Proved: those of them, and of the guarantees that they rest on in turn, that this run did not prove.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unproved: Vec<Guarantee>,
+}
+
+impl Property {
+    /// Whether the answer is a proof: it is valid, or unreachable.
+    pub(crate) fn is_proved(&self) -> bool {
+        self.reachability.map_or(self.verdict == Verdict::Valid, |reach| reach == Reach::Unreachable)
+    }
+
+    /// `node::name`.
+    pub(crate) fn qualified_name(&self) -> String {
+        format!("{}::{}", self.node, self.name)
+    }
 }
 
 /// Wall-clock times for one property.
