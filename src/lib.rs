@@ -75,4 +75,4 @@ pub use check::{
     Advice, AdviceError, Cancel, CoreMode, Elements, Engine, Event, Granularity, LoadError, LoadErrorKind, LoadOptions,
     Model, Options, Solver, Vacuity,
 };
-pub use report::model::{FileReport, Verdict};
+pub use report::model::{Dialect, FileReport, Verdict};

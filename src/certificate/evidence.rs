@@ -8,7 +8,7 @@ use crate::prove::{Proof, Verdict};
 use crate::solve::Event;
 use crate::system::Trace;
 
-/// What is known of one model's properties. Clones share it, so it survives a check that is abandoned.
+/// What is known of the properties of one analysis. Clones share it, so it survives a check that is abandoned.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Evidence(Arc<Mutex<BTreeMap<usize, Finding>>>);
 
@@ -38,6 +38,11 @@ impl Evidence {
             (Event::Trace(last), Some(Finding::Invalid(trace))) => trace.clone_from(&last.trace),
             _ => {}
         }
+    }
+
+    /// Drops what is known of the properties with such an index.
+    pub fn forget(&self, is_outdated: impl Fn(usize) -> bool) {
+        self.findings().retain(|&index, _| !is_outdated(index));
     }
 
     /// By index of the property.

@@ -3,6 +3,7 @@
 //! Every later release reads this format. Fields may be added, never changed.
 
 use std::collections::BTreeMap;
+use std::ops::Not;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -35,6 +36,29 @@ pub(crate) struct ModelIdentity {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub elements: Option<String>,
     pub granularity: String,
+    /// One without it is JKind's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dialect: Option<String>,
+    /// The digest of each included file's text, in the order in which they are read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub includes: Vec<String>,
+    #[serde(flatten)]
+    pub analysis: AnalysisFlags,
+}
+
+/// In Kind 2's dialect, what decides the system beside the main node.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct AnalysisFlags {
+    /// Whether the claim is about the contract alone.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub modes: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub modular: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub compositional: bool,
+    /// The nodes that got their bodies back.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub revealed: Vec<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

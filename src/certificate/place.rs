@@ -40,7 +40,8 @@ impl<'a> Places<'a> {
     pub fn survey(parent: &'a Path, model: &ModelIdentity) -> Self {
         let (mut earlier, mut stale) = (FxHashMap::default(), Vec::new());
         for Certificate { folder, manifest } in within(parent).filter(|it| it.manifest.model.name == model.name) {
-            if manifest.model.sha256 != model.sha256 {
+            let is_alike = manifest.model.dialect == model.dialect;
+            if manifest.model.sha256 != model.sha256 || (is_alike && manifest.model.includes != model.includes) {
                 stale.push(folder);
             } else if manifest.model.main == model.main {
                 earlier.entry(manifest.property).or_insert(folder);

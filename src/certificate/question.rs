@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::manifest::{FORMAT, Induction, ModelIdentity, Run};
+use super::manifest::{AnalysisFlags, FORMAT, Induction, ModelIdentity, Run};
 use super::script::{Layout, Script};
 use crate::lower::{InvariantReader, Lowered};
 use crate::lustre::Source;
@@ -105,6 +105,14 @@ impl Question<'_> {
             format!("; elements: {}, by {}", model.elements.as_deref().unwrap_or("default"), model.granularity),
             format!("; property: {property}"),
         ];
+        // A script in JKind's dialect starts as it always has.
+        if let Some(dialect) = model.dialect.as_deref().filter(|&dialect| dialect != "jkind") {
+            let AnalysisFlags { modes, modular, compositional, revealed } = &model.analysis;
+            lines.push(format!("; dialect: {dialect}"));
+            lines.extend(model.includes.iter().map(|digest| format!("; includes: {digest}")));
+            lines.push(format!("; modes: {modes}; modular: {modular}; compositional: {compositional}"));
+            lines.push(format!("; revealed: {{{}}}", revealed.join(", ")));
+        }
         let core_line = |core: &[String]| format!("; core: {{{}}}", core.join(", "));
         match self {
             Self::Base(induction) | Self::Step(induction) => {

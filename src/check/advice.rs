@@ -12,14 +12,14 @@ use std::sync::Arc;
 use flate2::Compression;
 use flate2::read::MultiGzDecoder;
 use flate2::write::GzEncoder;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Model;
 use crate::lower::{self, Lowered};
 use crate::lustre::{decode, limits, parse};
-use crate::report::model::{FileReport, Verdict};
+use crate::report::model::{FileReport, Property, Verdict};
 use crate::report::write_atomically;
-use crate::system::{System, TermId};
+use crate::system::{System, TermId, VarId};
 
 const HEADER: &str = "-- Pith advice, format ";
 const FORMAT: &str = "1";
@@ -80,17 +80,22 @@ impl Advice {
 
     /// As [`Self::learned`], with what `earlier` may have said about properties that this run did not settle.
     pub(crate) fn learned_after(model: &Model, result: &FileReport, earlier: Option<&Self>) -> Self {
-        let system = model.system();
-        let valid = || result.properties.iter().filter(|property| property.verdict == Verdict::Valid);
         let mut invariants = Vec::new();
-        for property in valid() {
-            invariants.extend(property.invariants.iter().flatten().cloned());
-            invariants.extend(property.cores.iter().flat_map(|core| core.invariants.iter().cloned()));
-            invariants.push(property.name.clone());
-        }
-        let settled = valid().count() + result.count(Verdict::Invalid);
-        if let Some(earlier) = earlier.filter(|_| settled < system.properties.len()) {
-            invariants.extend(earlier.candidates(system).into_iter().map(|term| lower::print_term(system, term)));
+        let settled = result.count(Verdict::Valid) + result.count(Verdict::Invalid);
+        for analysis in model.analyses() {
+            let (system, node) = (analysis.system(), analysis.describer().node);
+            let variables: FxHashMap<&str, VarId> =
+                system.properties.iter().map(|it| (it.name.as_str(), it.variable)).collect();
+            let is_own = |property: &&Property| property.node == node || property.node.is_empty();
+            for property in result.properties.iter().filter(is_own).filter(|property| property.is_proved()) {
+                let Some(&variable) = variables.get(&*property.name) else { continue };
+                invariants.extend(property.invariants.iter().flatten().cloned());
+                invariants.extend(property.cores.iter().flat_map(|core| core.invariants.iter().cloned()));
+                invariants.push(system.variable(variable).name.clone());
+            }
+            if let Some(earlier) = earlier.filter(|_| settled < model.properties().len()) {
+                invariants.extend(earlier.candidates(system).into_iter().map(|term| lower::print_term(system, term)));
+            }
         }
         Self { text: node(model, &invariants).into() }
     }
@@ -109,14 +114,17 @@ impl Advice {
 }
 
 fn node(model: &Model, invariants: &[String]) -> String {
-    let Lowered { system, origins, .. } = model.describer().lowered;
     let mut text = format!("{HEADER}{FORMAT}\nnode main() returns ();\n");
-    if !system.variables.is_empty() {
-        text += "var\n";
-    }
-    // JKind drops the invariants over an enum that is declared as anything else.
-    for (variable, origin) in system.variables.iter().zip(&origins.variables) {
-        let _ = writeln!(text, "  {} : {};", variable.name, origin.ty);
+    let mut declared = FxHashSet::default();
+    for analysis in model.analyses() {
+        let Lowered { system, origins, .. } = analysis.describer().lowered;
+        // JKind drops the invariants over an enum that is declared as anything else.
+        for (variable, origin) in system.variables.iter().zip(&origins.variables) {
+            let heading = if declared.is_empty() { "var\n" } else { "" };
+            if declared.insert(variable.name.clone()) {
+                let _ = writeln!(text, "{heading}  {} : {};", variable.name, origin.ty);
+            }
+        }
     }
     text += "let\n  --%MAIN;\n";
     let mut seen = FxHashSet::default();

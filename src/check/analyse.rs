@@ -8,6 +8,7 @@ use super::supervise::{Limit, Sink};
 use super::{CoreMode, Engine, Model, Options, solver, vacuity};
 use crate::certificate::Evidence;
 use crate::ivc::{Mode, Wanted};
+use crate::lower::PropertyKind;
 use crate::prove::{self, Settings, Verdict};
 use crate::report::model::{SolverVersion, Statistic};
 use crate::smt::{Budget, Logic, Solvers};
@@ -46,7 +47,13 @@ pub(super) fn run(
                 evidence.note(taken[place], &event);
             }
             if let Event::Verdict(verdict) = &event {
-                if let Verdict::Valid(_, proof) = verdict {
+                // What a type or a callee demands is no requirement that its author could have got wrong.
+                if let Verdict::Valid(_, proof) = verdict
+                    && matches!(
+                        model.describer().lowered.origins.properties[taken[place]].kind,
+                        PropertyKind::Stated | PropertyKind::Guarantee
+                    )
+                {
                     proofs.add(system, taken[place], proof);
                 }
                 unsettled -= 1;

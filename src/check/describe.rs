@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use super::model::{Text, Unit};
+use super::names::Names;
 use crate::ivc;
-use crate::lower::{self, Formula, Lowered, ScalarType};
+use crate::lower::{self, Analysis, Formula, Lowered, PropertyKind, ScalarType, Subject};
+use crate::lustre::ast::Ast;
 use crate::lustre::{self, Source};
 use crate::report::model::{
-    Core, Diagnostic, Element, ElementKind, FalsePart, FunctionRow, FunctionTable, Label, Parameter, Property, Role,
-    Severity, Signal, Span, Trace,
+    self, Core, Diagnostic, Element, ElementKind, FalsePart, FunctionRow, FunctionTable, Guarantee, Label, Parameter,
+    Property, Reach, Role, Severity, Signal, Span, Trace,
 };
 use crate::report::one_line;
 use crate::system::{self, ElementId, FunctionId, Op, Simulator, Slice, TermId, Value, VarId};
@@ -30,9 +33,9 @@ pub(crate) fn diagnostic(source: Option<&Source>, given: &lustre::Diagnostic) ->
     }
 }
 
-fn span(source: &Source, bytes: lustre::Span) -> Span {
+pub(super) fn span(source: &Source, bytes: lustre::Span) -> Span {
     let (start, end) = (source.position(bytes.start), source.position(bytes.end));
-    Span { include: None, line: start.line, column: start.column, end_line: end.line, end_column: end.column }
+    Span { include: start.include, line: start.line, column: start.column, end_line: end.line, end_column: end.column }
 }
 
 pub(super) fn value(ty: &ScalarType, value: &Value) -> String {
@@ -43,9 +46,30 @@ pub(super) fn value(ty: &ScalarType, value: &Value) -> String {
 pub(crate) struct Describer<'a> {
     pub(crate) source: &'a Source,
     pub(crate) lowered: &'a Lowered,
+    /// The node under analysis.
+    pub(crate) node: &'a str,
+    pub(super) file_names: &'a Names,
+    pub(super) analysis: &'a Analysis,
+    pub(super) ast: &'a Ast,
 }
 
-impl Describer<'_> {
+impl<'a> Describer<'a> {
+    pub(super) fn new(text: &'a Text, file_names: &'a Names, unit: &'a Unit) -> Self {
+        Self {
+            source: &text.source,
+            lowered: &unit.lowered,
+            node: text.program.node_name(unit.analysis.top),
+            file_names,
+            analysis: &unit.analysis,
+            ast: &text.program.ast,
+        }
+    }
+
+    /// Whether the system's property is the negation of a question of reachability.
+    pub(crate) fn is_reachability(self, property: usize) -> bool {
+        self.lowered.origins.properties[property].kind == PropertyKind::Reachability
+    }
+
     pub(crate) fn span(self, bytes: lustre::Span) -> Span {
         span(self.source, bytes)
     }
@@ -55,17 +79,19 @@ impl Describer<'_> {
         let mut elements = Vec::with_capacity(system.elements.len());
         for (element, origin) in system.elements.iter().zip(&origins.elements) {
             elements.push(Element {
-                name: element.name.clone(),
+                name: self.file_names.element(self.node, &element.name),
                 kind: match element.kind {
                     system::ElementKind::Equation => ElementKind::Equation,
                     system::ElementKind::Assertion => ElementKind::Assertion,
                     system::ElementKind::Branch => ElementKind::Branch,
                     system::ElementKind::Conjunct => ElementKind::Conjunct,
+                    system::ElementKind::Assumption => ElementKind::Assumption,
+                    system::ElementKind::Guarantee => ElementKind::Guarantee,
                 },
                 span: Some(self.span(origin.span)),
                 node: origin.node.clone(),
+                item: origin.item.map(|item| element.name[item.name_start..].to_owned()),
                 instance: Some(origin.instance.clone()).filter(|instance| !instance.is_empty()),
-                item: None,
             });
         }
         elements
@@ -90,7 +116,10 @@ impl Describer<'_> {
     }
 
     pub(crate) fn names<'e>(self, elements: impl IntoIterator<Item = &'e ElementId>) -> Vec<String> {
-        elements.into_iter().map(|&element| self.lowered.system.element(element).name.clone()).collect()
+        elements
+            .into_iter()
+            .map(|&element| self.file_names.element(self.node, &self.lowered.system.element(element).name))
+            .collect()
     }
 
     /// A term as Lustre.
@@ -116,10 +145,45 @@ impl Describer<'_> {
         one_line(self.source.slice(bytes), 60)
     }
 
+    pub(crate) fn node_names<'n>(self, nodes: impl IntoIterator<Item = &'n usize>) -> Vec<String> {
+        nodes.into_iter().map(|&node| self.ast[self.ast.nodes[node].signature.name].to_owned()).collect()
+    }
+
+    /// How the rest of a result refers to the property with this name.
+    pub(super) fn label(self, name: &str) -> String {
+        self.file_names.label(self.node, name)
+    }
+
+    /// The guarantees of hidden bodies that a proof may use, if it has these cores. Without any it may use all.
+    pub(super) fn rests_on(self, cores: &[ivc::Core]) -> Vec<Guarantee> {
+        let Lowered { system, origins, .. } = self.lowered;
+        if origins.hidden.is_empty() {
+            return Vec::new();
+        }
+        let mut used = origins.fixed_guarantees.clone();
+        for ((element, origin), id) in system.elements.iter().zip(&origins.elements).zip((0..).map(ElementId)) {
+            let is_used = cores.is_empty() || cores.iter().any(|core| core.elements.contains(&id));
+            if let Some(item) = origin.item.filter(|item| item.hides_body && is_used) {
+                used.insert((origin.node.clone(), element.name[item.name_start..].to_owned()));
+            }
+        }
+        used.into_iter().map(|(node, name)| Guarantee { node, name }).collect()
+    }
+
     /// A property before anything is known about it.
     pub(crate) fn open_property(self, index: usize) -> Property {
+        let kind = match self.lowered.origins.properties[index].kind {
+            _ if self.analysis.subject == Subject::Modes => Some(model::PropertyKind::Modes),
+            PropertyKind::Guarantee => Some(model::PropertyKind::Guarantee),
+            PropertyKind::Assumption => Some(model::PropertyKind::Assumption),
+            _ => None,
+        };
         Property {
             name: self.lowered.system.properties[index].name.clone(),
+            node: self.node.to_owned(),
+            kind,
+            reachability: self.is_reachability(index).then_some(Reach::Unknown),
+            revealed: self.node_names(&self.analysis.revealed),
             span: Some(self.span(self.lowered.origins.property_span(index))),
             ..Property::default()
         }

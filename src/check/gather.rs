@@ -68,6 +68,7 @@ pub(super) fn gather(
 ) -> FileReport {
     let count = file.properties.len();
     let mut gatherer = Gatherer {
+        labels: file.labels(),
         file,
         observer,
         finished: vec![false; count],
@@ -85,6 +86,7 @@ pub(super) fn gather(
 
 struct Gatherer<'a> {
     file: FileReport,
+    labels: Vec<String>,
     observer: &'a mut dyn FnMut(Event<'_>),
     finished: Vec<bool>,
     /// The depth that was last announced, and the open properties that have not got beyond it.
@@ -109,13 +111,13 @@ impl Gatherer<'_> {
             }
             Some(News::Verdict(place, property)) => {
                 properties[place] = property;
-                if properties[place].verdict == Verdict::Valid {
+                if properties[place].verdict == Verdict::Valid && properties[place].reachability.is_none() {
                     observer(Event::Verdict(&properties[place]));
                 }
                 self.advance(place);
             }
             Some(News::Core { place, core, is_one_of_all }) => {
-                let Property { name, cores, .. } = &mut properties[place];
+                let (name, cores) = (&self.labels[place], &mut properties[place].cores);
                 if is_one_of_all && core.minimal && !cores.contains(&core) {
                     let number = cores.iter().filter(|core| core.minimal).count() + 1;
                     observer(Event::Core { property: name, number, core: &core });
@@ -173,7 +175,7 @@ impl Gatherer<'_> {
                 return;
             }
             self.depth += 1;
-            let names: Vec<&str> = open.iter().map(|&place| properties[place].name.as_str()).collect();
+            let names: Vec<&str> = open.iter().map(|&place| self.labels[place].as_str()).collect();
             (self.observer)(Event::Depth { true_for: self.depth, open: &names });
         }
     }

@@ -9,10 +9,14 @@ mod branches;
 mod describe;
 mod faults;
 mod gather;
+mod load;
 mod model;
+mod names;
 mod options;
+mod refinement;
 mod reporter;
 mod select;
+mod sequence;
 mod simulate;
 mod solver;
 mod supervise;
@@ -21,8 +25,10 @@ mod vacuity;
 pub use advice::{Advice, AdviceError};
 pub(crate) use branches::BRANCH_CODES;
 pub use gather::Event;
-pub(crate) use model::UNREAD;
-pub use model::{LoadError, LoadErrorKind, Model};
+pub(crate) use load::UNREAD;
+pub use load::{LoadError, LoadErrorKind};
+pub use model::Model;
+pub(crate) use options::Purpose;
 pub use options::{CoreMode, Elements, Engine, Granularity, LoadOptions, Options, Solver, Vacuity};
 pub(crate) use select::Selection;
 pub(crate) use solver::{Resources, solvers};
@@ -84,30 +90,15 @@ impl Model {
         FileReport { seconds: Some(limit.start.elapsed().as_secs_f64()), ..result }
     }
 
-    /// `evidence` gets what certificates are made of.
+    /// `evidence` gets what certificates are made of, for each analysis.
     pub(crate) fn check_selection(
         &self,
         selection: Selection,
         options: &Options,
         limit: &Limit,
-        evidence: Option<Evidence>,
+        evidence: Option<&mut Vec<(Model, Evidence)>>,
         observer: &mut dyn FnMut(Event<'_>),
     ) -> FileReport {
-        let describer = self.describer();
-        let name = |&index: &usize| self.system().properties[index].name.clone();
-        let file = FileReport {
-            requested: selection.requested.iter().map(name).collect(),
-            properties: selection.taken.iter().map(|&index| describer.open_property(index)).collect(),
-            reproducible: Some(selection.taken.is_empty()),
-            ..self.outline().clone()
-        };
-        if selection.taken.is_empty() {
-            return file;
-        }
-        let (model, options, own_limit) = (self.clone(), options.clone(), limit.clone());
-        let analysis = move |send: &supervise::Sink<_>| {
-            analyse::run(&model, &selection.taken, &options, &own_limit, evidence.as_ref(), send)
-        };
-        gather::gather(file, limit, analysis, observer)
+        sequence::run(self, &selection, options, limit, evidence, observer)
     }
 }

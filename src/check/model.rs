@@ -1,147 +1,149 @@
-//! From a file to a model that is ready to check.
+//! A model that is ready to check: its text, and a transition system for each analysis that it calls for.
+//!
+//! JKind's dialect has one analysis. Kind 2's has one for each top node, and another for its modes.
 
 use std::fmt;
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
 use std::sync::Arc;
 
-use sha2::{Digest, Sha256};
+use rustc_hash::FxHashSet;
 
 use super::describe::{self, Describer};
-use super::supervise::{Limit, Lost, supervise};
-use super::{Elements, Granularity, LoadOptions, batch};
-use crate::lower::{self, Lowered};
+use super::names::Names;
+use crate::lower::{self, Analysis, Lowered};
 use crate::lustre::{self, Program, Source, limits};
-use crate::report::model::{Diagnostic, FileReport, Severity};
-use crate::smt::Stop;
+use crate::report::model::{Diagnostic, FileReport};
 use crate::system::System;
-
-/// The code of the warning that a file was not read in time.
-pub(crate) const UNREAD: &str = "not-read";
 
 /// A Lustre program without errors, ready to check. Clones are cheap.
 #[derive(Clone)]
-pub struct Model(Arc<Parts>);
+pub struct Model {
+    file: Arc<File>,
+    /// The analysis that the methods on one system are about. It is the last, unless it was chosen.
+    unit: Arc<Unit>,
+}
 
-struct Parts {
-    source: Source,
-    program: Program,
-    options: lower::Options,
-    lowered: Lowered,
+pub(super) struct Text {
+    pub source: Source,
+    pub program: Program,
+    pub options: lower::Options,
+}
+
+struct File {
+    text: Text,
+    units: Vec<Arc<Unit>>,
+    names: Names,
     outline: FileReport,
 }
 
-/// Why a model cannot be checked. It displays as a line for each error.
-#[derive(Clone, Debug)]
-pub struct LoadError {
-    kind: LoadErrorKind,
-    report: Box<FileReport>,
+/// An analysis with its system.
+pub(super) struct Unit {
+    pub analysis: Analysis,
+    pub lowered: Lowered,
 }
 
-/// The stage at which loading failed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum LoadErrorKind {
-    /// There is no such file.
-    NotFound,
-    /// The file cannot be read.
-    Unreadable,
-    /// The text is not Lustre.
-    Syntax,
-    /// The program breaks a rule of the language, or one of Pith's limits.
-    Static,
-    /// No node has the name given for the main one.
-    UnknownMain,
+impl Text {
+    fn lower(&self, analysis: Analysis) -> Result<Unit, lustre::Diagnostic> {
+        Ok(Unit { lowered: lower::lower(&self.source, &self.program, &analysis, &self.options)?, analysis })
+    }
+
+    /// Those of the analyses that have a property, or else the last.
+    pub(super) fn lower_all(&self, analyses: Vec<Analysis>) -> Result<Vec<Unit>, lustre::Diagnostic> {
+        let (mut units, mut size, count) = (Vec::new(), 0, analyses.len());
+        for (position, analysis) in analyses.into_iter().enumerate() {
+            let unit = self.lower(analysis)?;
+            size += unit.lowered.system.variables.len();
+            if size > limits::MODEL_SIZE {
+                return Err(limits::model_too_large(self.program.node(unit.analysis.top).signature.name.span));
+            }
+            if !unit.lowered.system.properties.is_empty() || (units.is_empty() && position + 1 == count) {
+                units.push(unit);
+            }
+        }
+        Ok(units)
+    }
 }
 
 impl Model {
-    /// Reads a model from a file.
-    pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, LoadError> {
-        let (path, mut bytes) = (path.as_ref(), Vec::new());
-        let name = path.display().to_string();
-        match File::open(path).and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)) {
-            Ok(_) => Self::from_bytes(name, &bytes, options),
-            Err(cause) => Err(LoadError::unreadable(path, &cause)),
+    /// There must be a unit. `outline` has what is known of the text.
+    pub(super) fn new(text: Text, units: Vec<Unit>, mut outline: FileReport) -> Self {
+        let names = Names::new(&text.program, &units);
+        let mut warnings: Vec<_> = text.program.warnings.iter().collect();
+        for unit in &units {
+            let describer = Describer::new(&text, &names, unit);
+            describer.add_to(&mut outline);
+            warnings.extend(unit.lowered.warnings.iter().filter(|it| !warnings.contains(it)).collect::<Vec<_>>());
+            outline.main = Some(describer.node.to_owned());
         }
+        outline.diagnostics.extend(warnings.into_iter().map(|it| describe::diagnostic(Some(&text.source), it)));
+        let units: Vec<_> = units.into_iter().map(Arc::new).collect();
+        Self { unit: units[units.len() - 1].clone(), file: Arc::new(File { text, units, names, outline }) }
     }
 
-    /// Reads a model from text. Messages and results call it `name`.
-    pub fn parse(name: &str, text: &str, options: &LoadOptions) -> Result<Self, LoadError> {
-        Self::from_bytes(name.to_owned(), text.as_bytes(), options)
-    }
-
-    /// As [`Self::load`], but gives up at `limit`: a file can be huge, or a pipe that nobody writes to.
-    pub(crate) fn load_within(path: &Path, options: &LoadOptions, limit: &Limit) -> Result<Self, Box<FileReport>> {
-        let (own_path, options, mut loaded) = (path.to_owned(), options.clone(), None);
-        let outcome = if limit.budget.ended() == Some(Stop::Cancelled) {
-            Err(Lost::Overrun)
-        } else {
-            supervise(limit, move |send| send(Self::load(own_path, &options)), |it| loaded = it.or(loaded.take()))
-        };
-        let diagnostic = match (loaded, outcome) {
-            (Some(loaded), _) => return loaded.map_err(|error| error.report),
-            (None, Err(Lost::Crashed(diagnostic))) => *diagnostic,
-            (None, _) => {
-                let message = format!("the run was stopped before `{}` was read", path.display());
-                Diagnostic::new(Severity::Warning, UNREAD, message)
-            }
-        };
-        Err(bare_report(path, diagnostic))
-    }
-
-    fn from_bytes(path: String, bytes: &[u8], load_options: &LoadOptions) -> Result<Self, LoadError> {
-        let sha256 = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-        let mut outline = FileReport { path, sha256: Some(sha256), ..FileReport::default() };
-        let source = match Source::from_bytes(bytes) {
-            Ok(source) => source,
-            Err(error) => return Err(LoadError::new(outline, None, &[error])),
-        };
-        outline.source = Some(source.text().to_owned());
-        let program = match lustre::check(&source, load_options.main.as_deref()) {
-            Ok(program) => program,
-            Err(errors) => return Err(LoadError::new(outline, Some(&source), &errors)),
-        };
-        let options = lowering(load_options);
-        let lowered = match lower::lower(&source, &program, &options) {
-            Ok(lowered) => lowered,
-            Err(error) => return Err(LoadError::new(outline, Some(&source), &[error])),
-        };
-
-        let describer = Describer { source: &source, lowered: &lowered };
-        let warnings = program.warnings.iter().chain(&lowered.warnings);
-        outline.diagnostics = warnings.map(|warning| describe::diagnostic(Some(&source), warning)).collect();
-        outline.main = Some(program.main_name().to_owned());
-        outline.elements = describer.elements();
-        outline.signals = describer.signals();
-        Ok(Self(Arc::new(Parts { source, program, options, lowered, outline })))
-    }
-
-    /// The names of the properties: those of the main node, then those of each instance.
+    /// The names of the properties: those of the main node, then those of each instance. Where several nodes are
+    /// analysed, a name that they share stands as `node::name`.
     pub fn properties(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.system().properties.iter().map(|property| property.name.as_str())
+        self.file.names.properties.iter().map(|property| property.label.as_str())
+    }
+
+    /// The node and the name of each property.
+    pub(crate) fn properties_by_node(&self) -> impl Iterator<Item = (&str, &str)> {
+        let node = |unit: usize| self.program().node_name(self.file.units[unit].analysis.top);
+        self.file.names.properties.iter().map(move |property| (node(property.unit), property.name.as_str()))
     }
 
     /// What is known before any check: the source, the elements, the signals and the warnings.
     pub fn outline(&self) -> &FileReport {
-        &self.0.outline
+        &self.file.outline
+    }
+
+    pub(super) fn names(&self) -> &Names {
+        &self.file.names
+    }
+
+    /// The model as each of its analyses, in order.
+    pub(super) fn analyses(&self) -> impl Iterator<Item = Self> {
+        self.file.units.iter().map(|unit| Self { file: self.file.clone(), unit: unit.clone() })
+    }
+
+    pub(crate) fn analysis(&self) -> &Analysis {
+        &self.unit.analysis
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.file.text.program
+    }
+
+    /// Whether an open property may be tried again with the bodies of some called nodes.
+    pub(crate) fn may_refine(&self) -> bool {
+        self.analysis().modular && self.analysis().compositional && self.program().ast.is_kind2()
+    }
+
+    /// This analysis with the body of one more node.
+    pub(super) fn revealing(&self, node: usize) -> Result<Self, Box<Diagnostic>> {
+        let mut analysis = self.analysis().clone();
+        analysis.revealed.insert(node);
+        let unit = self.file.text.lower(analysis).map_err(|error| self.describe(&error))?;
+        Ok(Self { file: self.file.clone(), unit: Arc::new(unit) })
+    }
+
+    fn describe(&self, diagnostic: &lustre::Diagnostic) -> Box<Diagnostic> {
+        Box::new(describe::diagnostic(Some(&self.file.text.source), diagnostic))
     }
 
     /// The model as Lustre, cut down to `core` and `property`. The variables whose equations go become inputs.
     pub(crate) fn reduce(&self, property: &str, core: &[String]) -> Result<String, Box<Diagnostic>> {
-        let Parts { source, program, options, .. } = &*self.0;
+        let Text { source, program, options } = &self.file.text;
         let core: Vec<&str> = core.iter().map(String::as_str).collect();
-        let reduced = lower::reduce(source, program, options, property, &core);
-        reduced.map_err(|error| Box::new(describe::diagnostic(Some(source), &error)))
+        lower::reduce(source, program, options, property, &core).map_err(|error| self.describe(&error))
     }
 
     pub(super) fn is_sliced(&self) -> bool {
-        self.0.options.slicing
+        self.file.text.options.slicing
     }
 
     /// Whether the elements are exactly the equations and assertions that the user wrote.
     pub(super) fn is_by_statement(&self) -> bool {
-        let Parts { program, options, .. } = &*self.0;
+        let Text { program, options, .. } = &self.file.text;
         let is_annotated = || program.ast.nodes.iter().any(|node| node.ivc.is_some());
         options.granularity == lower::Granularity::Equation
             && (options.elements == lower::Elements::All
@@ -150,22 +152,41 @@ impl Model {
 
     /// The model lowered again with those elements, unless that is over a limit.
     pub(super) fn lower_by_statement(&self) -> Option<Lowered> {
-        let Parts { source, program, options, .. } = &*self.0;
+        let Text { source, program, options } = &self.file.text;
         let (elements, granularity) = (lower::Elements::All, lower::Granularity::Equation);
-        lower::lower(source, program, &lower::Options { elements, granularity, ..*options }).ok()
+        lower::lower(source, program, self.analysis(), &lower::Options { elements, granularity, ..*options }).ok()
     }
 
     /// The error that says how to add a property.
     pub(crate) fn no_properties(&self) -> Diagnostic {
-        describe::diagnostic(Some(&self.0.source), &self.0.program.no_properties())
+        *self.describe(&self.program().no_properties())
     }
 
     pub(crate) fn system(&self) -> &System {
-        &self.0.lowered.system
+        &self.unit.lowered.system
     }
 
     pub(crate) fn describer(&self) -> Describer<'_> {
-        Describer { source: &self.0.source, lowered: &self.0.lowered }
+        Describer::new(&self.file.text, &self.file.names, &self.unit)
+    }
+}
+
+impl Describer<'_> {
+    /// Adds the elements and signals of this analysis to those of the others.
+    pub(super) fn add_to(self, file: &mut FileReport) {
+        let is_first = file.elements.is_empty() && file.signals.is_empty();
+        let (mut elements, mut signals) = (self.elements(), self.signals());
+        if !is_first {
+            let known: FxHashSet<&str> = file.elements.iter().map(|element| element.name.as_str()).collect();
+            elements.retain(|element| !known.contains(element.name.as_str()));
+            let known: FxHashSet<&str> = file.signals.iter().map(|signal| signal.name.as_str()).collect();
+            signals.retain(|signal| !known.contains(signal.name.as_str()));
+        }
+        file.elements.extend(elements);
+        file.signals.extend(signals);
+        if !is_first {
+            file.elements.sort_by_key(|element| element.span.map(|span| (span.include, span.line)));
+        }
     }
 }
 
@@ -174,73 +195,3 @@ impl fmt::Debug for Model {
         formatter.debug_struct("Model").field("path", &self.outline().path).finish_non_exhaustive()
     }
 }
-
-fn lowering(options: &LoadOptions) -> lower::Options {
-    lower::Options {
-        elements: match options.elements {
-            None => lower::Elements::Default,
-            Some(Elements::Annotated) => lower::Elements::Annotated,
-            Some(Elements::Equations) => lower::Elements::Equations,
-            Some(Elements::Assertions) => lower::Elements::Assertions,
-            Some(Elements::All) => lower::Elements::All,
-        },
-        granularity: match options.granularity {
-            Granularity::Equation => lower::Granularity::Equation,
-            Granularity::Branch => lower::Granularity::Branch,
-        },
-        slicing: options.slicing,
-        branches: options.branches,
-    }
-}
-
-fn bare_report(path: &Path, diagnostic: Diagnostic) -> Box<FileReport> {
-    Box::new(FileReport { path: path.display().to_string(), diagnostics: vec![diagnostic], ..FileReport::default() })
-}
-
-impl LoadError {
-    fn new(mut report: FileReport, source: Option<&Source>, diagnostics: &[lustre::Diagnostic]) -> Self {
-        let kind = if diagnostics.iter().any(|diagnostic| diagnostic.code.is_syntax_error()) {
-            LoadErrorKind::Syntax
-        } else if diagnostics.iter().any(|diagnostic| diagnostic.code == lustre::Code::UnknownMain) {
-            LoadErrorKind::UnknownMain
-        } else {
-            LoadErrorKind::Static
-        };
-        report.diagnostics = diagnostics.iter().map(|it| describe::diagnostic(source, it)).collect();
-        Self { kind, report: Box::new(report) }
-    }
-
-    fn unreadable(path: &Path, cause: &io::Error) -> Self {
-        let name = path.display();
-        let (kind, message) = match cause.kind() {
-            io::ErrorKind::NotFound => (LoadErrorKind::NotFound, format!("there is no file `{name}`")),
-            _ if path.is_dir() && batch::models_below(path).next().is_none() => {
-                (LoadErrorKind::NotFound, format!("there is no .lus file in the folder `{name}`"))
-            }
-            _ => (LoadErrorKind::Unreadable, format!("cannot read `{name}`: {cause}")),
-        };
-        Self { kind, report: bare_report(path, Diagnostic::new(Severity::Error, "unreadable-file", message)) }
-    }
-
-    /// The stage that failed.
-    pub fn kind(&self) -> LoadErrorKind {
-        self.kind
-    }
-
-    /// The file's result: its diagnostics, and its source if it could be read.
-    pub fn report(&self) -> &FileReport {
-        &self.report
-    }
-}
-
-impl fmt::Display for LoadError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let line = |error: &Diagnostic| match error.span {
-            Some(span) => format!("{}:{}:{}: {}", self.report.path, span.line, span.column, error.message),
-            None => format!("{}: {}", self.report.path, error.message),
-        };
-        formatter.write_str(&self.report.errors().map(line).collect::<Vec<_>>().join("\n"))
-    }
-}
-
-impl std::error::Error for LoadError {}

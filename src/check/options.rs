@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{Advice, Resources};
+use crate::report::model::Dialect;
 use crate::smt::SolverKind;
 use crate::tuning::Techniques;
 
@@ -13,8 +14,17 @@ use crate::tuning::Techniques;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LoadOptions {
-    /// The main node. By default it is the one with `--%MAIN`, or else the last.
+    /// The main node. By default it is the one with `--%MAIN`, or else the last. In Kind 2's dialect it is each one with
+    /// `--%MAIN`, or else each that no other calls.
     pub main: Option<String>,
+    /// The dialect. By default it is JKind's, unless the file has something that only Kind 2 reads.
+    pub dialect: Option<Dialect>,
+    /// Where included files are sought, after the folder of the file that includes them.
+    pub include_dirs: Vec<PathBuf>,
+    /// In Kind 2's dialect: whether each node that a main node reaches is analysed by itself too.
+    pub modular: bool,
+    /// In Kind 2's dialect: whether a called node that guarantees something is seen through its contract.
+    pub compositional: bool,
     /// What cores are made of. By default: the annotated variables if the file has `--%IVC`, and else all.
     pub elements: Option<Elements>,
     /// How fine the elements are.
@@ -23,11 +33,37 @@ pub struct LoadOptions {
     pub(crate) slicing: bool,
     /// Whether the branches of each `if` are listed.
     pub(crate) branches: bool,
+    pub(crate) purpose: Purpose,
+}
+
+/// Which analyses of a model are wanted.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// All that have a property.
+    #[default]
+    Checking,
+    /// As JKind would do it, with none of Kind 2's spellings.
+    ImitatingJKind,
+    /// The one main node, with or without properties.
+    Running,
+    /// The one that a certificate names: whether it is of the modes alone, and the nodes that got their bodies back.
+    Verifying { is_of_modes: bool, revealed: Vec<String> },
 }
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { main: None, elements: None, granularity: Granularity::default(), slicing: true, branches: false }
+        Self {
+            main: None,
+            dialect: None,
+            include_dirs: Vec::new(),
+            modular: false,
+            compositional: false,
+            purpose: Purpose::default(),
+            elements: None,
+            granularity: Granularity::default(),
+            slicing: true,
+            branches: false,
+        }
     }
 }
 
@@ -35,14 +71,16 @@ impl Default for LoadOptions {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Elements {
-    /// The equations of the variables that `--%IVC` lists.
+    /// The equations of the variables that `--%IVC` lists, and the items of contracts that are marked `weakly`.
     Annotated,
     /// Every equation.
     Equations,
     /// Every assertion.
     Assertions,
-    /// Every equation and assertion.
+    /// Every equation and assertion, and all that `Contracts` has.
     All,
+    /// The assumptions of the analysed node, and the guarantees of the called nodes that their contracts stand for.
+    Contracts,
 }
 
 /// How fine the elements are.

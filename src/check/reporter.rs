@@ -11,7 +11,7 @@ use super::supervise::{Limit, Sink};
 use super::{CoreMode, Model, Options};
 use crate::ivc::Cores;
 use crate::prove;
-use crate::report::model::{self, Core, CutSet, Diagnostic, Property, Seconds, Severity, Verdict, Witnesses};
+use crate::report::model::{self, Core, CutSet, Diagnostic, Property, Reach, Seconds, Severity, Verdict, Witnesses};
 use crate::smt::Stop;
 use crate::solve::{Event, FinalTrace};
 use crate::system::{ElementSet, Slice, StaticSlice, TermId, Trace, VarId};
@@ -73,7 +73,7 @@ impl<'a> Reporter<'a> {
                 self.add_cores(place, &mut property, &slice, &cores);
                 self.warn_of_fault(&property, "core-failed", "cores", cores.stop);
                 self.is_reproducible &= cores.reproducible;
-                (self.send)(News::Finished(place, property));
+                (self.send)(News::Finished(place, answer(property)));
             }
             Event::Trace(FinalTrace { trace, canonical, stop }) => {
                 let (mut property, slice) = self.settled.remove(&place).expect("a trace follows an invalid verdict");
@@ -81,7 +81,7 @@ impl<'a> Reporter<'a> {
                 property.counterexample = Some(model::Trace { shortest, ..self.failure(place, &trace, &slice, true) });
                 self.warn_of_fault(&property, "trace-failed", "counterexample", stop);
                 self.is_reproducible &= canonical;
-                (self.send)(News::Finished(place, property));
+                (self.send)(News::Finished(place, answer(property)));
             }
         }
     }
@@ -100,6 +100,7 @@ impl<'a> Reporter<'a> {
                 (property.verdict, property.engine) = (Verdict::Valid, Some(engine.name().to_owned()));
                 let text = |&term: &TermId| self.invariants.entry(term).or_insert_with(|| describer.term(term)).clone();
                 (property.k, property.invariants) = (Some(proof.k), Some(proof.invariants.iter().map(text).collect()));
+                property.rests_on = describer.rests_on(&[]);
                 property.complete = matches!(self.options.core, CoreMode::All | CoreMode::Smallest).then_some(false);
             }
             prove::Verdict::Invalid(engine, found) => {
@@ -116,10 +117,10 @@ impl<'a> Reporter<'a> {
                 property.induction_counterexample =
                     gave_up.induction_trace.map(|trace| self.failure(place, &trace, &slice, false));
                 self.is_reproducible &= gave_up.cause.is_none() && property.induction_counterexample.is_none();
-                return (self.send)(News::Finished(place, property));
+                return (self.send)(News::Finished(place, answer(property)));
             }
         }
-        (self.send)(News::Verdict(place, property.clone()));
+        (self.send)(News::Verdict(place, answer(property.clone())));
         self.settled.insert(place, (property, slice));
     }
 
@@ -157,7 +158,7 @@ impl<'a> Reporter<'a> {
             });
             (property.cut_sets, property.cut_sets_complete) = (Some(cut_sets.collect()), Some(found.cut_sets_complete));
         }
-        property.witnesses = witnesses;
+        (property.witnesses, property.rests_on) = (witnesses, describer.rests_on(&found.cores));
         if let Some(first) = property.cores.first() {
             (property.k, property.invariants) = (first.k, Some(first.invariants.clone()));
         }
@@ -177,12 +178,27 @@ impl<'a> Reporter<'a> {
 
     fn warn_of_fault(&self, property: &Property, code: &str, subject: &str, stop: Option<Stop>) {
         let Some(stop) = stop.filter(|stop| !stop.is_out_of_budget()) else { return };
-        let message =
-            format!("`{}` is {}, but the work on its {subject} failed: {stop}", property.name, property.verdict);
+        let answer = answer(property.clone());
+        let answer = answer.reachability.map_or(answer.verdict.to_string(), |reach| reach.to_string());
+        let message = format!("`{}` is {answer}, but the work on its {subject} failed: {stop}", property.name);
         (self.send)(News::Diagnostic(Diagnostic {
-            property: Some(property.name.clone()),
+            property: Some(self.describer.label(&property.name)),
             internal: true,
             ..Diagnostic::new(Severity::Warning, code, message)
         }));
     }
+}
+
+/// The engines judge the negation of a question of reachability. This turns their result into the answer.
+fn answer(mut property: Property) -> Property {
+    if property.reachability.is_some() {
+        (property.verdict, property.reachability) = match property.verdict {
+            Verdict::Valid => (Verdict::Invalid, Some(Reach::Unreachable)),
+            Verdict::Invalid => (Verdict::Valid, Some(Reach::Reachable)),
+            Verdict::Unknown => (Verdict::Unknown, Some(Reach::Unknown)),
+        };
+        property.example =
+            property.counterexample.take().map(|trace| model::Trace { false_parts: Vec::new(), ..trace });
+    }
+    property
 }

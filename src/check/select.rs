@@ -6,12 +6,13 @@ use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
 use super::Model;
+use super::names::PropertyName;
 use crate::report::model::{Diagnostic, Severity, Shard};
 
 /// How many of a model's properties an error lists.
 const MOST_LISTED: usize = 8;
 
-/// Indexes into a system's properties, ascending.
+/// Indexes into the properties of all of a model's analyses, ascending.
 pub(crate) struct Selection {
     pub(super) requested: Vec<usize>,
     /// Those of `requested` that this run checks.
@@ -22,8 +23,10 @@ impl Selection {
     /// The properties with these names, or all if there is no name.
     pub(crate) fn new(model: &Model, names: &[String]) -> Self {
         let names: FxHashSet<&str> = names.iter().map(String::as_str).collect();
-        let is_named = |(_, name): &(usize, &str)| names.is_empty() || names.contains(name);
-        let requested: Vec<_> = model.properties().enumerate().filter(is_named).map(|(index, _)| index).collect();
+        let is_named =
+            |it: &PropertyName| names.is_empty() || names.contains(&*it.name) || names.contains(&*it.qualified);
+        let all = model.names().properties.iter().enumerate();
+        let requested: Vec<_> = all.filter(|(_, it)| is_named(it)).map(|(index, _)| index).collect();
         Self { taken: requested.clone(), requested }
     }
 
@@ -32,7 +35,8 @@ impl Selection {
         if model.properties().len() == 0 {
             return vec![model.no_properties()];
         }
-        let found: FxHashSet<&str> = self.requested.iter().map(|&it| &*model.system().properties[it].name).collect();
+        let requested = self.requested.iter().map(|&index| &model.names().properties[index]);
+        let found: FxHashSet<&str> = requested.flat_map(|it| [&*it.name, &*it.qualified]).collect();
         names.iter().filter(|name| !found.contains(name.as_str())).map(|name| unknown_property(model, name)).collect()
     }
 
@@ -50,7 +54,7 @@ impl Selection {
 
     /// The names of the properties that this run checks.
     pub(crate) fn names(&self, model: &Model) -> Vec<String> {
-        self.taken.iter().map(|&index| model.system().properties[index].name.clone()).collect()
+        self.taken.iter().map(|&index| model.names().properties[index].label.clone()).collect()
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -116,7 +116,8 @@ fn run(
 }
 
 fn record(describer: Describer, run: &Run, result: &mut Simulation) {
-    let firsts = describer.lowered.system.properties.iter().zip(&run.first_true);
+    let firsts = describer.lowered.system.properties.iter().zip(&run.first_true).enumerate();
+    let firsts = firsts.filter(|&(index, _)| !describer.is_reachability(index)).map(|(_, first)| first);
     let failures = firsts.filter_map(|(it, step)| Some(PropertyFailure { property: it.name.clone(), step: (*step)? }));
     result.failures = failures.collect();
     result.trace = (!run.trace.steps.is_empty()).then(|| describer.trace(&run.trace, &run.trace.variables));

@@ -8,9 +8,10 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 
 use super::status::Failure;
-use super::values::{self, CommandLine, ELEMENTS, ENGINES, GRANULARITIES, SOLVERS, choice, name};
+use super::values::{self, CommandLine, DIALECTS, ELEMENTS, ENGINES, GRANULARITIES, SOLVERS, choice, name};
 use crate::check::{Elements, Engine, Granularity, LoadOptions, Options, Solver};
 use crate::report::Output;
+use crate::report::model::Dialect;
 use crate::tuning::Technique;
 
 /// The flags that can change a result, by name, as reports record them.
@@ -37,12 +38,54 @@ pub(super) enum Format {
     Json,
 }
 
+/// What decides the meaning of a model.
+#[derive(Args)]
+pub(super) struct TextArgs {
+    /// The main node [default: the one with --%MAIN, else the last; in Kind 2's dialect, each that no other calls]
+    #[arg(long, value_name = "NODE")]
+    main: Option<String>,
+
+    /// The dialect of Lustre
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice(DIALECTS))]
+    dialect: DialectFlag,
+
+    /// Seek included files here too; may be repeated
+    #[arg(long, value_name = "DIR")]
+    include_dir: Vec<PathBuf>,
+}
+
+/// Clap would take a field that is written as an `Option` for a flag that may be absent.
+type DialectFlag = Option<Dialect>;
+
+impl TextArgs {
+    pub(super) fn options(&self) -> LoadOptions {
+        let (main, include_dirs) = (self.main.clone(), self.include_dir.clone());
+        LoadOptions { main, dialect: self.dialect, include_dirs, ..LoadOptions::default() }
+    }
+
+    pub(super) fn record(&self, options: &mut Recorded) {
+        let folders: Vec<_> = self.include_dir.iter().map(|folder| folder.display().to_string()).collect();
+        record(options, "main", self.main.as_ref());
+        record(options, "dialect", self.dialect.map(|_| name(DIALECTS, self.dialect)));
+        record(options, "include-dir", (!folders.is_empty()).then(|| folders.join(",")));
+    }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Model")]
 pub(super) struct ModelArgs {
-    /// The main node [default: the one with --%MAIN, else the last]
-    #[arg(long, value_name = "NODE")]
-    main: Option<String>,
+    #[command(flatten)]
+    text: TextArgs,
+
+    /// Also analyse each node that a main node reaches, by itself and callees first
+    #[arg(long)]
+    modular: bool,
+
+    /// See each called node that guarantees something through its contract
+    ///
+    /// With --modular, a property that stays unproved is tried again with the bodies of the callees that were proved.
+    #[arg(long)]
+    compositional: bool,
 
     /// What cores are made of [default: annotated if the file has --%IVC, else all]
     #[arg(long, value_name = "SET", value_parser = choice(ELEMENTS))]
@@ -56,15 +99,18 @@ pub(super) struct ModelArgs {
 impl ModelArgs {
     pub(super) fn options(&self) -> LoadOptions {
         LoadOptions {
-            main: self.main.clone(),
+            modular: self.modular,
+            compositional: self.compositional,
             elements: self.elements,
             granularity: self.granularity,
-            ..LoadOptions::default()
+            ..self.text.options()
         }
     }
 
     pub(super) fn record(&self, options: &mut Recorded) {
-        record(options, "main", self.main.as_ref());
+        self.text.record(options);
+        record(options, "modular", self.modular.then_some(true));
+        record(options, "compositional", self.compositional.then_some(true));
         record(options, "elements", self.elements.map(|it| name(ELEMENTS, it)));
         record(options, "granularity", Some(name(GRANULARITIES, self.granularity)));
     }

@@ -10,7 +10,7 @@ use super::report::write_all;
 use super::status::{Failure, Status};
 use super::values::{self, CORE_MODES, choice};
 use super::{console, fail, signals};
-use crate::check::{BRANCH_CODES, CoreMode, Limit, LoadOptions, Model, Options};
+use crate::check::{BRANCH_CODES, CoreMode, Limit, LoadOptions, Model, Options, Purpose};
 use crate::report::model::{FileReport, Report};
 use crate::report::text::Renderer;
 use crate::report::{check_writable, csv, write_atomically};
@@ -63,7 +63,8 @@ pub(super) fn run(args: &BranchesArgs) -> Result<Status, Failure> {
     let (options, cancel) = (Options { core: args.core, ..args.search.options() }, signals::cancel_on_signal());
     let limit = Limit::from_now(options.timeout, &cancel);
     // A test must satisfy every assertion, whether or not a property is tied to it.
-    let load_options = LoadOptions { branches: true, slicing: false, ..args.model.options() };
+    let load_options =
+        LoadOptions { branches: true, slicing: false, purpose: Purpose::Running, ..args.model.options() };
     let mut file = Model::load_within(&args.file, &load_options, &limit)
         .map_or_else(|file| *file, |model| model.explore_branches(&options, &limit, show_progress));
     console::end_progress();

@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use super::status::{Failure, Status};
-use super::values::{ELEMENTS, GRANULARITIES, name};
-use crate::certificate::{self, Evidence, ModelIdentity, Subject, Writer};
+use super::values::{DIALECTS, ELEMENTS, GRANULARITIES, name};
+use crate::certificate::{self, AnalysisFlags, Evidence, ModelIdentity, Subject, Writer};
 use crate::check::{Limit, LoadOptions, Model};
+use crate::lower;
 use crate::report::model::FileReport;
 
 /// How long the writing for one model may go on once its time limit has passed.
@@ -32,24 +33,40 @@ impl Certificates {
         Ok(Self { folders: models.iter().cloned().zip(folders).collect(), load_options, is_any_lost: false.into() })
     }
 
-    /// Writes those of the model at `path`, whose check gave `evidence` and `result`.
-    pub(super) fn write(&self, path: &Path, model: &Model, evidence: &Evidence, result: &FileReport, limit: &Limit) {
-        let (describer, began) = (model.describer(), Instant::now());
-        let identity = ModelIdentity {
+    /// Writes those of the model at `path`, whose analyses gave `evidence` and `result`.
+    pub(super) fn write(&self, path: &Path, evidence: &[(Model, Evidence)], result: &FileReport, limit: &Limit) {
+        let began = Instant::now();
+        for (model, evidence) in evidence {
+            let describer = model.describer();
+            let writer = Writer {
+                subject: Subject::new(describer.source, describer.lowered, self.identity(path, model)),
+                solver: result.solvers.first().map(|solver| solver.name.as_str()),
+                is_late: &|| limit.reached().is_some() && began.elapsed() > OVERTIME,
+            };
+            for failure in writer.write(evidence, &self.folders[path]) {
+                log::error!("{failure}");
+                self.is_any_lost.store(true, Ordering::Relaxed);
+            }
+        }
+    }
+
+    fn identity(&self, path: &Path, model: &Model) -> ModelIdentity {
+        let (outline, analysis, ast) = (model.outline(), model.analysis(), &model.program().ast);
+        let flags = AnalysisFlags {
+            modes: analysis.subject == lower::Subject::Modes,
+            modular: analysis.modular,
+            compositional: analysis.compositional,
+            revealed: model.describer().node_names(&analysis.revealed),
+        };
+        ModelIdentity {
             name: ModelIdentity::name_of(path),
-            sha256: certificate::digest(describer.source.text()),
-            main: model.outline().main.clone().unwrap_or_default(),
+            sha256: certificate::digest(outline.source.as_deref().unwrap_or_default()),
+            main: model.describer().node.to_owned(),
             elements: self.load_options.elements.map(|elements| name(ELEMENTS, elements)),
             granularity: name(GRANULARITIES, self.load_options.granularity),
-        };
-        let writer = Writer {
-            subject: Subject::new(describer.source, describer.lowered, identity),
-            solver: result.solvers.first().map(|solver| solver.name.as_str()),
-            is_late: &|| limit.reached().is_some() && began.elapsed() > OVERTIME,
-        };
-        for failure in writer.write(evidence, &self.folders[path]) {
-            log::error!("{failure}");
-            self.is_any_lost.store(true, Ordering::Relaxed);
+            dialect: Some(name(DIALECTS, outline.dialect)),
+            includes: outline.includes.iter().map(|include| certificate::digest(&include.source)).collect(),
+            analysis: if ast.is_kind2() { flags } else { AnalysisFlags::default() },
         }
     }
 

@@ -14,7 +14,6 @@ use super::report::{OutputArgs, write_all};
 use super::status::{Failure, Status};
 use super::values::{self, CORE_MODES, choice};
 use super::{console, fail, signals};
-use crate::certificate::Evidence;
 use crate::check::{
     Advice, Cancel, CoreMode, Event, Limit, LoadOptions, Model, Options, Resources, Selection, UNREAD, Vacuity, batch,
 };
@@ -226,7 +225,11 @@ fn unmatched(names: &[String], report: &Report) -> Option<Failure> {
         return None;
     }
     let requested = || report.files.iter().flat_map(|file| &file.requested);
-    match names.iter().find(|&name| !requested().any(|other| other == name)) {
+    let is_requested = |name: &String| {
+        let own = name.split_once("::").map_or(name.as_str(), |(_, own)| own);
+        requested().any(|id| id == name || id == own || id.split_once("::").is_some_and(|(_, other)| other == name))
+    };
+    match names.iter().find(|&name| !is_requested(name)) {
         Some(name) => Some(Failure::bad_input(format!("no file has a property `{name}`"))),
         None => requested().next().is_none().then(|| Failure::bad_input("no file has a property to check")),
     }
@@ -263,9 +266,12 @@ impl Checker<'_> {
         }
 
         let mut display = self.live.file(path, model.outline(), selection.names(&model));
-        let evidence = self.certificates.as_ref().map(|_| Evidence::default());
+        if model.may_refine() {
+            display.hold_results();
+        }
+        let mut evidence = self.certificates.as_ref().map(|_| Vec::new());
         let options = &self.options;
-        let mut file = model.check_selection(selection, options, &limit, evidence.clone(), &mut |event: Event<'_>| {
+        let mut file = model.check_selection(selection, options, &limit, evidence.as_mut(), &mut |event: Event<'_>| {
             display.show(event);
             if console::is_stdout_lost()
                 && args.output.output.is_empty()
@@ -294,7 +300,7 @@ impl Checker<'_> {
         display.finish(&file);
         self.save_advice(&model, &file);
         if let Some((certificates, evidence)) = self.certificates.as_ref().zip(evidence.as_ref()) {
-            certificates.write(path, &model, evidence, &file, &limit);
+            certificates.write(path, evidence, &file, &limit);
         }
         file
     }

@@ -99,6 +99,7 @@ impl Live {
             settled: 0,
             shrinking: Vec::new(),
             depth: 0,
+            holds_results: false,
             renderer,
         };
         file.show(Event::Tick);
@@ -154,9 +155,15 @@ pub(super) struct LiveFile<'a> {
     /// The valid properties whose cores are being worked on.
     shrinking: Vec<String>,
     depth: usize,
+    holds_results: bool,
 }
 
 impl LiveFile<'_> {
+    /// Leaves the results to the end. Refinement adds elements that the outline lacks.
+    pub(super) fn hold_results(&mut self) {
+        self.holds_results = true;
+    }
+
     pub(super) fn show(&mut self, event: Event<'_>) {
         match event {
             Event::Depth { true_for, .. } => self.depth = self.depth.max(true_for),
@@ -177,7 +184,7 @@ impl LiveFile<'_> {
             }
             Event::Tick => {}
         }
-        if self.settled == self.places.len() {
+        if self.settled == self.places.len() && !self.holds_results {
             self.ready.append(&mut self.findings);
         }
         let live = self.live;
@@ -195,12 +202,19 @@ impl LiveFile<'_> {
     /// Shows what is known only at the end: the coverage, whether the results are reproducible, and any statistics.
     pub(super) fn finish(mut self, file: &FileReport) {
         let renderer = Renderer::new(file, self.live.options);
+        for property in file.properties.iter().filter(|_| self.holds_results) {
+            let piece = self.result(|_| renderer.property(property));
+            self.ready.extend(piece);
+        }
         let closing = self.result(|_| renderer.coverage() + &renderer.reproducibility() + &renderer.statistics());
         self.ready.extend(self.findings.into_iter().chain(closing));
         self.live.print(&mut self.live.screen(), self.path, self.ready, true);
     }
 
     fn add_result(&mut self, property: &str, is_last: bool, render: impl FnOnce(&Renderer<'_>) -> String) {
+        if self.holds_results {
+            return;
+        }
         let piece = self.result(render);
         match self.places.get(property).filter(|_| self.live.keeps_order) {
             Some(&place) => self.ready.extend(self.properties.offer(place, piece, is_last)),

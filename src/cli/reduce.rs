@@ -10,7 +10,7 @@ use super::status::{Failure, Status};
 use super::values::{CORE_MODES, choice};
 use super::{console, signals};
 use crate::check::{CoreMode, Limit, Model, Options, Selection, Vacuity};
-use crate::report::model::{FileReport, Verdict};
+use crate::report::model::{Dialect, FileReport, Verdict};
 use crate::report::text::Renderer;
 
 #[derive(Args)]
@@ -39,6 +39,9 @@ pub(super) fn run(args: &ReduceArgs) -> Result<Status, Failure> {
         Ok(model) => model,
         Err(file) => return Ok(refuse(&file)),
     };
+    if model.outline().dialect == Some(Dialect::Kind2) {
+        return Err(Failure::bad_input("`pith reduce` does not read models in Kind 2's dialect"));
+    }
     let selection = Selection::new(&model, args.property.as_slice());
     let faults = selection.faults(&model, args.property.as_slice());
     if !faults.is_empty() {

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::args::{Format, Recorded, SolverArgs, prepare_outputs, record};
+use super::args::{Format, Recorded, SolverArgs, TextArgs, prepare_outputs, record};
 use super::report::write_all;
 use super::status::{Failure, Status};
 use super::{console, signals, values};
-use crate::check::{Elements, Limit, LoadOptions, Model};
+use crate::check::{Elements, Limit, LoadOptions, Model, Purpose};
 use crate::report::model::{FileReport, Report};
 use crate::report::text::Renderer;
 
@@ -30,9 +30,8 @@ pub(super) struct SimulateArgs {
     #[arg(long, value_name = "N", value_parser = values::count)]
     steps: Option<NonZeroUsize>,
 
-    /// The main node [default: the one with --%MAIN, else the last]
-    #[arg(long, value_name = "NODE")]
-    main: Option<String>,
+    #[command(flatten)]
+    text: TextArgs,
 
     /// What to print on standard output
     #[arg(long, value_enum, default_value_t)]
@@ -51,12 +50,8 @@ pub(super) fn run(args: &SimulateArgs) -> Result<Status, Failure> {
     let (options, cancel) = (args.solver.options(), signals::cancel_on_signal());
     let limit = Limit::from_now(options.timeout, &cancel);
     // Every assertion counts, and any statement may be part of a conflict.
-    let load_options = LoadOptions {
-        main: args.main.clone(),
-        elements: Some(Elements::All),
-        slicing: false,
-        ..LoadOptions::default()
-    };
+    let load_options =
+        LoadOptions { purpose: Purpose::Running, elements: Some(Elements::All), slicing: false, ..args.text.options() };
     let (of_model, file) = match Model::load_within(&args.file, &load_options, &limit) {
         Ok(model) => {
             let file = model.simulate(&args.inputs, args.steps.map(usize::from), &options, &limit);
@@ -66,7 +61,7 @@ pub(super) fn run(args: &SimulateArgs) -> Result<Status, Failure> {
     };
 
     let mut recorded = Recorded::new();
-    record(&mut recorded, "main", args.main.as_ref());
+    args.text.record(&mut recorded);
     record(&mut recorded, "steps", args.steps);
     let report =
         Report { options: recorded, interrupted: cancel.is_cancelled(), files: vec![file], ..Report::default() };

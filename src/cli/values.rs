@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::check::{CoreMode, Elements, Engine, Granularity, Solver};
-use crate::report::model::Shard;
+use crate::report::model::{Dialect, Shard};
 
 /// Each value of a flag, with its name and its help.
 pub(super) type Table<T> = &'static [(T, &'static str, &'static str)];
@@ -25,10 +25,18 @@ pub(super) const CORE_MODES: Table<CoreMode> = &[
 
 #[rustfmt::skip]
 pub(super) const ELEMENTS: Table<Elements> = &[
-    (Elements::Annotated, "annotated", "The variables that --%IVC lists"),
+    (Elements::Annotated, "annotated", "The variables that --%IVC lists, and the items marked `weakly`"),
     (Elements::Equations, "equations", "Every equation"),
     (Elements::Assertions, "assertions", "Every assertion"),
-    (Elements::All, "all", "Every equation and assertion"),
+    (Elements::Contracts, "contracts", "The assumptions of the analysed node and the guarantees of hidden callees"),
+    (Elements::All, "all", "Every equation and assertion, and what `contracts` has"),
+];
+
+#[rustfmt::skip]
+pub(super) const DIALECTS: Table<Option<Dialect>> = &[
+    (None, "auto", "JKind's, unless the file has something that only Kind 2 reads"),
+    (Some(Dialect::JKind), "jkind", "JKind's; a contract is a comment"),
+    (Some(Dialect::Kind2), "kind2", "Kind 2's, with contracts"),
 ];
 
 #[rustfmt::skip]

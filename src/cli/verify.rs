@@ -8,11 +8,12 @@ use clap::Args;
 
 use super::args::SolverArgs;
 use super::status::{Failure, Status};
-use super::values::{ELEMENTS, GRANULARITIES, Table, name};
+use super::values::{DIALECTS, ELEMENTS, GRANULARITIES, Table, name};
 use super::{console, fail, reduce, signals};
 use crate::certificate::{self, Certificate, Claim, Confirmed, ModelIdentity, Subject, Unconfirmed, Verification};
-use crate::check::{self, Elements, Granularity, Limit, LoadOptions, Model, Options, Resources, Solver};
-use crate::report::model::FileReport;
+use crate::check::{self, Elements, Granularity, Limit, LoadOptions, Model, Options, Purpose, Resources, Solver};
+use crate::lower;
+use crate::report::model::{Dialect, FileReport};
 use crate::smt::locate::Locator;
 use crate::smt::{Logic, SolverKind, Solvers, Stop};
 
@@ -38,6 +39,10 @@ pub(super) struct VerifyArgs {
     #[arg(value_name = "MODEL")]
     model: PathBuf,
 
+    /// Seek included files here too; may be repeated
+    #[arg(long, value_name = "DIR")]
+    include_dir: Vec<PathBuf>,
+
     #[command(flatten)]
     solver: SolverArgs,
 }
@@ -59,19 +64,24 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Status, Failure> {
         return Ok(status);
     }
     // An error in it does not matter yet, since each certificate says how the text is to be read.
-    let by_default = Model::load_within(&args.model, &LoadOptions::default(), &limit);
+    let by_default = Model::load_within(
+        &args.model,
+        &LoadOptions { include_dirs: args.include_dir.clone(), ..LoadOptions::default() },
+        &limit,
+    );
     let outline = by_default.as_ref().map_or_else(|file| &**file, Model::outline);
     let Some(text) = &outline.source else { return Ok(reduce::refuse(outline)) };
 
     let (mut own, others) = select(found, &certificate::digest(text), args);
-    let mut verifier = Verifier { args, options, limit, pools: Vec::new(), status };
+    let mut verifier = Verifier { args, options, limit, pools: Vec::new(), questions: BTreeSet::new(), status };
     for certificate in &others {
         let (model, name) = (args.model.display(), &certificate.manifest.model.name);
         let reason = format!("`{model}` is not the text of the model `{name}` that it was written for");
         verifier.show(certificate, Err(Unconfirmed::Rejected(reason)));
     }
     own.sort_by(|left, right| flags(left).cmp(&flags(right)));
-    let mut models: Vec<Model> = by_default.iter().filter(|_| !own.is_empty()).cloned().collect();
+    let mut models: Vec<Model> =
+        by_default.iter().filter(|model| own.iter().any(|it| is_default(it, model))).cloned().collect();
     for alike in own.chunk_by(|left, right| flags(left) == flags(right)) {
         models.extend(verifier.verify_all(alike, text));
     }
@@ -80,19 +90,28 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Status, Failure> {
 }
 
 /// The flags with which a certificate reads its model.
-fn flags(certificate: &Certificate) -> (&str, Option<&str>, &str) {
+fn flags(certificate: &Certificate) -> impl Ord {
     let model = &certificate.manifest.model;
-    (&model.main, model.elements.as_deref(), &model.granularity)
+    (&model.main, &model.elements, &model.granularity, &model.dialect, &model.includes, &model.analysis)
+}
+
+/// Whether the certificate is of a run that read the model as a run without flags does.
+fn is_default(certificate: &Certificate, model: &Model) -> bool {
+    let identity = &certificate.manifest.model;
+    let is_plain = !identity.analysis.modular && !identity.analysis.compositional;
+    is_plain && identity.dialect.as_deref().unwrap_or("jkind") == name(DIALECTS, model.outline().dialect)
 }
 
 /// Names the properties that have no certificate, for the main node of each of `models`.
 fn note_missing(models: &[Model], certificates: &[Certificate]) {
     let certified: BTreeSet<(&str, &str)> =
         certificates.iter().map(|it| (it.manifest.model.main.as_str(), it.manifest.property.as_str())).collect();
-    let by_main: BTreeMap<&str, &Model> =
-        models.iter().filter_map(|model| Some((model.outline().main.as_deref()?, model))).collect();
-    for (&main, model) in &by_main {
-        let missing: Vec<&str> = model.properties().filter(|&name| !certified.contains(&(main, name))).collect();
+    let mut by_main: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    let mut seen = BTreeSet::new();
+    for (main, name) in models.iter().flat_map(Model::properties_by_node).filter(|&pair| seen.insert(pair)) {
+        by_main.entry(main).or_default().extend((!certified.contains(&(main, name))).then_some(name));
+    }
+    for (&main, missing) in &by_main {
         if !missing.is_empty() {
             let node = if by_main.len() > 1 { format!(" of node {main}") } else { String::new() };
             console::message(
@@ -130,6 +149,8 @@ struct Verifier<'a> {
     limit: Limit,
     /// By what was asked of them. `None` stands for a solver that cannot be had, which has been reported.
     pools: Vec<(Request, Option<Solvers>)>,
+    /// The properties of the model in hand that ask whether something is reachable.
+    questions: BTreeSet<String>,
     status: Status,
 }
 
@@ -138,7 +159,7 @@ impl Verifier<'_> {
     fn verify_all(&mut self, alike: &[Certificate], text: &str) -> Option<Model> {
         let identity = &alike[0].manifest.model;
         let path = self.args.model.display().to_string();
-        let (model, options) = match load(&path, text, identity) {
+        let (model, options) = match load(&path, text, identity, &self.args.include_dir) {
             Ok(loaded) => loaded,
             Err(reason) => {
                 for certificate in alike {
@@ -147,8 +168,15 @@ impl Verifier<'_> {
                 return None;
             }
         };
-        console::print(&format!("{path}, node {}{}\n", identity.main, describe_elements(&options)));
+        console::print(&format!(
+            "{path}, node {}{}\n",
+            identity.main,
+            describe_elements(&options) + &describe_analysis(&model)
+        ));
         let describer = model.describer();
+        let properties = model.system().properties.iter().enumerate();
+        self.questions =
+            properties.filter(|&(at, _)| describer.is_reachability(at)).map(|(_, it)| it.name.clone()).collect();
         let subject = Subject::new(describer.source, describer.lowered, identity.clone());
         for certificate in alike {
             match Verification::new(&subject, certificate, &self.limit.budget) {
@@ -198,7 +226,8 @@ impl Verifier<'_> {
                         certificate.folder.display()
                     );
                 }
-                let (claim, scripts) = (describe(&manifest.claim), count(scripts, "script"));
+                let (claim, scripts) =
+                    (describe(&manifest.claim, self.questions.contains(&manifest.property)), count(scripts, "script"));
                 (Status::Success, GOOD, "confirmed", format!("{claim} ({scripts}, {})", solver.name()))
             }
             Err(Unconfirmed::Rejected(reason)) => (Status::Failed, console::ERROR, "rejected ", reason),
@@ -214,7 +243,12 @@ impl Verifier<'_> {
 }
 
 /// The model, read as the certificate says.
-fn load(path: &str, text: &str, identity: &ModelIdentity) -> Result<(Model, LoadOptions), String> {
+fn load(
+    path: &str,
+    text: &str,
+    identity: &ModelIdentity,
+    include_dirs: &[PathBuf],
+) -> Result<(Model, LoadOptions), String> {
     fn named<T: Copy>(table: Table<T>, flag: &str, name: &str) -> Result<T, String> {
         let row = table.iter().find(|row| row.1 == name);
         row.map(|row| row.0).ok_or_else(|| format!("it is for `--{flag} {name}`, which this release does not know"))
@@ -223,10 +257,39 @@ fn load(path: &str, text: &str, identity: &ModelIdentity) -> Result<(Model, Load
         main: Some(identity.main.clone()),
         elements: identity.elements.as_deref().map(|name| named(ELEMENTS, "elements", name)).transpose()?,
         granularity: named(GRANULARITIES, "granularity", &identity.granularity)?,
+        dialect: named(DIALECTS, "dialect", identity.dialect.as_deref().unwrap_or("jkind"))?,
+        include_dirs: include_dirs.to_vec(),
+        modular: identity.analysis.modular,
+        compositional: identity.analysis.compositional,
+        purpose: Purpose::Verifying {
+            is_of_modes: identity.analysis.modes,
+            revealed: identity.analysis.revealed.clone(),
+        },
         ..LoadOptions::default()
     };
-    let model = Model::parse(path, text, &options);
-    Ok((model.map_err(|error| format!("the model cannot be read as it says: {error}"))?, options))
+    let model =
+        Model::parse(path, text, &options).map_err(|error| format!("the model cannot be read as it says: {error}"))?;
+    let includes = &model.outline().includes;
+    let is_changed = |&at: &usize| identity.includes.get(at) != Some(&certificate::digest(&includes[at].source));
+    match (0..includes.len()).find(is_changed) {
+        Some(at) => Err(format!("the included `{}` is not the text that it was written for", includes[at].path)),
+        None if includes.len() < identity.includes.len() => Err("it was written for further included files".to_owned()),
+        None => Ok((model, options)),
+    }
+}
+
+/// What the claims take for granted in Kind 2's dialect, beside the main node's assumptions.
+fn describe_analysis(model: &Model) -> String {
+    let ast = &model.program().ast;
+    let hidden = model.describer().node_names(&model.describer().lowered.origins.hidden);
+    let mut text = String::from(if ast.is_kind2() { "; in Kind 2's dialect" } else { "" });
+    if model.analysis().subject == lower::Subject::Modes {
+        text += "; its contract alone, which is assumed";
+    }
+    if !hidden.is_empty() {
+        text += &format!("; the contracts of {} are assumed of their bodies", hidden.join(", "));
+    }
+    text
 }
 
 /// What cores are made of, where that is not the file's default. A core says nothing of what is no element.
@@ -234,9 +297,11 @@ fn describe_elements(options: &LoadOptions) -> String {
     let mut text = String::new();
     if let Some(elements) = options.elements {
         let among = match elements {
+            Elements::Annotated if options.dialect == Some(Dialect::Kind2) => "the items marked `weakly` only",
             Elements::Annotated => "the equations that --%IVC lists only",
             Elements::Equations => "the equations only",
             Elements::Assertions => "the assertions only",
+            Elements::Contracts => "the assumptions and guarantees only",
             Elements::All => "all equations and assertions",
         };
         text += &format!("; cores are among {among} (--elements {})", name(ELEMENTS, elements));
@@ -257,10 +322,11 @@ fn another_solver(finder: Option<&str>, logic: Logic) -> Solver {
 }
 
 /// What a confirmed certificate has shown.
-fn describe(claim: &Claim) -> String {
+fn describe(claim: &Claim, is_question: bool) -> String {
+    let (proved, refuted) = if is_question { ("unreachable", "reachable") } else { ("valid", "invalid") };
     let proofs = match claim {
         Claim::Invalid { counterexample } => {
-            return format!("invalid, by a run of {}", count(counterexample.trace.length, "step"));
+            return format!("{refuted}, by a run of {}", count(counterexample.trace.length, "step"));
         }
         Claim::Valid { proofs } => proofs,
     };
@@ -272,7 +338,7 @@ fn describe(claim: &Claim) -> String {
         };
         Some(format!("; core {{{}}}, {necessity}", core.join(", ")))
     });
-    std::iter::once("valid".to_owned()).chain(cores).collect()
+    std::iter::once(proved.to_owned()).chain(cores).collect()
 }
 
 fn count(number: usize, noun: &str) -> String {

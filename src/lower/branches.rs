@@ -1,5 +1,7 @@
 //! The `if` branches of every instance, each with the condition under which it is taken.
 
+use std::collections::BTreeMap;
+
 use super::flat::{Flat, NodeId};
 use super::flatten::name_by_place;
 use super::instances::{InstanceId, Instances, MAIN};
@@ -31,12 +33,15 @@ pub(super) fn list(
     translator: &mut Translator,
 ) -> Vec<Branch> {
     let ast = &program.ast;
+    if ast.is_kind2() {
+        return noted(source, program, instances, flat, translator);
+    }
     let mut roots: Vec<(InstanceId, ExprId)> = Vec::new();
     for (id, instance) in instances.list.iter().enumerate() {
         roots.extend(ast.nodes[instance.node].equations.iter().map(|equation| (id, equation.value.root)));
         roots.extend(instance.call.iter().flat_map(|call| call.operands().map(|operand| (call.caller, operand))));
     }
-    roots.extend(ast.nodes[program.main].assertions.iter().map(|assertion| (MAIN, assertion.condition.root)));
+    roots.extend(ast.nodes[program.main()].assertions.iter().map(|assertion| (MAIN, assertion.condition.root)));
 
     let mut branches = Vec::new();
     for (id, root) in roots {
@@ -90,6 +95,27 @@ pub(super) fn list(
     }
     branches.sort_by_key(|branch| branch.span.start);
     branches
+}
+
+/// The branches that flattening noted. One that was unrolled is taken when any of its copies is.
+fn noted(
+    source: &Source,
+    program: &Program,
+    instances: &Instances,
+    flat: &Flat,
+    translator: &mut Translator,
+) -> Vec<Branch> {
+    let mut branches: BTreeMap<(u32, String), Branch> = BTreeMap::new();
+    for &(instance, word, span, taken) in &flat.branches {
+        let instance = &instances.list[instance];
+        let (name, node) =
+            (name_by_place(source, &instance.prefix, word, span), program.node_name(instance.node).to_owned());
+        let branch =
+            branches.entry((span.start, name.clone())).or_insert(Branch { name, node, span, taken: TermId::FALSE });
+        let taken = translator.current(taken);
+        branch.taken = translator.terms().or([branch.taken, taken]);
+    }
+    branches.into_values().collect()
 }
 
 /// A condition now, then one step earlier and so on: for each guard, as far as the model evaluates it.

@@ -5,6 +5,7 @@ use std::ops::Index;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::causality::Causality;
 use super::instances::InstanceId;
 use super::origins::Origins;
 use super::ranges::Range;
@@ -33,6 +34,10 @@ pub(super) struct Flat {
     pub stored: FxHashSet<VarId>,
     /// Values that go to no variable, yet must fit a declared type: arguments of functions, fields and enums.
     pub typed: Vec<(NodeId, Range)>,
+    /// In Kind 2's dialect: each branch with the condition under which it is taken. Kept only to list branches.
+    pub branches: Vec<(InstanceId, &'static str, Span, NodeId)>,
+    /// In Kind 2's dialect: what must not depend on what within one step.
+    pub causality: Causality,
 }
 
 /// The right side of an equation, or an assertion.

@@ -19,6 +19,7 @@ pub(super) type InstanceId = usize;
 
 pub(super) const MAIN: InstanceId = 0;
 
+#[derive(Default)]
 pub(super) struct Instances<'p> {
     /// Callers come before those they call.
     pub list: Vec<Instance<'p>>,
@@ -27,12 +28,13 @@ pub(super) struct Instances<'p> {
 }
 
 pub(super) struct Instance<'p> {
+    /// Among [`Program::node_scopes`], which in JKind's dialect is the position of the node.
     pub node: usize,
     /// What the names of its variables start with: `mid~0.leaf~1.`
     pub prefix: String,
     /// Whether it runs under a `condact`, its own or a caller's.
     pub is_clocked: bool,
-    /// The first call that stands for it. The main node has none.
+    /// The first call that stands for it. The main node has none, nor has any instance in Kind 2's dialect.
     pub call: Option<Call<'p>>,
 }
 
@@ -70,7 +72,7 @@ pub(super) enum Statement {
 pub(super) fn instantiate(program: &Program) -> Result<Instances<'_>, Diagnostic> {
     let mut pass = Pass {
         program,
-        instances: Instances { list: Vec::new(), callees: FxHashMap::default() },
+        instances: Instances::default(),
         queue: VecDeque::new(),
         counts: FxHashMap::default(),
         shared: FxHashMap::default(),
@@ -78,8 +80,8 @@ pub(super) fn instantiate(program: &Program) -> Result<Instances<'_>, Diagnostic
         shape_of: FxHashMap::default(),
         size_limit: SizeLimit::new(),
     };
-    let main = &program.ast.nodes[program.main];
-    pass.add(Instance { node: program.main, prefix: String::new(), is_clocked: false, call: None })?;
+    let main = &program.ast.nodes[program.main()];
+    pass.add(Instance { node: program.main(), prefix: String::new(), is_clocked: false, call: None })?;
     for assertion in &main.assertions {
         pass.scan(Scan { instance: MAIN, statement: Statement::Assertion, skip_pre: false }, assertion.condition.root)?;
     }

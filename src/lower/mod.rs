@@ -2,12 +2,15 @@
 //!
 //! 1. [`instances`] gives each node call its instance and name.
 //! 2. [`flatten`] inlines the instances, splits compounds into leaves and spells out `condact`.
+//!    Kind 2 shares and numbers no calls, so for its dialect [`flatten`] makes each instance when it meets the call,
+//!    and turns contracts into assertions and properties. [`causality`] then refuses what is circular.
 //! 3. [`translate`] pushes `pre` down to the variables and builds the terms.
 //!
 //! The result keeps the way back to the source in [`Origins`].
 
 mod advice;
 mod branches;
+mod causality;
 mod flat;
 mod flatten;
 mod formula;
@@ -26,8 +29,8 @@ mod warnings;
 pub(crate) use advice::{InvariantReader, read_invariants};
 pub(crate) use branches::Branch;
 pub(crate) use formula::Formula;
-pub(crate) use options::{Elements, Granularity, Options};
-pub(crate) use origins::{Origins, Role, ScalarType};
+pub(crate) use options::{Analysis, Elements, Granularity, Options, Subject};
+pub(crate) use origins::{Origins, PropertyKind, Role, ScalarType};
 pub(crate) use print::print_term;
 pub(crate) use reduce::reduce;
 
@@ -46,18 +49,26 @@ pub(crate) struct Lowered {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Fails only if the model is over a limit.
-pub(crate) fn lower(source: &Source, program: &Program, options: &Options) -> Result<Lowered, Diagnostic> {
-    let instances = instances::instantiate(program)?;
-    let flat = flatten::flatten(source, program, &instances, options)?;
+/// Fails if the model is over a limit, or breaks a rule of Kind 2's that shows only once calls are inlined.
+pub(crate) fn lower(
+    source: &Source,
+    program: &Program,
+    analysis: &Analysis,
+    options: &Options,
+) -> Result<Lowered, Diagnostic> {
+    let (flat, instances) = flatten::flatten(source, program, analysis, options)?;
+    let is_kind2 = program.ast.is_kind2();
+    let mut warnings = if is_kind2 { causality::check(&flat)? } else { Vec::new() };
     let mut translator = translate::Translator::new(&flat);
     translator.statements()?;
     let formulas = formula::of_properties(&flat, &mut translator);
     let branches =
         if options.branches { branches::list(source, program, &instances, &flat, &mut translator) } else { Vec::new() };
     let (builder, origins) = translator.finish();
-    let system = builder.finish(options.slicing);
-    let warnings = warnings::dropped_assertions(&system, &origins).into_iter();
-    let warnings = warnings.chain(warnings::algebraic_loops(&system, &origins)).collect();
+    let system = builder.finish(options.slicing && !is_kind2);
+    if !is_kind2 {
+        warnings.extend(warnings::dropped_assertions(&system, &origins));
+        warnings.extend(warnings::algebraic_loops(&system, &origins));
+    }
     Ok(Lowered { system, origins, formulas, branches, warnings })
 }

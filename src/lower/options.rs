@@ -1,5 +1,9 @@
 //! What lowering can be asked for.
 
+use std::collections::BTreeSet;
+
+use crate::lustre::Program;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
     pub elements: Elements,
@@ -21,7 +25,9 @@ impl Default for Options {
 pub(crate) enum Elements {
     /// `Annotated` if the file has `--%IVC` anywhere, else `All`.
     Default,
+    /// What `--%IVC` lists, and the items of contracts that are marked `weakly`.
     Annotated,
+    Contracts,
     Equations,
     Assertions,
     All,
@@ -32,4 +38,44 @@ pub(crate) enum Granularity {
     Equation,
     /// Within each statement that is an element, so are the `if` branches and the top-level conjuncts.
     Branch,
+}
+
+/// One node on top, with what is to be shown of it and how much is seen of the nodes that it calls.
+#[derive(Clone, Debug)]
+pub(crate) struct Analysis {
+    /// Among [`Program::node_scopes`].
+    pub top: usize,
+    pub subject: Subject,
+    /// Whether each called node is analysed by itself too, so that only its assumptions are checked here.
+    pub modular: bool,
+    /// Whether a called node that guarantees something is seen through its contract.
+    pub compositional: bool,
+    /// The nodes that keep their bodies all the same.
+    pub revealed: BTreeSet<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Body,
+    /// The contract alone, taken for granted: whether its modes cover all cases.
+    Modes,
+}
+
+impl Analysis {
+    /// The analyses that a program calls for, in order.
+    pub fn all(program: &Program, modular: bool, compositional: bool) -> Vec<Self> {
+        let mut analyses = Vec::new();
+        for &top in &program.tops {
+            let of = |subject| Self { top, subject, modular, compositional, revealed: BTreeSet::new() };
+            analyses.extend(program.node_scopes[top].has_modes.then(|| of(Subject::Modes)));
+            analyses.extend(program.node(top).body.map(|_| of(Subject::Body)));
+        }
+        analyses
+    }
+
+    /// The last top node, by itself.
+    pub fn of_main(program: &Program) -> Self {
+        let top = program.tops[program.tops.len() - 1];
+        Self { top, subject: Subject::Body, modular: false, compositional: false, revealed: BTreeSet::new() }
+    }
 }

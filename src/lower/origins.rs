@@ -1,5 +1,6 @@
 //! The way back from a system to the source.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -16,9 +17,12 @@ pub(crate) struct Origins {
     pub variables: Vec<VariableOrigin>,
     pub elements: Vec<ElementOrigin>,
     pub functions: Vec<FunctionOrigin>,
-    /// The name in each `--%PROPERTY`.
-    pub properties: Vec<Span>,
+    pub properties: Vec<PropertyOrigin>,
     pub assertions: Vec<Span>,
+    /// The called nodes whose bodies are hidden behind their contracts, by position, the nearest first.
+    pub hidden: Vec<usize>,
+    /// The node and the name of each guarantee of those that is no element.
+    pub fixed_guarantees: BTreeSet<(String, String)>,
 }
 
 impl Origins {
@@ -35,8 +39,30 @@ impl Origins {
     }
 
     pub fn property_span(&self, property: usize) -> Span {
-        self.properties[property]
+        self.properties[property].span
     }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PropertyOrigin {
+    pub name: String,
+    pub kind: PropertyKind,
+    /// The name in a `--%PROPERTY` of JKind's, and else the whole item.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PropertyKind {
+    /// One that the author stated, or a guarantee of a called node.
+    Stated,
+    /// A guarantee of the analysed node, or the type of one of its outputs.
+    Guarantee,
+    /// One that follows from a type, or from having modes.
+    Implied,
+    /// What a called node assumes.
+    Assumption,
+    /// The negation of a question of reachability: a counterexample is the run that was asked for.
+    Reachability,
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +98,16 @@ pub(crate) struct ElementOrigin {
     pub span: Span,
     /// The variable on the left of an equation; otherwise the same as `span`.
     pub name_span: Span,
+    pub item: Option<ItemOrigin>,
+}
+
+/// Of an element that is an assumption or a guarantee.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ItemOrigin {
+    /// Where its name within its node starts in the element's name.
+    pub name_start: usize,
+    /// Whether it stands in for a body that the model has.
+    pub hides_body: bool,
 }
 
 /// One output leaf of an uninterpreted function.
@@ -97,7 +133,7 @@ impl ScalarType {
     pub(super) fn of_leaf(ty: &Type) -> Self {
         match ty {
             Type::Bool => Self::Bool,
-            Type::Int => Self::Int,
+            Type::Int | Type::Abstract(_) => Self::Int,
             Type::Real => Self::Real,
             Type::Subrange(low, high) => Self::Subrange(integer(low), integer(high)),
             Type::Enum(values) => Self::Enum(values.clone()),

@@ -1,13 +1,19 @@
 //! What lowering hands to other layers and no command shows directly.
 
 use super::*;
-use crate::lustre::check;
+use crate::lustre::{Reading, read};
 use crate::system::TermId;
 
+fn checked(text: &str) -> (Source, Program) {
+    let mut source = Source::from_bytes(text.as_bytes()).unwrap();
+    let program = read(&mut source, &Reading::only_jkind()).program.unwrap();
+    (source, program)
+}
+
 fn lowered(text: &str) -> (Source, Lowered) {
-    let source = Source::from_bytes(text.as_bytes()).unwrap();
-    let lowered =
-        lower(&source, &check(&source, None).unwrap(), &Options { branches: true, ..Options::default() }).unwrap();
+    let (source, program) = checked(text);
+    let options = Options { branches: true, ..Options::default() };
+    let lowered = lower(&source, &program, &Analysis::of_main(&program), &options).unwrap();
     (source, lowered)
 }
 
@@ -88,8 +94,7 @@ fn a_property_is_taken_apart_through_its_requirements_but_not_its_design() {
 fn a_reduced_model_keeps_an_assertion_on_literals_beside_a_loose_loop() {
     let text = "node main(ok : bool) returns (other : bool); var x : int;
 let assert false; x = x + 0; other = x > 0; --%PROPERTY ok; --%PROPERTY other; tel";
-    let source = Source::from_bytes(text.as_bytes()).unwrap();
-    let program = check(&source, None).unwrap();
+    let (source, program) = checked(text);
     let reduced = reduce(&source, &program, &Options::default(), "ok", &["assert@2:5", "x"]).unwrap();
     assert_eq!(lowered(&reduced).1.system.kept_assertions, [true, true], "{reduced}");
 }

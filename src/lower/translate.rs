@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::flat::{Conjunct, Flat, NodeId, Scalar};
-use super::origins::{Origins, Role, ScalarType, VariableOrigin};
+use super::origins::{Origins, PropertyOrigin, Role, ScalarType, VariableOrigin};
 use super::ranges::{self, Range};
 use super::size_limit::SizeLimit;
 use crate::lustre::Diagnostic;
@@ -45,12 +45,13 @@ impl<'f> Translator<'f> {
             inputs: function.inputs.iter().map(|(_, ty)| ty.sort()).collect(),
             output: function.output.1.sort(),
         });
-        let property = |&variable: &VarId| Property { name: flat.names[variable.index()].clone(), variable };
+        let property =
+            |(&variable, origin): (&VarId, &PropertyOrigin)| Property { name: origin.name.clone(), variable };
         let builder = SystemBuilder {
             variables: variables.map(|(name, origin)| variable(name.clone(), &origin.ty)).collect(),
             functions: functions.collect(),
             elements: flat.elements.clone(),
-            properties: flat.properties.iter().map(property).collect(),
+            properties: flat.properties.iter().zip(&flat.origins.properties).map(property).collect(),
             ..SystemBuilder::default()
         };
         Self {
@@ -95,7 +96,7 @@ impl<'f> Translator<'f> {
                 variable,
                 value,
                 element,
-                alias: flat[node].kind.is_alias(),
+                alias: flat[node].kind.is_alias() && !flat.stored.contains(&variable),
                 reads,
             });
         }

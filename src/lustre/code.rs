@@ -21,8 +21,10 @@ macro_rules! codes {
 codes! {
     // The file and its main node.
     NotText = "not-text",
+    MissingInclude = "missing-include",
     NoNode = "no-node",
     UnknownMain = "unknown-main",
+    SeveralMains = "several-mains",
     NoProperties = "no-properties",
     // Syntax.
     Syntax = "syntax",
@@ -30,6 +32,7 @@ codes! {
     UnclosedComment = "unclosed-comment",
     KeywordCase = "keyword-case",
     Kind2Syntax = "kind2-syntax",
+    Unsupported = "unsupported",
     InvalidName = "invalid-name",
     // Annotations.
     UnknownAnnotation = "unknown-annotation",
@@ -72,6 +75,15 @@ codes! {
     AssignedTwice = "assigned-twice",
     InputAssigned = "input-assigned",
     PartOfVariable = "part-of-variable",
+    // Kind 2's rules.
+    MisplacedClock = "misplaced-clock",
+    IncompleteMerge = "incomplete-merge",
+    MemoryInFunction = "memory-in-function",
+    UnknownMode = "unknown-mode",
+    DuplicateMode = "duplicate-mode",
+    DuplicateImport = "duplicate-import",
+    CyclicMode = "cyclic-mode",
+    AssumptionOnOutput = "assumption-on-output",
     // Limits.
     LimitFileSize = "limit-file-size",
     LimitNesting = "limit-nesting",
@@ -87,6 +99,8 @@ codes! {
     IgnoredAssertion = "ignored-assertion",
     UnrelatedAssertion = "unrelated-assertion",
     IgnoredContract = "ignored-contract",
+    IgnoredAnnotation = "ignored-annotation",
+    UndefinedVariable = "undefined-variable",
     AlgebraicLoop = "algebraic-loop",
     Nonlinear = "nonlinear",
 }
@@ -103,6 +117,7 @@ impl Code {
                 | UnknownAnnotation
                 | KeywordCase
                 | Kind2Syntax
+                | Unsupported
                 | NotText
                 | DuplicateMain
                 | DuplicateAnnotation

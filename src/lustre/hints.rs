@@ -42,8 +42,34 @@ pub(super) fn kind2_word(word: &str, span: Span) -> Option<Diagnostic> {
         "^" => ("arrays", "write an array type as `int[3]`, and its value as `[0, 0, 0]`"),
         _ => return None,
     };
-    let message = format!("`{word}` is Kind 2 syntax for {what}, which Pith does not read");
+    let message = format!("`{word}` is Kind 2 syntax for {what}, which JKind's dialect lacks");
     Some(Diagnostic::error(Code::Kind2Syntax, message).at(span).help(help))
+}
+
+/// The refusal of a construct that Pith reads in no dialect.
+pub(crate) fn unsupported(what: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(Code::Unsupported, format!("Pith does not read {what}")).at(span)
+}
+
+/// The refusal of a word or sign of such a construct, if `word` is one.
+pub(super) fn unsupported_word(word: &str, span: Span) -> Option<Diagnostic> {
+    const MACHINE: (&str, &str) = ("machine integers", "use `int`, or `subrange [low, high] of int`");
+    let width = word.strip_prefix(['u', 's']).unwrap_or(word).strip_prefix("int");
+    let (what, help) = match word {
+        _ if matches!(width, Some("8" | "16" | "32" | "64")) => MACHINE,
+        "uint" | "sint" | "lsh" | "rsh" | "++" => MACHINE,
+        "&&" | "||" | "!" => ("the bit operators of machine integers", "for Booleans, write `and`, `or` and `not`"),
+        "set" | "map" | "in" => ("sets and maps", "use an array"),
+        "history" => ("`history`", "keep what matters of the past in a variable"),
+        "fby" => ("`fby`", "write `first -> pre next`"),
+        "current" => ("`current`", "use `merge` or `condact`"),
+        "automaton" => ("automata", "keep the state in a variable of an enum type"),
+        "#" => ("the operator `#`", "write the cases out with `and` and `or`"),
+        ".." | "|" => ("slices and concatenations of arrays", "define the array by index, as in `a[i] = b[i + 1];`"),
+        "with" => ("`with ... then`", "write `if`"),
+        _ => return None,
+    };
+    Some(unsupported(what, span).help(help))
 }
 
 /// The candidate that `word` is most likely a misspelling of.

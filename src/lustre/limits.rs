@@ -6,10 +6,14 @@ use super::{Code, Diagnostic, Span};
 pub(crate) const FILE_BYTES: usize = 32 << 20;
 /// Levels of operators and parentheses in one expression, or of arrays in one type.
 pub(crate) const NESTING: usize = 100_000;
+/// Levels of `^`, tuples, refinements and type arguments in one type.
+pub(crate) const TYPE_NESTING: usize = 200;
 /// Scalar leaves in one value.
 pub(crate) const LEAVES: usize = 1_000_000;
 /// Variables and operators, as written and again after inlining calls and splitting compounds.
 pub(crate) const MODEL_SIZE: usize = 4_000_000;
+/// Choices of types and sizes at which generic nodes are checked, and likewise generic types.
+pub(crate) const VERSIONS: usize = 10_000;
 /// Digits in a numeral, written or computed from constants.
 pub(crate) const DIGITS: usize = 10_000;
 
@@ -30,6 +34,10 @@ pub(crate) fn nested_too_deeply(span: Span) -> Diagnostic {
         .help("name some of the inner parts with variables")
 }
 
+pub(crate) fn type_nested_too_deeply(span: Span) -> Diagnostic {
+    Diagnostic::error(Code::LimitNesting, format!("this type is over the limit of {TYPE_NESTING} levels")).at(span)
+}
+
 pub(crate) fn too_many_leaves(span: Span) -> Diagnostic {
     let message = format!("this array, record or tuple is over the limit of {LEAVES} scalars");
     Diagnostic::error(Code::LimitArraySize, message).at(span)
@@ -42,6 +50,11 @@ pub(crate) fn model_too_large(span: Span) -> Diagnostic {
         .at(span)
         .label("the limit was reached here")
         .note("each call gets its own copy of the node, and each array element its own variable")
+}
+
+pub(crate) fn too_many_versions(span: Span) -> Diagnostic {
+    let message = format!("the copies of generic nodes or types are over the limit of {VERSIONS}");
+    Diagnostic::error(Code::LimitModelSize, message).at(span)
 }
 
 pub(crate) fn numeral_too_long(span: Span) -> Diagnostic {

@@ -5,21 +5,23 @@ mod check;
 mod code;
 mod decode;
 mod diagnostic;
+mod dialect;
 pub(crate) mod graph;
 pub(crate) mod hints;
+mod include;
 pub(crate) mod limits;
 mod parse;
 mod program;
 mod source;
 pub(crate) mod types;
 
-pub(crate) use check::check;
 pub(crate) use code::Code;
 pub(crate) use decode::decode;
 pub(crate) use diagnostic::{Diagnostic, Severity};
-pub(crate) use parse::{is_space, parse, parse_flat_expression};
-pub(crate) use program::{Binding, Program};
-pub(crate) use source::{Source, Span};
+pub(crate) use dialect::{Dialect, DialectChoice, Reading, read};
+pub(crate) use parse::{Mark, is_space, parse, parse_flat_expression};
+pub(crate) use program::{Binding, Facts, Program, Scope};
+pub(crate) use source::{Source, Span, sha256};
 
 /// After this many errors in a file, more would only be noise.
 const MAX_ERRORS: usize = 50;

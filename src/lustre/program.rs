@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Ast, ExprId, Name, Symbol};
+use super::ast::{Ast, ExprId, Name, Node, Symbol};
 use super::types::{TypeId, Types};
-use super::{Code, Diagnostic};
+use super::{Code, Diagnostic, Span};
 
 /// What a name or call refers to. Each number is a position in the list it belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,8 +15,11 @@ pub(crate) enum Binding {
     Variable(u32),
     Constant(u32),
     EnumValue(u32),
+    /// Among [`Program::node_scopes`].
     Node(u32),
     Function(u32),
+    /// Kind 2's `floor`, where the model declares no node of that name.
+    Floor,
 }
 
 /// What is known of one expression.
@@ -26,20 +29,61 @@ pub(crate) struct Facts {
     pub binding: Binding,
     /// Made of literals and constants alone.
     pub is_constant: bool,
+    /// The same at every step, although its value may be unknown.
+    pub is_static: bool,
+    /// Whether it holds a call of a node with memory.
+    pub calls_node: bool,
+    /// The type, with its rules, that a quantifier, a choice or an ascription is written with.
+    pub declared: TypeId,
 }
 
-/// The variables of a node or function.
+impl Facts {
+    pub(super) const UNKNOWN: Self = Self {
+        ty: TypeId::ERROR,
+        binding: Binding::None,
+        is_constant: false,
+        is_static: false,
+        calls_node: false,
+        declared: TypeId::ERROR,
+    };
+}
+
+/// The variables of a node or function. A generic node has one scope for each choice of types and sizes.
 #[derive(Debug, Default)]
 pub(crate) struct Scope {
+    /// Among the nodes, or else the functions.
+    pub node: usize,
     /// In the order of the signature's variables.
     pub types: Vec<TypeId>,
-    pub(super) positions: FxHashMap<Symbol, usize>,
+    /// The same, with the rules of Kind 2's subranges and refinements.
+    pub declared: Vec<TypeId>,
+    /// The variables and constants that the body sees, then those that the header and the contract see.
+    pub(super) names: [FxHashMap<Symbol, Binding>; 2],
+    /// The types of its local constants, with their rules.
+    pub constant_types: Vec<TypeId>,
+    pub(super) body: Span,
+    /// Of a generic node: the facts on its expressions, from the first.
+    pub(super) facts: Option<(usize, Vec<Facts>)>,
+    /// Whether its contract has a mode, perhaps by import.
+    pub has_modes: bool,
+    /// Whether it has a guarantee, a mode or a rule on an output, so that its contract can stand for it.
+    pub has_guarantees: bool,
 }
 
 impl Scope {
+    /// The names that can be seen from a place.
+    pub(super) fn visible(&self, place: Span) -> &FxHashMap<Symbol, Binding> {
+        &self.names[usize::from(!self.body.contains(place))]
+    }
+
+    pub(super) fn find(&self, name: Name) -> Option<usize> {
+        let &Binding::Variable(position) = self.visible(name.span).get(&name.symbol)? else { return None };
+        Some(position as usize)
+    }
+
     /// The position of a variable that the checks found declared.
     pub fn position(&self, name: Name) -> usize {
-        self.positions[&name.symbol]
+        self.find(name).expect("a checked variable")
     }
 }
 
@@ -47,10 +91,13 @@ impl Scope {
 pub(crate) struct Program {
     pub ast: Ast,
     pub types: Types,
-    /// The position of the main node.
-    pub main: usize,
+    /// The scopes of the nodes to analyse, in order. JKind's dialect has one, its main node.
+    pub tops: Vec<usize>,
+    /// By node, and then those of generic nodes, whose own are empty.
     pub node_scopes: Vec<Scope>,
     pub function_scopes: Vec<Scope>,
+    /// By constant: its type, with its rules.
+    pub constant_types: Vec<TypeId>,
     pub warnings: Vec<Diagnostic>,
     pub(super) facts: Vec<Facts>,
     pub(super) constant_indices: FxHashMap<ExprId, usize>,
@@ -61,22 +108,42 @@ impl Program {
         self.facts[expr.index()]
     }
 
-    /// The value of an array index, if it is constant.
+    /// As [`Self::facts`], where the expression may be one of this scope's generic node.
+    pub fn facts_in(&self, scope: usize, expr: ExprId) -> Facts {
+        let own = self.node_scopes[scope].facts.as_ref();
+        own.and_then(|(first, facts)| facts.get(expr.index().checked_sub(*first)?)).copied().unwrap_or(self.facts(expr))
+    }
+
+    pub fn node(&self, scope: usize) -> &Node {
+        &self.ast.nodes[self.node_scopes[scope].node]
+    }
+
+    pub fn node_name(&self, scope: usize) -> &str {
+        &self.ast[self.node(scope).signature.name]
+    }
+
+    /// The position of the main node, or of the last top node.
+    pub fn main(&self) -> usize {
+        self.node_scopes[self.tops[self.tops.len() - 1]].node
+    }
+
+    /// In JKind's dialect, the value of an array index, if it is constant.
     pub fn constant_index(&self, index: ExprId) -> Option<usize> {
         self.constant_indices.get(&index).copied()
     }
 
     pub fn main_name(&self) -> &str {
-        &self.ast[self.ast.nodes[self.main].signature.name]
+        &self.ast[self.ast.nodes[self.main()].signature.name]
     }
 
     /// The error for a model in which there is nothing to check.
     pub fn no_properties(&self) -> Diagnostic {
         let message = format!("the main node `{}` has no property to check", self.main_name());
         let mut error = Diagnostic::error(Code::NoProperties, message)
-            .at(self.ast.nodes[self.main].signature.name.span)
+            .at(self.ast.nodes[self.main()].signature.name.span)
             .help("define a Boolean variable, say `ok`, and write `--%PROPERTY ok;` between `let` and `tel`");
-        if let Some(node) = self.ast.nodes.iter().find(|node| !node.properties.is_empty()) {
+        let is_skipped = |node: &&Node| !node.properties.is_empty() || !node.checks.is_empty();
+        if let Some(node) = self.ast.nodes.iter().find(is_skipped) {
             let name = &self.ast[node.signature.name];
             error = error.note(format!("`{name}` has properties but is never called: check it with `--main {name}`"));
         }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
+use super::ast::{BinderId, ExprId};
 use super::limits::deep;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +35,21 @@ pub(crate) enum Type {
         fields: Vec<Field>,
     },
     Array(TypeId, usize),
+    /// A list of values, such as the outputs of a call.
     Tuple(Vec<TypeId>),
+    /// Kind 2's tuple, which is one value.
+    Product(Vec<TypeId>),
+    /// Values that can only be compared. They are encoded as integers.
+    Abstract(String),
+    /// Only a declaration has such a type. An expression has its [`Types::base`].
+    Refined(TypeId, Rule),
+}
+
+/// What the values of one of Kind 2's subranges or refinement types satisfy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Rule {
+    Range(Option<ExprId>, Option<ExprId>),
+    Predicate(BinderId, ExprId),
 }
 
 /// An enumeration. Its values are encoded as 0, 1, ...
@@ -74,6 +89,8 @@ impl Size {
 #[derive(Debug)]
 pub(crate) struct Types {
     table: Vec<(Type, Size)>,
+    /// For each type that holds a rule: the type without any.
+    bases: FxHashMap<TypeId, TypeId>,
     known: FxHashMap<Type, TypeId>,
     joins: FxHashMap<(TypeId, TypeId), Option<TypeId>>,
 }
@@ -88,7 +105,12 @@ impl Index<TypeId> for Types {
 
 impl Types {
     pub(super) fn new() -> Self {
-        let mut types = Self { table: Vec::new(), known: FxHashMap::default(), joins: FxHashMap::default() };
+        let mut types = Self {
+            table: Vec::new(),
+            bases: FxHashMap::default(),
+            known: FxHashMap::default(),
+            joins: FxHashMap::default(),
+        };
         for ty in [Type::Error, Type::Bool, Type::Int, Type::Real] {
             types.intern(ty);
         }
@@ -101,19 +123,74 @@ impl Types {
         }
         let none = Size::default();
         let size = match &ty {
-            Type::Array(TypeId::ERROR, _) => return TypeId::ERROR,
-            Type::Tuple(items) if items.contains(&TypeId::ERROR) => return TypeId::ERROR,
+            Type::Array(TypeId::ERROR, _) | Type::Refined(TypeId::ERROR, _) => return TypeId::ERROR,
+            Type::Tuple(items) | Type::Product(items) if items.contains(&TypeId::ERROR) => return TypeId::ERROR,
             Type::Record { fields, .. } => {
                 fields.iter().fold(none, |sum, field| sum.plus(1, self.size(field.ty), 1 + field.name.len()))
             }
             &Type::Array(element, count) => none.plus(count, self.size(element), "[0]".len()),
             Type::Tuple(items) => items.iter().fold(none, |sum, &item| sum.plus(1, self.size(item), 0)),
+            Type::Product(items) => items.iter().fold(none, |sum, &item| sum.plus(1, self.size(item), "[0]".len())),
+            &Type::Refined(base, _) => self.size(base),
             _ => Size { leaves: 1, path_bytes: 0 },
         };
         let id = TypeId(self.table.len() as u32);
         self.table.push((ty.clone(), size));
-        self.known.insert(ty, id);
+        self.known.insert(ty.clone(), id);
+        if let Some(base) = self.without_rules(ty).filter(|&base| base != id) {
+            self.bases.insert(id, base);
+        }
         id
+    }
+
+    fn without_rules(&mut self, ty: Type) -> Option<TypeId> {
+        let base = match ty {
+            Type::Refined(base, _) => return Some(self.base(base)),
+            _ if self.bases.is_empty() => return None,
+            Type::Array(element, size) => Type::Array(self.base(element), size),
+            Type::Product(items) => Type::Product(items.into_iter().map(|item| self.base(item)).collect()),
+            Type::Record { name, fields } => {
+                let fields = fields.into_iter().map(|field| Field { ty: self.base(field.ty), ..field });
+                Type::Record { name, fields: fields.collect() }
+            }
+            _ => return None,
+        };
+        Some(self.intern(base))
+    }
+
+    /// The type without the rules of Kind 2's subranges and refinements, at any depth.
+    pub fn base(&self, id: TypeId) -> TypeId {
+        self.bases.get(&id).copied().unwrap_or(id)
+    }
+
+    pub fn has_rules(&self, id: TypeId) -> bool {
+        self.bases.contains_key(&id)
+    }
+
+    /// The types of the fields, elements or items, in the order of their leaves.
+    pub fn parts(&self, id: TypeId) -> Vec<TypeId> {
+        match &self[id] {
+            Type::Record { fields, .. } => fields.iter().map(|field| field.ty).collect(),
+            &Type::Array(element, size) => vec![element; size],
+            Type::Tuple(items) | Type::Product(items) => items.clone(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// For an element of an array or an item of a tuple: how many leaves come before it, and its type.
+    pub fn part(&self, id: TypeId, position: usize) -> Option<(usize, TypeId)> {
+        match &self[id] {
+            &Type::Array(element, size) => (position < size).then(|| (position * self.leaf_count(element), element)),
+            Type::Product(items) => {
+                Some((items.iter().take(position).map(|&it| self.leaf_count(it)).sum(), *items.get(position)?))
+            }
+            _ => None,
+        }
+    }
+
+    /// The values that an expression of this type gives: the items of a list, or else one.
+    pub fn spread(&self, id: TypeId) -> Vec<TypeId> {
+        if let Type::Tuple(items) = &self[id] { items.clone() } else { vec![id] }
     }
 
     fn size(&self, id: TypeId) -> Size {
@@ -180,9 +257,9 @@ impl Types {
         let (mut leaves, mut pending) = (Vec::new(), vec![id]);
         while let Some(id) = pending.pop() {
             match &self[id] {
-                Type::Record { fields, .. } => pending.extend(fields.iter().rev().map(|field| field.ty)),
-                &Type::Array(element, size) => pending.extend(std::iter::repeat_n(element, size)),
-                Type::Tuple(items) => pending.extend(items.iter().rev()),
+                Type::Record { .. } | Type::Array(..) | Type::Tuple(_) | Type::Product(_) => {
+                    pending.extend(self.parts(id).into_iter().rev());
+                }
                 _ => leaves.push(id),
             }
         }
@@ -209,6 +286,9 @@ impl Types {
                 fields.iter().try_for_each(|field| part(format_args!(".{}", field.name), field.ty))
             }
             &Type::Array(element, size) => (0..size).try_for_each(|index| part(format_args!("[{index}]"), element)),
+            Type::Product(items) => {
+                (0..).zip(items).try_for_each(|(index, &item)| part(format_args!("[{index}]"), item))
+            }
             _ => visit(path, id),
         }
     }
@@ -227,11 +307,12 @@ impl Types {
             Type::Subrange(low, high) if with_ranges => format!("subrange [{low}, {high}] of int"),
             Type::Int | Type::Subrange(..) => "int".into(),
             Type::Enum(values) => values.name.clone(),
-            Type::Record { name, .. } => name.clone(),
+            Type::Record { name, .. } | Type::Abstract(name) => name.clone(),
             &Type::Array(element, size) if depth > 0 => format!("{}[{size}]", part(element)),
-            Type::Tuple(items) if depth > 0 => {
+            ty @ (Type::Tuple(items) | Type::Product(items)) if depth > 0 => {
                 let shown: Vec<_> = items.iter().take(SHOWN_ITEMS).copied().map(part).collect();
-                format!("({}{})", shown.join(", "), if items.len() > SHOWN_ITEMS { ", ..." } else { "" })
+                let list = format!("{}{}", shown.join(", "), if items.len() > SHOWN_ITEMS { ", ..." } else { "" });
+                if matches!(ty, Type::Tuple(_)) { format!("({list})") } else { format!("[{list}]") }
             }
             _ => "...".into(),
         }

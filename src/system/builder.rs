@@ -51,7 +51,7 @@ impl SystemBuilder {
         for (rank, variable) in in_order.iter().enumerate() {
             system.rank[variable.index()] = rank as u32;
         }
-        system.ties = Ties::new(&system, &in_order);
+        system.ties = if slicing { Ties::new(&system, &in_order) } else { Ties::all(&system) };
         let mut kept = in_order;
         if slicing {
             let slice = system.static_slice(system.properties.iter().map(|property| property.variable));

@@ -110,6 +110,10 @@ pub(crate) enum ElementKind {
     Branch,
     /// One operand of a top-level `and`.
     Conjunct,
+    /// Of the node under analysis.
+    Assumption,
+    /// Of a called node that its contract stands for. An `ensure` is one too.
+    Guarantee,
 }
 
 /// Something that may be in a core. Several conjuncts may share one element.

@@ -59,6 +59,11 @@ impl Ties {
         ties
     }
 
+    /// Without slicing, every assertion counts for every property.
+    pub fn all(system: &System) -> Self {
+        Self { unconditional: (0..system.assertions.len()).collect(), ..Self::default() }
+    }
+
     fn ignoring(system: &System, literals: &FxHashSet<Read>) -> Self {
         let mut ties = Self::default();
         let mut pending: Vec<(Reader, &[Read])> = Vec::new();

@@ -5,9 +5,14 @@ use crate::{claim, diagnostic};
 
 #[track_caller]
 fn assert_error(marked: &str, code: &str, words: &str) {
+    assert_error_with(&[], marked, code, words);
+}
+
+#[track_caller]
+pub fn assert_error_with(flags: &[&str], marked: &str, code: &str, words: &str) {
     let before = &marked[..marked.find('$').expect("a marked place")];
     let (line, column) = (before.split('\n').count(), before.rsplit('\n').next().unwrap().chars().count() + 1);
-    let run = check(&marked.replacen('$', "", 1), &[]);
+    let run = check(&marked.replacen('$', "", 1), flags);
     run.expect_code(2);
     assert_eq!(run.diagnostic_codes(), [code], "{marked}\n{}", run.stdout);
     let found = diagnostic(&run, code);
@@ -49,11 +54,7 @@ fn malformed_expressions() {
         ("(b$", "syntax", "expected `)`"),
         ("if b then b$", "syntax", "needs an `else`"),
         ("speed =$= 1", "syntax", "equality is written `=`"),
-        ("speed $!= 1", "syntax", "`<>`"),
-        ("r > 1.$", "syntax", "`1.0`"),
-        ("r > $.5", "syntax", "`0.5`"),
-        ("r > 1.0$e3", "syntax", "exponent"),
-        ("b $# b", "unexpected-character", "U+0023"),
+        ("b $? b", "unexpected-character", "U+003F"),
         ("condact(b, $speed, 0) = 0", "condact-without-node", "node call"),
         ("p = point { down = 1; across = 2; $down = 3 }", "duplicate-field", "`down`"),
     ]);
@@ -80,31 +81,6 @@ fn characters_and_words_pasted_from_a_document() {
         ("const N : $Int = 1;", "keyword-case", "`int`"),
         ("node n() returns (); $LET tel", "keyword-case", "`let`"),
         ("node n() returns (); let $TEL", "keyword-case", "`tel`"),
-    ]);
-}
-
-#[test]
-fn the_dialect_of_kind_2_is_named() {
-    assert_in_expression(&[
-        ("b $when b", "kind2-syntax", "clocks"),
-        ("$merge(b; b; b)", "kind2-syntax", "clocks"),
-        ("$merge b (true -> b) (false -> b)", "kind2-syntax", "clocks"),
-        ("$uint8(speed) = 0", "kind2-syntax", "machine integers"),
-        ("b $/* why */", "kind2-syntax", "(* ... *)"),
-    ]);
-    assert_in_body(&[
-        ("$check ok;", "kind2-syntax", "--%PROPERTY"),
-        ("--%PROPERTY $\"name\" ok;", "kind2-syntax", "in quotes"),
-    ]);
-    assert_in_declarations(&[
-        ("type byte = $uint8;", "kind2-syntax", "machine integers"),
-        ("type row = int$^3;", "kind2-syntax", "int[3]"),
-        ("$contract spec(x : int) returns (); let guarantee true; tel", "kind2-syntax", "contracts"),
-        ("node n() returns (); $/*@contract guarantee true; */ let tel", "kind2-syntax", "contracts"),
-        ("node n() returns (); $const K = 1; var x : int; let x = K; tel", "kind2-syntax", "before the node"),
-        ("node $imported n() returns ();", "kind2-syntax", "imported"),
-        ("node n($const k : int; const m : int) returns (); let tel", "kind2-syntax", "parameter"),
-        ("function g(x : int) returns (y : int); $let y = x; tel", "kind2-syntax", "body"),
     ]);
 }
 
@@ -149,7 +125,7 @@ fn bad_statements() {
         ("assert $x;", "type-mismatch", "`bool`"),
         ("--%PROPERTY $x;", "property-not-bool", "`int`"),
         ("--%PROPERTY $okay;", "unknown-variable", "`okay`"),
-        ("--%PROPERTY x $> 0;", "syntax", "takes one variable"),
+        ("$--%PROPERTY x > 0;", "kind2-syntax", "--dialect kind2"),
         ("--%PROPERTY ok; --%PROPERTY $ok;", "duplicate-property", "twice"),
         ("$--%property ok;", "unknown-annotation", "did you mean `--%PROPERTY`?"),
         ("--%IVC ok, $ok;", "duplicate-ivc", "twice"),
@@ -182,7 +158,6 @@ fn bad_declarations() {
         ("node n() returns (a, b, c : int); let $a, b, c = (1, (2, 3)); tel", "wrong-arity", "2 values to 3"),
         ("node n() returns (); let () = $n(); tel", "recursive-node", "n -> n"),
         ("node n($a~b : int) returns (); let tel", "invalid-name", "one node"),
-        ("node n(x : int; $) returns (); let tel", "syntax", "remove the `;`"),
         ("node n(mode : int) returns (a, b : int); let a = mode\n$b = 1; tel", "syntax", "add `;`"),
         ("node n($mod : int) returns (); let tel", "syntax", "keyword"),
         ("node m() returns (); let --%MAIN tel node n() returns (); let $--%MAIN tel", "duplicate-main", "two nodes"),

@@ -31,7 +31,8 @@ fn warnings_of_one_kind_are_folded_at_the_first() {
 #[test]
 fn ignored_assertions_and_contracts_are_pointed_out() {
     assert!(warns(&claim(&ID.replace("let", "let assert x > 0;"), "x : int", "id(x) > 0"), "ignored-assertion"));
-    assert!(warns(&claim(&ID.replace("let", "(*@contract guarantee false; *) let"), "", "true"), "ignored-contract"));
+    let with_contract = claim(&ID.replace("let", "(*@contract guarantee false; *) let"), "", "true");
+    assert_eq!(check(&with_contract, &["--dialect", "jkind"]).expect_code(0).diagnostic_codes()[0], "ignored-contract");
     let asserting =
         |condition: &str| claim("", "x, y : int", "x > 0").replace("let", &format!("let assert {condition};"));
     assert!(warns(&asserting("y > 0"), "unrelated-assertion"));

@@ -15,7 +15,7 @@ pub(super) fn diagnostic(describer: Describer, inquiry: &Inquiry, finding: Findi
     let name = |property: usize| &describer.lowered.system.properties[property].name;
     let about = |severity, code, property: usize, message: String| Diagnostic {
         span: Some(describer.span(describer.lowered.origins.property_span(property))),
-        property: Some(name(property).clone()),
+        property: Some(describer.label(name(property))),
         ..Diagnostic::new(severity, code, message)
     };
     let about_part = |severity, code, property: usize, part: usize, words: &str| {

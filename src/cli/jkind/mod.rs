@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use self::flags::{Request, Settings};
 use self::output::Output;
 use super::{console, logger, signals};
-use crate::check::{Advice, CoreMode, Elements, Event, LoadErrorKind, LoadOptions, Model, Options};
+use crate::check::{Advice, CoreMode, Elements, Event, LoadErrorKind, LoadOptions, Model, Options, Purpose};
 use crate::report::jkind::{Cores, VERSION, text};
 use crate::report::model::{Diagnostic, FileReport};
 use crate::system::Slice;
@@ -108,6 +108,7 @@ fn load(settings: &Settings) -> Result<Model, Exit> {
         main: settings.main.clone(),
         elements: Some(Elements::Annotated),
         slicing: settings.slicing,
+        purpose: Purpose::ImitatingJKind,
         ..LoadOptions::default()
     };
     let show_all = |file: &FileReport, is_syntax_error| {

@@ -16,7 +16,10 @@ use crate::system::{Element, ElementId, ElementKind, Sort};
 /// The statements that are elements.
 pub(super) struct Choice {
     all_equations: bool,
-    assertions: bool,
+    pub assertions: bool,
+    /// The assumptions of the top node and the guarantees of hidden ones: all, or only those marked `weakly`.
+    all_items: bool,
+    weak_items: bool,
     /// Variables by node.
     listed: FxHashSet<(usize, Symbol)>,
 }
@@ -33,8 +36,18 @@ impl Choice {
         Self {
             all_equations: matches!(elements, Elements::Equations | Elements::All),
             assertions: matches!(elements, Elements::Assertions | Elements::All),
+            all_items: matches!(elements, Elements::Contracts | Elements::All),
+            weak_items: elements == Elements::Annotated,
             listed: lists.flat_map(|(at, node)| node.ivc.iter().flatten().map(move |name| (at, name.symbol))).collect(),
         }
+    }
+
+    pub fn has_item(&self, is_weak: bool) -> bool {
+        self.all_items || (self.weak_items && is_weak)
+    }
+
+    pub fn has_all_equations(&self) -> bool {
+        self.all_equations
     }
 
     pub fn has_equation(&self, node: usize, target: Name) -> bool {
@@ -61,17 +74,31 @@ impl Flattener<'_> {
             }
     }
 
-    fn element(&mut self, name: String, kind: ElementKind, name_span: Span, span: Span) -> Limited<ElementId> {
-        let (ast, instance) = (&self.program.ast, &self.instances.list[self.context.instance]);
-        let node = ast[ast.nodes[instance.node].signature.name].to_owned();
+    pub(super) fn element(
+        &mut self,
+        name: String,
+        kind: ElementKind,
+        name_span: Span,
+        span: Span,
+    ) -> Limited<ElementId> {
+        let instance = &self.instances.list[self.context.instance];
+        let node = self.program.node_name(instance.node).to_owned();
+        // Unrolling meets the same element again.
+        let next = ElementId(self.flat.elements.len() as u32);
+        if self.program.ast.is_kind2() {
+            let known = *self.kind2.elements.entry((name.clone(), name_span)).or_insert(next);
+            if known != next {
+                return Ok(known);
+            }
+        }
         let instance = instance.prefix.trim_end_matches('.').to_owned();
         self.size_limit.bytes(name.len() + node.len() + instance.len(), span)?;
         self.flat.elements.push(Element { name, kind });
-        self.flat.origins.elements.push(ElementOrigin { node, instance, span, name_span });
-        Ok(ElementId(self.flat.elements.len() as u32 - 1))
+        self.flat.origins.elements.push(ElementOrigin { node, instance, span, name_span, item: None });
+        Ok(next)
     }
 
-    fn placed_element(&mut self, word: &str, kind: ElementKind, span: Span) -> Limited<ElementId> {
+    pub(super) fn placed_element(&mut self, word: &str, kind: ElementKind, span: Span) -> Limited<ElementId> {
         let name = name_by_place(self.source, &self.instances.list[self.context.instance].prefix, word, span);
         self.element(name, kind, span, span)
     }

@@ -49,7 +49,7 @@ impl Flattener<'_> {
         Ok(start..self.pool.len())
     }
 
-    fn concatenate(&mut self, pieces: impl IntoIterator<Item = Leaves>, span: Span) -> Limited<Leaves> {
+    pub(super) fn concatenate(&mut self, pieces: impl IntoIterator<Item = Leaves>, span: Span) -> Limited<Leaves> {
         let start = self.pool.len();
         for piece in pieces {
             self.size_limit.steps(piece.len(), span)?;
@@ -63,7 +63,10 @@ impl Flattener<'_> {
     }
 
     fn leaves_of(&mut self, id: ExprId) -> Limited<Leaves> {
-        let (expr, facts) = (&self.program.ast[id], self.program.facts(id));
+        if let Some(leaves) = self.kind2_expr(id)? {
+            return Ok(leaves);
+        }
+        let (expr, facts) = (&self.program.ast[id], self.facts(id));
         let span = expr.span;
         let number = |number| Scalar::Literal(Value::Number(number));
         match (&expr.kind, facts.binding) {
@@ -76,7 +79,6 @@ impl Flattener<'_> {
             (ExprKind::Call(..) | ExprKind::Condact { .. }, _) => {
                 Ok(self.frames[self.instances.callees[&(self.context.instance, id)]].results.clone())
             }
-            (ExprKind::Name(_), _) => unreachable!("the checks bound every name"),
             (&ExprKind::Bool(value), _) => self.single(Scalar::Literal(Value::Bool(value)), Sort::Bool, span),
             (ExprKind::Int(value), _) => self.single(number(integer(value)), Sort::Int, span),
             (ExprKind::Real(value), _) => self.single(number(rational(value)), Sort::Real, span),
@@ -105,7 +107,8 @@ impl Flattener<'_> {
                 let fields = self.operands(id)?;
                 self.note_type(fields, facts.ty, span)
             }
-            (ExprKind::Array(_) | ExprKind::Tuple(_), _) => self.operands(id),
+            (ExprKind::Array(_) | ExprKind::Tuple(_) | ExprKind::Product(_), _) => self.operands(id),
+            _ => unreachable!("the checks bound every name, and the rest is Kind 2's"),
         }
     }
 
@@ -142,7 +145,7 @@ impl Flattener<'_> {
         })
     }
 
-    fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId, id: ExprId) -> Limited<Leaves> {
+    pub(super) fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId, id: ExprId) -> Limited<Leaves> {
         let span = self.program.ast[id].span;
         let (left, right) = (self.expr(left)?, self.expr(right)?);
         if op == BinaryOp::Arrow {
@@ -150,7 +153,7 @@ impl Flattener<'_> {
         }
         if left.len() == 1 {
             let kind = Scalar::Binary(op, self.pool[left.start], self.pool[right.start]);
-            return self.single(kind, sort_of(self.program.facts(id).ty), span);
+            return self.single(kind, sort_of(self.facts(id).ty), span);
         }
         // Compounds are equal if all their leaves are, and differ if any do.
         let connective = if op == BinaryOp::Equal { BinaryOp::And } else { BinaryOp::Or };
@@ -174,24 +177,24 @@ impl Flattener<'_> {
             self.flat.conditions.insert((self.context.instance, condition), test);
         }
         // A constant must stay one, or a product with it would become nonlinear.
-        let (then, otherwise) = if self.context.has_parts && !self.program.facts(id).is_constant {
+        let (then, otherwise) = if self.context.has_parts && !self.facts(id).is_constant {
             (self.part("then", ElementKind::Branch, then)?, self.part("else", ElementKind::Branch, otherwise)?)
         } else {
             (self.expr(then)?, self.expr(otherwise)?)
         };
         let chosen =
             self.build(then.zip(otherwise), |pass, (a, b)| pass.choose(test, pass.pool[a], pass.pool[b], span))?;
-        self.note_enums(chosen, self.program.facts(id).ty, span)
+        self.note_enums(chosen, self.facts(id).ty, span)
     }
 
-    fn field(&self, whole: &Leaves, record: ExprId, name: Name) -> Leaves {
+    pub(super) fn field(&self, whole: &Leaves, record: ExprId, name: Name) -> Leaves {
         let types = &self.program.types;
-        let (_, field) = types.field(self.program.facts(record).ty, &self.program.ast[name]).expect("a checked field");
+        let (_, field) = types.field(self.facts(record).ty, &self.program.ast[name]).expect("a checked field");
         let start = whole.start + field.offset;
         start..start + types.leaf_count(field.ty)
     }
 
-    fn replace(&mut self, part: Leaves, whole: Leaves, value: ExprId) -> Limited<Leaves> {
+    pub(super) fn replace(&mut self, part: Leaves, whole: Leaves, value: ExprId) -> Limited<Leaves> {
         let new = self.expr(value)?;
         self.concatenate([whole.start..part.start, new, part.end..whole.end], self.program.ast[value].span)
     }
@@ -199,13 +202,12 @@ impl Flattener<'_> {
     /// The leaves of an array, and how many of them each element has.
     fn array(&mut self, array: ExprId) -> Limited<(Leaves, usize)> {
         let types = &self.program.types;
-        let Type::Array(element, _) = types[self.program.facts(array).ty] else { unreachable!("a checked array") };
+        let Type::Array(element, _) = types[self.facts(array).ty] else { unreachable!("a checked array") };
         Ok((self.expr(array)?, types.leaf_count(element)))
     }
 
     /// `index = 0`, `index = 1` and so on.
-    fn index_tests(&mut self, index: ExprId, count: usize) -> Limited<Vec<NodeId>> {
-        let (index, span) = (self.scalar(index)?, self.program.ast[index].span);
+    pub(super) fn position_tests(&mut self, index: NodeId, count: usize, span: Span) -> Limited<Vec<NodeId>> {
         let test = |position: usize| {
             let position = self.node(Scalar::Literal(Value::Number(Number::from(position as i64))), Sort::Int, span)?;
             self.node(Scalar::Binary(BinaryOp::Equal, index, position), Sort::Bool, span)
@@ -222,7 +224,8 @@ impl Flattener<'_> {
         }
         let count = whole.len().checked_div(width).unwrap_or(1);
         // The only element is tested too, so that the access still reads its index.
-        let tests = self.index_tests(index, (count - 1).max(1))?;
+        let (place, index) = (self.program.ast[index].span, self.scalar(index)?);
+        let tests = self.position_tests(index, (count - 1).max(1), place)?;
         self.build(0..width, |pass, leaf| {
             let last = pass.pool[whole.end - width + leaf];
             tests.iter().enumerate().try_rfold(last, |otherwise, (position, &test)| {
@@ -238,8 +241,14 @@ impl Flattener<'_> {
             let start = whole.start + position * width;
             return self.replace(start..start + width, whole, value);
         }
-        let tests = self.index_tests(index, whole.len().checked_div(width).unwrap_or(0))?;
-        let new = self.expr(value)?;
+        let (index, new) = (self.scalar(index)?, self.expr(value)?);
+        self.replace_where(whole, index, new, span)
+    }
+
+    /// The array with `new` in the place of the element at `index`.
+    pub(super) fn replace_where(&mut self, whole: Leaves, index: NodeId, new: Leaves, span: Span) -> Limited<Leaves> {
+        let width = new.len();
+        let tests = self.position_tests(index, whole.len().checked_div(width).unwrap_or(0), self.flat[index].span)?;
         self.build(whole.enumerate(), |pass, (offset, old)| {
             pass.choose(tests[offset / width], pass.pool[new.start + offset % width], pass.pool[old], span)
         })

@@ -2,6 +2,7 @@
 
 mod elements;
 mod expressions;
+mod kind2;
 mod time;
 
 use std::ops::Range;
@@ -9,14 +10,14 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::flat::{Conjunct, Flat, Node, NodeId, Scalar};
-use super::instances::{Call, InstanceId, Instances, MAIN, Statement};
-use super::options::Options;
-use super::origins::{FunctionOrigin, Role, ScalarType, VariableOrigin};
+use super::instances::{Call, InstanceId, Instances, MAIN, Statement, instantiate};
+use super::options::{Analysis, Options};
+use super::origins::{FunctionOrigin, PropertyKind, PropertyOrigin, Role, ScalarType, VariableOrigin};
 use super::ranges;
 use super::size_limit::SizeLimit;
-use crate::lustre::ast::{BinaryOp, ExprId, UnaryOp};
+use crate::lustre::ast::{BinaryOp, ExprId, Signature, UnaryOp};
 use crate::lustre::types::TypeId;
-use crate::lustre::{Diagnostic, Program, Source, Span};
+use crate::lustre::{Diagnostic, Facts, Program, Source, Span};
 use crate::system::{ElementId, FunctionId, Sort, VarId};
 
 use elements::Choice;
@@ -27,11 +28,18 @@ type Limited<T> = Result<T, Diagnostic>;
 /// The leaves of a value, as a range of [`Flattener::pool`]. Taking a field or element copies nothing.
 type Leaves = Range<usize>;
 
-pub(super) fn flatten(source: &Source, program: &Program, instances: &Instances, options: &Options) -> Limited<Flat> {
+pub(super) fn flatten<'p>(
+    source: &'p Source,
+    program: &'p Program,
+    analysis: &'p Analysis,
+    options: &'p Options,
+) -> Limited<(Flat, Instances<'p>)> {
+    let is_kind2 = program.ast.is_kind2();
     let mut pass = Flattener {
         source,
         program,
-        instances,
+        instances: if is_kind2 { Instances::default() } else { instantiate(program)? },
+        analysis,
         options,
         choice: Choice::new(program, options.elements),
         flat: Flat::default(),
@@ -43,29 +51,20 @@ pub(super) fn flatten(source: &Source, program: &Program, instances: &Instances,
         delayed: FxHashMap::default(),
         flattened: 0,
         context: Context::default(),
+        kind2: kind2::Tables::default(),
         size_limit: SizeLimit::new(),
     };
-    pass.declare_functions()?;
-    for instance in 0..instances.list.len() {
-        pass.declare_instance(instance)?;
-    }
-    for (instance, inlined) in instances.list.iter().enumerate() {
-        if let Some(call) = &inlined.call {
-            pass.connect(instance, call)?;
-        }
-        pass.equations(instance)?;
-        pass.properties(instance)?;
-    }
-    pass.assertions()?;
+    if is_kind2 { pass.kind2_program() } else { pass.jkind_program() }?;
     elements::sort(&mut pass.flat);
     ranges::narrow_stored(&mut pass.flat);
-    Ok(pass.flat)
+    Ok((pass.flat, pass.instances))
 }
 
 struct Flattener<'a> {
     source: &'a Source,
     program: &'a Program,
-    instances: &'a Instances<'a>,
+    instances: Instances<'a>,
+    analysis: &'a Analysis,
     options: &'a Options,
     choice: Choice,
     flat: Flat,
@@ -82,6 +81,7 @@ struct Flattener<'a> {
     /// The number of the next `~flatten` variable.
     flattened: usize,
     context: Context,
+    kind2: kind2::Tables,
     size_limit: SizeLimit,
 }
 
@@ -99,9 +99,31 @@ struct Context {
     instance: InstanceId,
     /// Whether its branches and conjuncts are elements.
     has_parts: bool,
+    /// In Kind 2's dialect: where in the statement the pass is.
+    place: kind2::Place,
 }
 
 impl Flattener<'_> {
+    fn jkind_program(&mut self) -> Limited<()> {
+        self.declare_functions()?;
+        for instance in 0..self.instances.list.len() {
+            self.declare_instance(instance)?;
+        }
+        for instance in 0..self.instances.list.len() {
+            if let Some(call) = self.instances.list[instance].call {
+                self.connect(instance, &call)?;
+            }
+            self.equations(instance)?;
+            self.properties(instance)?;
+        }
+        self.assertions()
+    }
+
+    /// The facts on an expression of the instance being flattened, or of a global declaration.
+    fn facts(&self, id: ExprId) -> Facts {
+        self.program.facts_in(self.instances.list[self.context.instance].node, id)
+    }
+
     fn node(&mut self, kind: Scalar, sort: Sort, span: Span) -> Limited<NodeId> {
         self.size_limit.items(1, span)?;
         let mut is_temporal = matches!(kind, Scalar::Unary(UnaryOp::Pre, _) | Scalar::Binary(BinaryOp::Arrow, ..));
@@ -150,32 +172,48 @@ impl Flattener<'_> {
     }
 
     fn declare_functions(&mut self) -> Limited<()> {
-        let Program { ast, types, function_scopes, .. } = self.program;
+        let Program { ast, function_scopes, .. } = self.program;
         for (function, scope) in ast.functions.iter().zip(function_scopes) {
-            let place = function.name.span;
-            self.size_limit.bytes(types.path_bytes(&scope.types), place)?;
-            let mut leaves = |positions: Range<usize>| -> Limited<Vec<_>> {
-                let mut leaves = Vec::new();
-                for position in positions {
-                    let mut name = ast[function.variables[position].name].to_owned();
-                    types.each_leaf(scope.types[position], &mut name, &mut |name, leaf| {
-                        leaves.push((name.to_owned(), ScalarType::of_leaf(&types[leaf])));
-                        self.size_limit.items(2 + name.len() / 32, place)
-                    })?;
-                }
-                Ok(leaves)
-            };
-            let (inputs, outputs) = (leaves(function.inputs.clone())?, leaves(function.outputs.clone())?);
-            let signature_size: usize = inputs.iter().map(|(name, _)| 2 + name.len() / 32).sum();
-            let first = self.flat.origins.functions.len() as u32;
-            for output in outputs {
-                let name = format!("{}.{}", &ast[function.name], output.0);
-                self.size_limit.items(signature_size + name.len() / 32, place)?;
-                self.flat.origins.functions.push(FunctionOrigin { name, inputs: inputs.clone(), output });
-            }
-            self.functions.push(first..self.flat.origins.functions.len() as u32);
+            let declared = self.declare_function(&ast[function.name], function, &scope.types)?;
+            self.functions.push(declared);
         }
         Ok(())
+    }
+
+    /// Declares one unknown mapping for each output leaf.
+    fn declare_function(&mut self, name: &str, function: &Signature, declared: &[TypeId]) -> Limited<Range<u32>> {
+        let (Program { ast, types, .. }, place) = (self.program, function.name.span);
+        self.size_limit.bytes(types.path_bytes(declared), place)?;
+        let mut leaves = |positions: Range<usize>| -> Limited<Vec<_>> {
+            let mut leaves = Vec::new();
+            for position in positions {
+                let mut name = ast[function.variables[position].name].to_owned();
+                types.each_leaf(declared[position], &mut name, &mut |name, leaf| {
+                    leaves.push((name.to_owned(), ScalarType::of_leaf(&types[leaf])));
+                    self.size_limit.items(2 + name.len() / 32, place)
+                })?;
+            }
+            Ok(leaves)
+        };
+        let (inputs, outputs) = (leaves(function.inputs.clone())?, leaves(function.outputs.clone())?);
+        self.declare_mappings(name, &inputs, outputs, place)
+    }
+
+    fn declare_mappings(
+        &mut self,
+        name: &str,
+        inputs: &[(String, ScalarType)],
+        outputs: Vec<(String, ScalarType)>,
+        place: Span,
+    ) -> Limited<Range<u32>> {
+        let signature_size: usize = inputs.iter().map(|(name, _)| 2 + name.len() / 32).sum();
+        let first = self.flat.origins.functions.len() as u32;
+        for output in outputs {
+            let name = format!("{name}.{}", output.0);
+            self.size_limit.items(signature_size + name.len() / 32, place)?;
+            self.flat.origins.functions.push(FunctionOrigin { name, inputs: inputs.to_vec(), output });
+        }
+        Ok(first..self.flat.origins.functions.len() as u32)
     }
 
     fn function_leaves(&self, function: u32) -> impl Iterator<Item = FunctionId> + use<> {
@@ -185,6 +223,7 @@ impl Flattener<'_> {
     fn declare_instance(&mut self, id: InstanceId) -> Limited<()> {
         let (ast, instance) = (&self.program.ast, &self.instances.list[id]);
         let (signature, scope) = (&ast.nodes[instance.node].signature, &self.program.node_scopes[instance.node]);
+        let prefix = instance.prefix.clone();
         let mut variables = Vec::with_capacity(signature.variables.len());
         for (position, declared) in signature.variables.iter().enumerate() {
             let role = match id {
@@ -193,7 +232,7 @@ impl Flattener<'_> {
                 MAIN => Role::Local,
                 _ => Role::Inlined,
             };
-            let name = [&instance.prefix, &ast[declared.name]].concat();
+            let name = [&prefix, &ast[declared.name]].concat();
             variables.push(self.variables(name, role, scope.types[position], declared.name.span)?);
         }
         let results = match &variables[signature.outputs.clone()] {
@@ -226,7 +265,7 @@ impl Flattener<'_> {
 
     /// Starts on a statement, or on an argument within it.
     fn enter(&mut self, instance: InstanceId, statement: Statement) {
-        self.context = Context { instance, has_parts: self.has_parts(instance, statement) };
+        self.context = Context { instance, has_parts: self.has_parts(instance, statement), ..Context::default() };
     }
 
     fn equations(&mut self, instance: InstanceId) -> Limited<()> {
@@ -251,7 +290,7 @@ impl Flattener<'_> {
     }
 
     fn assertions(&mut self) -> Limited<()> {
-        for assertion in &self.program.ast.nodes[self.program.main].assertions {
+        for assertion in &self.program.ast.nodes[self.program.main()].assertions {
             self.enter(MAIN, Statement::Assertion);
             let condition = self.statement(assertion.condition.root)?;
             let element = self.assertion_element(assertion.span)?;
@@ -267,8 +306,10 @@ impl Flattener<'_> {
             let position = self.program.node_scopes[node].position(name);
             let property = self.pool[self.frames[instance].variables[position].start];
             let property = self.on_ticks_only(instance, property, name.span)?;
-            self.flat.properties.push(self.variable_of(property));
-            self.flat.origins.properties.push(name.span);
+            let (variable, span) = (self.variable_of(property), name.span);
+            let name = self.flat.names[variable.index()].clone();
+            self.flat.properties.push(variable);
+            self.flat.origins.properties.push(PropertyOrigin { name, kind: PropertyKind::Stated, span });
         }
         Ok(())
     }

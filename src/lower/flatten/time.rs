@@ -17,12 +17,18 @@ use crate::lustre::limits::deep;
 use crate::system::{Sort, Value};
 
 impl Flattener<'_> {
-    fn generated(&mut self, instance: InstanceId, name: &str, ty: ScalarType, span: Span) -> Limited<NodeId> {
+    pub(super) fn generated(
+        &mut self,
+        instance: InstanceId,
+        name: &str,
+        ty: ScalarType,
+        span: Span,
+    ) -> Limited<NodeId> {
         self.variable([&self.instances.list[instance].prefix, name].concat(), Role::Generated, ty, span)
     }
 
     /// `pre operand` on the base clock, for an operand that is not temporal.
-    fn plain_pre(&mut self, operand: NodeId, span: Span) -> Limited<NodeId> {
+    pub(super) fn plain_pre(&mut self, operand: NodeId, span: Span) -> Limited<NodeId> {
         self.node(Scalar::Unary(UnaryOp::Pre, operand), self.flat[operand].sort, span)
     }
 
@@ -41,7 +47,13 @@ impl Flattener<'_> {
             self.note_earlier_conditions(operand, span)?;
             return self.plain_pre(operand, span);
         }
-        let (name, ty) = (self.fresh_flatten_name(), self.stored_type(operand)?);
+        let ty = self.stored_type(operand)?;
+        self.stored_pre(operand, ty, span)
+    }
+
+    /// `pre` over a variable of its own, whose first value is tied to nothing.
+    pub(super) fn stored_pre(&mut self, operand: NodeId, ty: ScalarType, span: Span) -> Limited<NodeId> {
+        let name = self.fresh_flatten_name();
         let stored = self.generated(MAIN, &name, ty, span)?;
         self.define(stored, operand, None, span);
         self.flat.stored.insert(self.variable_of(stored));
@@ -206,13 +218,13 @@ impl Flattener<'_> {
     }
 
     /// Declares a variable like each output.
-    fn output_companions(&mut self, instance: InstanceId, suffix: &str) -> Limited<Leaves> {
+    pub(super) fn output_companions(&mut self, instance: InstanceId, suffix: &str) -> Limited<Leaves> {
         let (ast, inlined) = (&self.program.ast, &self.instances.list[instance]);
-        let (signature, start) = (&ast.nodes[inlined.node].signature, self.pool.len());
+        let (signature, start) = (&self.program.node(inlined.node).signature, self.pool.len());
+        let (prefix, scope) = (inlined.prefix.clone(), &self.program.node_scopes[inlined.node]);
         for position in signature.outputs.clone() {
-            let (name, ty) =
-                (signature.variables[position].name, self.program.node_scopes[inlined.node].types[position]);
-            self.variables([&inlined.prefix, &ast[name], suffix].concat(), Role::Generated, ty, name.span)?;
+            let (name, ty) = (signature.variables[position].name, scope.types[position]);
+            self.variables([&prefix, &ast[name], suffix].concat(), Role::Generated, ty, name.span)?;
         }
         Ok(start..self.pool.len())
     }

@@ -11,10 +11,10 @@ mod shaped;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flat::{Conjunct, Flat, NodeId, Scalar};
-use super::instances::{Instances, instantiate};
+use super::instances::Instances;
 use super::translate::Translator;
-use super::{Lowered, Options, Role, flatten, lower};
-use crate::lustre::{Code, Diagnostic, Program, Source, check};
+use super::{Analysis, Lowered, Options, Role, flatten, lower};
+use crate::lustre::{Code, Diagnostic, Program, Reading, Source, read};
 use crate::system::{ElementId, ElementKind, System, VarId};
 use draft::Draft;
 
@@ -26,8 +26,11 @@ pub(crate) fn reduce(
     property: &str,
     core: &[&str],
 ) -> Result<String, Diagnostic> {
-    let instances = instantiate(program)?;
-    let flat = flatten::flatten(source, program, &instances, options)?;
+    if program.ast.is_kind2() {
+        return Err(Diagnostic::error(Code::CannotReduce, "Pith does not reduce models in Kind 2's dialect"));
+    }
+    let analysis = Analysis::of_main(program);
+    let (flat, instances) = flatten::flatten(source, program, &analysis, options)?;
     let mut translator = Translator::new(&flat);
     translator.statements()?;
     let part_variables = translator.part_variables().clone();
@@ -153,9 +156,10 @@ impl Remainder<'_> {
     fn read_back(&self, draft: &Draft) -> Result<(String, Lowered), Diagnostic> {
         let text = draft.render(self.name(self.property));
         let meaning = || {
-            let source = Source::from_bytes(text.as_bytes())?;
-            let program = check(&source, None).map_err(|mut errors| errors.swap_remove(0))?;
-            lower(&source, &program, &Options::default())
+            let mut source = Source::from_bytes(text.as_bytes())?;
+            let program =
+                read(&mut source, &Reading::only_jkind()).program.map_err(|mut errors| errors.swap_remove(0))?;
+            lower(&source, &program, &Analysis::of_main(&program), &Options::default())
         };
         let reduced = meaning().map_err(|cause: Diagnostic| {
             Diagnostic::error(

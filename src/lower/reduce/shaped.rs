@@ -77,7 +77,7 @@ impl Shaper<'_> {
                 types.extend(values.iter().map(|value| (Use::EnumValue(value.symbol), declaration)));
             }
         }
-        let main = self.node(self.remainder.program.main);
+        let main = self.node(self.remainder.program.main());
         let (mut declarations, mut nodes) = (BTreeMap::new(), BTreeMap::new());
         while let Some(used) = self.pending.pop() {
             let span = match used {
@@ -103,7 +103,7 @@ impl Shaper<'_> {
                     match &types[&used].definition {
                         TypeDefinition::Alias(ty) => self.use_type(ty),
                         TypeDefinition::Record(fields) => fields.iter().for_each(|field| self.use_type(&field.ty)),
-                        TypeDefinition::Enum(_) => {}
+                        TypeDefinition::Enum(_) | TypeDefinition::Abstract => {}
                     }
                     types[&used].span
                 }
@@ -127,7 +127,7 @@ impl Shaper<'_> {
     }
 
     fn use_type(&mut self, ty: &TypeExpr) {
-        if let BaseType::Named(name) = ty.base {
+        if let BaseType::Named(name, _) = ty.base {
             self.note(Use::Type(name.symbol));
         }
     }
@@ -150,7 +150,7 @@ impl Shaper<'_> {
     fn node(&mut self, position: usize) -> NodeDraft {
         let (remainder, ast) = (self.remainder, &self.remainder.program.ast);
         let (node, scope) = (&ast.nodes[position], &remainder.program.node_scopes[position]);
-        let (signature, is_main) = (&node.signature, position == remainder.program.main);
+        let (signature, is_main) = (&node.signature, position == remainder.program.main());
         let mut draft = NodeDraft { name: ast[signature.name].to_owned(), ..NodeDraft::default() };
         let mut read = vec![false; signature.variables.len()];
         let mut has_equation = read.clone();

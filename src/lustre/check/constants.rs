@@ -6,7 +6,7 @@ use dashu_base::{BitTest, DivRemEuclid};
 use dashu_ratio::RBig;
 
 use super::Checker;
-use crate::lustre::ast::{BinaryOp, Constant, ExprId, ExprKind, UnaryOp};
+use crate::lustre::ast::{BinaryOp, ExprId, ExprKind, UnaryOp};
 use crate::lustre::program::{Binding, Scope};
 use crate::lustre::types::{Type, TypeId};
 use crate::lustre::{Code, Diagnostic, limits};
@@ -65,45 +65,31 @@ impl Value {
 }
 
 impl Checker<'_> {
-    pub(super) fn declare_constants(&mut self) {
-        let ast = self.ast;
-        for (position, constant) in (0..).zip(&ast.constants) {
-            self.declare_global(constant.name, Binding::Constant(position), TypeId::ERROR);
-        }
-        let used = |id: ExprId| {
-            let ExprKind::Name(symbol) = ast[id].kind else { return None };
-            let Binding::Constant(position) = self.globals.get(&symbol)?.binding else { return None };
-            Some((position as usize, ast[id].span))
-        };
-        let uses_of = |constant: &Constant| constant.value.parts().filter_map(used).collect();
-        let uses: Vec<Vec<_>> = ast.constants.iter().map(uses_of).collect();
-        let problem = (Code::CyclicConstant, "a constant is defined in terms of itself");
-        for position in self.dependency_order(&uses, |at| ast.constants[at].name, problem) {
-            let constant = &ast.constants[position];
-            let ty = self.define_constant(constant);
-            let global = self.globals.get_mut(&constant.name.symbol);
-            if let Some(global) = global.filter(|global| global.span == constant.name.span) {
-                global.ty = ty;
-            }
-        }
-    }
-
-    fn define_constant(&mut self, constant: &Constant) -> TypeId {
-        let ast = self.ast;
+    pub(super) fn define_constant(&mut self, position: usize, scope: &Scope) {
+        let (ast, constant) = (self.ast, &self.ast.constants[position]);
+        let root = constant.value.root;
         let varies = |&id: &ExprId| matches!(ast[id].kind, ExprKind::Call(..) | ExprKind::Binary(BinaryOp::Arrow, ..));
         if let Some(culprit) = constant.value.parts().find(varies) {
             let message = format!("the value of `{}` is not constant", &ast[constant.name]);
             let error = Diagnostic::error(Code::NotConstant, message).at(ast[culprit].span);
-            return self.report(error.label("a constant cannot use `->` or a call"));
+            self.report(error.label("a constant cannot use `->` or a call"));
+            return;
         }
-        let no_variables = Scope::default();
-        for id in constant.value.parts() {
-            self.check_expr(id, &no_variables);
+        self.check_tree(constant.value, scope);
+        let declared = constant.ty.as_ref().map_or(self.ty(root), |ty| self.resolve(ty, scope));
+        self.constant_types[position] = declared;
+        if self.require(self.types.base(declared), root) && ast.is_kind2() {
+            self.require_static(root, "the value of a constant");
         }
-        let Some(declared) = &constant.ty else { return self.ty(constant.value.root) };
-        let declared = self.resolve(declared);
-        self.require(declared, constant.value.root);
-        declared
+    }
+
+    /// Whether the expression is the same at every step. Reports it if not.
+    pub(super) fn require_static(&mut self, id: ExprId, what: &str) -> bool {
+        let is_static = self.facts[id.index()].is_static;
+        if !is_static {
+            self.report(Diagnostic::error(Code::NotConstant, format!("{what} must be constant")).at(self.ast[id].span));
+        }
+        is_static
     }
 
     /// Computes the value of a well-typed expression, if it is constant.
@@ -136,6 +122,9 @@ impl Checker<'_> {
             self.report(limits::numeral_too_long(expr.span));
             return;
         }
+        if let ExprKind::Repeat(..) = expr.kind {
+            leaves = self.types.leaf_count(self.ty(id));
+        }
         let is_access = matches!(expr.kind, ExprKind::Index(..) | ExprKind::Field(..));
         self.evaluation_work += value.bits() / 64 + if is_access { 0 } else { leaves };
         if self.evaluation_work > limits::MODEL_SIZE {
@@ -147,7 +136,9 @@ impl Checker<'_> {
 
     fn check_divisor(&mut self, op: BinaryOp, divisor: ExprId) -> bool {
         let Some(Value::Number(value)) = self.values.get(&divisor) else { return true };
-        let error = if *value == RBig::ZERO {
+        let error = if self.ast.is_kind2() {
+            return *value != RBig::ZERO;
+        } else if *value == RBig::ZERO {
             Diagnostic::error(Code::DivisionByZero, "division by zero").label("this is zero")
         } else if *value < RBig::ZERO && op != BinaryOp::Divide {
             let message = format!("a constant divisor of `{}` must be positive", op.text());
@@ -161,9 +152,18 @@ impl Checker<'_> {
 
     fn check_index(&mut self, array: ExprId, index: ExprId) {
         let Some(Value::Number(value)) = self.values.get(&index) else { return };
-        let Type::Array(_, size) = self.types[self.ty(array)] else { return };
+        let size = match &self.types[self.ty(array)] {
+            &Type::Array(_, size) => size,
+            Type::Product(items) => items.len(),
+            _ => return,
+        };
         if let Some(position) = usize::try_from(value.numerator()).ok().filter(|&at| at < size) {
             self.constant_indices.insert(index, position);
+            return;
+        }
+        // To Kind 2, such a read gives an unknown value.
+        if self.ast.is_kind2() {
+            self.constant_indices.remove(&index);
             return;
         }
         let message = format!("the index {value} is out of range for an array of {size}");
@@ -182,6 +182,7 @@ impl Checker<'_> {
             ExprKind::Name(_) => match self.facts[id.index()].binding {
                 Binding::Constant(at) => value(&self.ast.constants[at as usize].value.root)?.clone(),
                 Binding::EnumValue(at) => Value::Number(at.into()),
+                Binding::Variable(at) => Value::Number(self.arguments.numbers.get(at as usize)?.clone()?),
                 _ => return None,
             },
             ExprKind::Unary(op, operand) => match (op, value(operand)?) {
@@ -190,6 +191,9 @@ impl Checker<'_> {
                 (UnaryOp::Floor, Value::Number(number)) => Value::Number(number.floor().into()),
                 (_, same) => same.clone(),
             },
+            ExprKind::Binary(BinaryOp::Divide, left, right) if self.ty(id) == TypeId::INT => {
+                apply(BinaryOp::IntDivide, value(left)?, value(right)?)?
+            }
             ExprKind::Binary(op, left, right) => apply(*op, value(left)?, value(right)?)?,
             ExprKind::If(condition, then, otherwise) => {
                 value(if *value(condition)? == Value::Bool(true) { then } else { otherwise })?.clone()
@@ -200,12 +204,17 @@ impl Checker<'_> {
             }
             ExprKind::Index(array, at) => value(array)?.parts()?.get(index(at)?)?.clone(),
             ExprKind::IndexUpdate(array, at, new) => value(array)?.with_part(index(at)?, value(new)?.clone())?,
-            kind @ (ExprKind::Record(..) | ExprKind::Array(_) | ExprKind::Tuple(_)) => {
+            kind @ (ExprKind::Record(..) | ExprKind::Array(_) | ExprKind::Tuple(_) | ExprKind::Product(_)) => {
                 let mut parts = Vec::new();
                 kind.each_operand(|operand| parts.extend(value(&operand).cloned()));
                 Value::Compound(Rc::new(Parts(parts)))
             }
-            ExprKind::Call(..) | ExprKind::Condact { .. } => return None,
+            ExprKind::Repeat(element, _) => {
+                let Type::Array(_, size) = self.types[self.ty(id)] else { return None };
+                Value::Compound(Rc::new(Parts(vec![value(element)?.clone(); size])))
+            }
+            ExprKind::Lazy(inner) => value(inner)?.clone(),
+            _ => return None,
         })
     }
 }

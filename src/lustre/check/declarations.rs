@@ -1,86 +1,154 @@
-//! Types, and the signatures of nodes and functions.
+//! Types and global constants, which may be defined in terms of each other.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::{Callable, Checker, Global};
-use crate::lustre::ast::{BaseType, Declaration, Name, Signature, TypeDecl, TypeDefinition, TypeExpr};
+use super::constants::Value;
+use super::generics::Arguments;
+use super::{Checker, Global};
+use crate::lustre::ast::{Ast, BaseType, ExprId, ExprKind, Name, Tree, TypeDecl, TypeDefinition, TypeExpr};
 use crate::lustre::program::{Binding, Scope};
-use crate::lustre::types::{EnumType, Field, Type, TypeId};
-use crate::lustre::{Code, Diagnostic, hints};
+use crate::lustre::types::{EnumType, Field, Rule, Type, TypeId};
+use crate::lustre::{Code, Diagnostic, Span, hints, limits};
 
-impl Checker<'_> {
-    pub(super) fn main_node(&mut self, requested: Option<&str>) -> Option<usize> {
-        let ast = self.ast;
-        let marked: Vec<_> = ast.nodes.iter().enumerate().filter_map(|(at, node)| Some((at, node.main?))).collect();
-        if let [(_, first), (_, second), ..] = marked[..] {
-            let error = Diagnostic::error(Code::DuplicateMain, "two nodes are marked `--%MAIN`");
-            self.report(error.at(second).related(first, "the first is here"));
+/// What a type is written with, the predicates of its refinements aside.
+#[derive(Default)]
+pub(super) struct Uses {
+    pub types: Vec<Name>,
+    pub values: Vec<Name>,
+}
+
+impl Uses {
+    pub fn add_type(&mut self, ast: &Ast, ty: &TypeExpr) {
+        match &ty.base {
+            BaseType::Bool | BaseType::Int | BaseType::Real | BaseType::Subrange(..) => {}
+            BaseType::Named(name, arguments) => {
+                self.types.push(*name);
+                arguments.iter().for_each(|argument| self.add_type(ast, argument));
+            }
+            BaseType::Bounded(low, high) => low.iter().chain(high).for_each(|&bound| self.add_tree(ast, bound)),
+            BaseType::Refined(binder, _) => self.add_type(ast, ast[*binder].ty.as_ref().expect("a refined type")),
+            BaseType::Array(element, size) => {
+                self.add_type(ast, element);
+                self.add_tree(ast, *size);
+            }
+            BaseType::Product(items) => items.iter().for_each(|item| self.add_type(ast, item)),
         }
-        if ast.nodes.is_empty() {
-            let help = "a model needs a node, as in `node main(x : int) returns (ok : bool); let ... tel`";
-            self.report(Diagnostic::error(Code::NoNode, "the file has no node").help(help));
-            return None;
-        }
-        let Some(requested) = requested else {
-            return Some(marked.first().map_or(ast.nodes.len() - 1, |&(at, _)| at));
-        };
-        let names = ast.nodes.iter().map(|node| &ast[node.signature.name]);
-        let found = names.clone().position(|name| name == requested);
-        if found.is_none() {
-            let help = match hints::closest(requested, names.clone()) {
-                Some(guess) => format!("did you mean `{guess}`?"),
-                None => format!("its last nodes are {}", names.rev().take(8).collect::<Vec<_>>().join(", ")),
-            };
-            self.report(Diagnostic::error(Code::UnknownMain, format!("the file has no node `{requested}`")).help(help));
-        }
-        found
     }
 
-    pub(super) fn declare_types(&mut self) {
-        let declarations = &self.ast.types;
-        let mut positions = FxHashMap::default();
-        for (position, declaration) in declarations.iter().enumerate() {
-            let first = *positions.entry(declaration.name.symbol).or_insert(position);
+    pub fn add_tree(&mut self, ast: &Ast, tree: Tree) {
+        for id in tree.parts() {
+            match ast[id].kind {
+                ExprKind::Name(symbol) | ExprKind::Key(symbol) => self.values.push(Name { symbol, span: ast[id].span }),
+                ExprKind::Record(name, _) => self.types.push(name),
+                _ => {}
+            }
+        }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn declare_types_and_constants(&mut self) {
+        let ast = self.ast;
+        for (position, declaration) in ast.types.iter().enumerate() {
+            let first = self.named_types.entry(declaration.name.symbol).or_insert((position, TypeId::ERROR)).0;
             if first != position {
-                self.report_repeated(Code::DuplicateType, declaration.name, "defined", declarations[first].name.span);
+                self.report_repeated(Code::DuplicateType, declaration.name, "defined", ast.types[first].name.span);
             }
-            self.named_types.insert(declaration.name.symbol, TypeId::ERROR);
+            if let TypeDefinition::Enum(_) = declaration.definition {
+                self.declare_type(position);
+            }
         }
-        let used = |ty: &TypeExpr| match ty.base {
-            BaseType::Named(name) => Some((*positions.get(&name.symbol)?, name.span)),
-            _ => None,
+        for (position, constant) in (0..).zip(&ast.constants).filter(|(_, constant)| !constant.is_local) {
+            self.declare_global(constant.name, Binding::Constant(position), TypeId::ERROR);
+        }
+
+        // The types come first among the declarations, then the constants.
+        let count = ast.types.len();
+        let uses: Vec<_> = (0..count + ast.constants.len()).map(|at| self.uses_of_declaration(at)).collect();
+        let name = |at: usize| if at < count { ast.types[at].name } else { ast.constants[at - count].name };
+        let problem = |at: usize| {
+            if at < count {
+                (Code::CyclicType, "a type is defined in terms of itself")
+            } else {
+                (Code::CyclicConstant, "a constant is defined in terms of itself")
+            }
         };
-        let uses: Vec<Vec<_>> = declarations
-            .iter()
-            .map(|declaration| match &declaration.definition {
-                TypeDefinition::Alias(ty) => used(ty).into_iter().collect(),
-                TypeDefinition::Record(fields) => fields.iter().filter_map(|field| used(&field.ty)).collect(),
-                TypeDefinition::Enum(_) => Vec::new(),
-            })
-            .collect();
-        let problem = (Code::CyclicType, "a type is defined in terms of itself");
-        for position in self.dependency_order(&uses, |at| declarations[at].name, problem) {
-            let symbol = declarations[position].name.symbol;
-            let ty = self.define_type(&declarations[position]);
-            if positions[&symbol] == position {
-                self.named_types.insert(symbol, ty);
+        for at in self.dependency_order(&uses, name, problem) {
+            match at.checked_sub(count) {
+                None if !matches!(ast.types[at].definition, TypeDefinition::Enum(_)) => self.declare_type(at),
+                Some(constant) if !ast.constants[constant].is_local => {
+                    self.define_constant(constant, &Scope::default())
+                }
+                _ => {}
             }
         }
+    }
+
+    fn uses_of_declaration(&self, at: usize) -> Vec<(usize, Span)> {
+        let (ast, mut uses) = (self.ast, Uses::default());
+        if let Some(declaration) = ast.types.get(at) {
+            declaration.definition.parts().into_iter().for_each(|part| uses.add_type(ast, part));
+            uses.types.retain(|used| declaration.parameters.iter().all(|parameter| parameter.symbol != used.symbol));
+        } else if !ast.constants[at - ast.types.len()].is_local {
+            uses = self.uses_of_constant(at - ast.types.len());
+        }
+        let types = uses.types.iter().filter_map(|name| Some((self.named_types.get(&name.symbol)?.0, name.span)));
+        let constants = uses.values.iter().filter_map(|name| match self.globals.get(&name.symbol)?.binding {
+            Binding::Constant(position) => Some((ast.types.len() + position as usize, name.span)),
+            _ => None,
+        });
+        types.chain(constants).collect()
+    }
+
+    pub(super) fn uses_of_constant(&self, position: usize) -> Uses {
+        let (constant, mut uses) = (&self.ast.constants[position], Uses::default());
+        if let Some(ty) = &constant.ty {
+            uses.add_type(self.ast, ty);
+        }
+        uses.add_tree(self.ast, constant.value);
+        uses
+    }
+
+    /// A type with parameters is defined at abstract types, which shows its errors.
+    fn declare_type(&mut self, position: usize) {
+        let declaration = &self.ast.types[position];
+        let arguments = self.abstract_types(&declaration.parameters);
+        let ty = self.applied_type(position, arguments);
+        if let Some(known) = self.named_types.get_mut(&declaration.name.symbol).filter(|known| known.0 == position) {
+            known.1 = ty;
+        }
+    }
+
+    pub(super) fn abstract_types(&mut self, names: &[Name]) -> Vec<TypeId> {
+        names.iter().map(|&name| self.types.intern(Type::Abstract(format!("<{}>", &self.ast[name])))).collect()
+    }
+
+    fn applied_type(&mut self, position: usize, arguments: Vec<TypeId>) -> TypeId {
+        let (declaration, key) = (&self.ast.types[position], (position, arguments));
+        if let Some(&ty) = self.applied_types.get(&key) {
+            return ty;
+        }
+        if self.applied_types.len() > self.ast.types.len() + limits::VERSIONS {
+            return self.report(limits::too_many_versions(declaration.name.span));
+        }
+        let arguments = Arguments::of_types(&declaration.parameters, &key.1);
+        let ty = self.with_arguments(arguments, |checker| limits::deep(|| checker.define_type(declaration)));
+        self.applied_types.insert(key, ty);
+        ty
     }
 
     fn define_type(&mut self, declaration: &TypeDecl) -> TypeId {
-        let ast = self.ast;
+        let (ast, scope) = (self.ast, &Scope::default());
         let name = ast[declaration.name].to_owned();
         match &declaration.definition {
-            TypeDefinition::Alias(ty) => self.resolve(ty),
+            TypeDefinition::Alias(ty) => self.resolve(ty, scope),
+            TypeDefinition::Abstract => self.types.intern(Type::Abstract(name)),
             TypeDefinition::Record(declared) => {
                 let mut sorted: Vec<_> = declared.iter().collect();
                 sorted.sort_by_key(|field| &ast[field.name]);
                 let (mut fields, mut offset) = (Vec::new(), 0);
                 for field in sorted {
-                    let ty = self.resolve(&field.ty);
+                    let ty = self.resolve(&field.ty, scope);
                     fields.push(Field { name: ast[field.name].to_owned(), ty, offset });
                     offset += self.types.leaf_count(ty);
                 }
@@ -97,121 +165,105 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn declare_global(&mut self, name: Name, binding: Binding, ty: TypeId) {
-        let first = self.globals.entry(name.symbol).or_insert(Global { binding, ty, span: name.span }).span;
-        if first != name.span {
+    fn declare_global(&mut self, name: Name, binding: Binding, ty: TypeId) {
+        let first = self.globals.entry(name.symbol).or_insert(Global { binding, ty, span: name.span });
+        if (first.span, first.binding, first.ty) != (name.span, binding, ty) {
+            let first = first.span;
             self.report_repeated(Code::DuplicateConstant, name, "defined", first);
         }
     }
 
-    pub(super) fn resolve(&mut self, ty: &TypeExpr) -> TypeId {
+    /// The type with its rules. Their predicates are checked later, when every name is declared.
+    pub(super) fn resolve(&mut self, ty: &TypeExpr, scope: &Scope) -> TypeId {
         let base = match &ty.base {
             BaseType::Bool => TypeId::BOOL,
             BaseType::Int => TypeId::INT,
             BaseType::Real => TypeId::REAL,
-            BaseType::Subrange(low, high) if low > high => {
-                let message = format!("this subrange is empty: {low} is greater than {high}");
-                self.report(Diagnostic::error(Code::EmptySubrange, message).at(ty.span))
-            }
+            BaseType::Subrange(low, high) if low > high => self.report(empty_subrange(low, high, ty.span)),
             BaseType::Subrange(low, high) => self.types.intern(Type::Subrange(low.clone(), high.clone())),
-            BaseType::Named(name) => self.named_type(*name),
+            BaseType::Named(name, arguments) => {
+                let arguments = arguments.iter().map(|argument| self.resolve(argument, scope)).collect();
+                self.named_type(*name, arguments)
+            }
+            &BaseType::Bounded(low, high) => self.bounded(low, high, ty.span, scope),
+            &BaseType::Refined(binder, predicate) => {
+                let base = self.resolve(self.ast[binder].ty.as_ref().expect("a refined type"), scope);
+                self.types.intern(Type::Refined(base, Rule::Predicate(binder, predicate.root)))
+            }
+            BaseType::Array(element, size) => {
+                let element = self.resolve(element, scope);
+                self.check_tree(*size, scope);
+                self.array_of(element, size.root, ty.span)
+            }
+            BaseType::Product(items) => {
+                let items = items.iter().map(|item| self.resolve(item, scope)).collect();
+                self.compound(Type::Product(items), ty.span)
+            }
         };
         ty.sizes.iter().fold(base, |element, &size| self.compound(Type::Array(element, size), ty.span))
     }
 
-    pub(super) fn named_type(&mut self, name: Name) -> TypeId {
-        if let Some(&ty) = self.named_types.get(&name.symbol) {
-            return ty;
+    fn bounded(&mut self, low: Option<Tree>, high: Option<Tree>, span: Span, scope: &Scope) -> TypeId {
+        for bound in low.into_iter().chain(high) {
+            self.check_tree(bound, scope);
+            if self.require(TypeId::INT, bound.root) {
+                self.require_static(bound.root, "the bound of a subrange");
+            }
         }
-        let declared = self.ast.types.iter().map(|declaration| &self.ast[declaration.name]);
-        let error = self.unknown(Code::UnknownType, "type", name, declared.chain(["bool", "int", "real"]));
-        self.report(error)
+        let [low, high] = [low, high].map(|bound| Some(bound?.root));
+        match [low, high].map(|bound| self.values.get(&bound?)) {
+            [Some(Value::Number(low)), Some(Value::Number(high))] if low > high => {
+                self.report(empty_subrange(low, high, span))
+            }
+            [..] if low.is_none() && high.is_none() => TypeId::INT,
+            [..] => self.types.intern(Type::Refined(TypeId::INT, Rule::Range(low, high))),
+        }
     }
 
-    /// The scopes of the nodes and of the functions.
-    pub(super) fn declare_callables(&mut self) -> (Vec<Scope>, Vec<Scope>) {
-        let ast = self.ast;
-        let nodes = (0..).zip(&ast.nodes).map(|(at, node)| self.declare(&node.signature, Binding::Node(at)));
-        let nodes = nodes.collect();
-        let functions = (0..).zip(&ast.functions).map(|(at, function)| self.declare(function, Binding::Function(at)));
-        let functions: Vec<_> = functions.collect();
-        for (function, scope) in ast.functions.iter().zip(&functions) {
-            for output in function.outputs.clone() {
-                self.reject_constrained_output(&function.variables[output], scope.types[output]);
-            }
+    /// `element^size`, once the size is checked.
+    pub(super) fn array_of(&mut self, element: TypeId, size: ExprId, span: Span) -> TypeId {
+        if !self.require(TypeId::INT, size) || !self.require_static(size, "the size of an array") {
+            return TypeId::ERROR;
         }
-        (nodes, functions)
-    }
-
-    fn declare(&mut self, signature: &Signature, binding: Binding) -> Scope {
-        let mut scope = Scope::default();
-        for group in signature.variables.chunk_by(|a, b| Arc::ptr_eq(&a.ty, &b.ty)) {
-            let ty = self.resolve(&group[0].ty);
-            scope.types.extend(group.iter().map(|_| ty));
-        }
-        scope.positions.reserve(signature.variables.len());
-        for (position, &Declaration { name, .. }) in signature.variables.iter().enumerate() {
-            let first = *scope.positions.entry(name.symbol).or_insert(position);
-            if first != position {
-                self.report_repeated(Code::DuplicateVariable, name, "declared", signature.variables[first].name.span);
-            }
-            if let (Binding::Node(_), Some(global)) = (binding, self.globals.get(&name.symbol)) {
-                let what = if matches!(global.binding, Binding::Constant(_)) { "a constant" } else { "an enum value" };
-                let message = format!("the variable `{}` has the name of {what}", &self.ast[name]);
-                let error = Diagnostic::error(Code::ShadowedConstant, message).at(name.span);
-                self.report(error.related(global.span, "defined here").help("rename one of them"));
-            }
-        }
-        let name = signature.name;
-        if let Some(first) = self.callables.get(&name.symbol) {
-            self.report_repeated(Code::DuplicateNode, name, "defined", first.span);
-            return scope;
-        }
-        let inputs = scope.types[signature.inputs.clone()].to_vec();
-        let outputs = scope.types[signature.outputs.clone()].to_vec();
-        let result = match outputs[..] {
-            [single] => single,
-            _ => self.types.intern(Type::Tuple(outputs.clone())),
+        let place = self.ast[size].span;
+        let Some(Value::Number(count)) = self.values.get(&size) else {
+            let refusal = hints::unsupported("arrays of free size", place).label("this has no known value");
+            return self.report(refusal.help("give the constant a value, or call the node with one"));
         };
-        self.callables.insert(name.symbol, Callable { binding, inputs, outputs, result, span: name.span });
-        scope
-    }
-
-    fn reject_constrained_output(&mut self, output: &Declaration, ty: TypeId) {
-        let (mut pending, mut seen) = (vec![ty], rustc_hash::FxHashSet::default());
-        while let Some(ty) = pending.pop() {
-            match &self.types[ty] {
-                _ if !seen.insert(ty) => {}
-                Type::Array(element, _) => pending.push(*element),
-                Type::Record { fields, .. } => pending.extend(fields.iter().map(|field| field.ty)),
-                Type::Subrange(..) | Type::Enum(_) => {
-                    let message = "the output of a function cannot hold a subrange or an enum";
-                    let error = Diagnostic::error(Code::ConstrainedFunctionOutput, message).at(output.ty.span);
-                    self.report(error.help("return `int`, and assert its range where the function is called"));
-                    return;
-                }
-                _ => {}
-            }
+        match usize::try_from(count.numerator()) {
+            Ok(count @ 1..) => self.compound(Type::Array(element, count), span),
+            Err(_) if *count > 0.into() => self.report(limits::too_many_leaves(span)),
+            _ => self.report(Diagnostic::error(Code::EmptyArray, "an array needs at least one element").at(place)),
         }
     }
 
-    /// Names with `~`, `.` or `[` could clash with those of instances and leaves, so only a
-    /// program that has neither may use them.
-    pub(super) fn names_are_plain_or_program_is_flat(&mut self) -> bool {
+    pub(super) fn named_type(&mut self, name: Name, arguments: Vec<TypeId>) -> TypeId {
         let ast = self.ast;
-        let variables = || ast.nodes.iter().flat_map(|node| &node.signature.variables);
-        let has_only_one_node = ast.nodes.len() == 1 && ast.types.is_empty() && ast.constants.is_empty();
-        if has_only_one_node && variables().all(|variable| variable.ty.sizes.is_empty()) {
-            return true;
+        let (position, ty) = match (self.arguments.types.get(&name.symbol), self.named_types.get(&name.symbol)) {
+            (Some(&ty), _) => (None, ty),
+            (None, Some(&(position, ty))) => (Some(position), ty),
+            (None, None) => {
+                let declared = ast.types.iter().map(|declaration| &ast[declaration.name]);
+                let error = self.unknown(Code::UnknownType, "type", name, declared.chain(["bool", "int", "real"]));
+                return self.report(error);
+            }
+        };
+        let wanted = position.map_or(0, |position| ast.types[position].parameters.len());
+        match position {
+            _ if wanted != arguments.len() => self.report_type_count(name, wanted, arguments.len()),
+            Some(position) if wanted > 0 && ty != TypeId::ERROR => self.applied_type(position, arguments),
+            _ => ty,
         }
-        let mut all_plain = true;
-        for variable in variables().filter(|variable| ast[variable.name].contains(['~', '.', '['])) {
-            let message = format!("`{}` is not a valid name for a variable here", &ast[variable.name]);
-            let note =
-                "`~`, `.` and `[` may be used in names only in a file with one node and no types, constants or arrays";
-            self.report(Diagnostic::error(Code::InvalidName, message).at(variable.name.span).note(note));
-            all_plain = false;
-        }
-        all_plain
     }
+
+    pub(super) fn check_global_predicates(&mut self) {
+        for &predicate in &self.ast.predicates {
+            self.check_tree(predicate, &Scope::default());
+            self.require(TypeId::BOOL, predicate.root);
+        }
+    }
+}
+
+fn empty_subrange(low: impl std::fmt::Display, high: impl std::fmt::Display, span: Span) -> Diagnostic {
+    Diagnostic::error(Code::EmptySubrange, format!("this subrange is empty: {low} is greater than {high}")).at(span)
 }

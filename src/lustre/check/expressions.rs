@@ -1,8 +1,8 @@
 //! The types of expressions. Operands are always checked before their operator.
 
 use super::Checker;
-use crate::lustre::ast::{BinaryOp, ExprId, ExprKind, Name, UnaryOp};
-use crate::lustre::program::{Binding, Scope};
+use crate::lustre::ast::{BinaryOp, ExprId, ExprKind, Name, Tree, UnaryOp};
+use crate::lustre::program::{Binding, Facts, Scope};
 use crate::lustre::types::{Type, TypeId};
 use crate::lustre::{Code, Diagnostic, Span};
 
@@ -11,11 +11,22 @@ impl Checker<'_> {
         self.facts[id.index()].ty
     }
 
+    pub(super) fn check_tree(&mut self, tree: Tree, scope: &Scope) {
+        tree.parts().for_each(|id| self.check_expr(id, scope));
+    }
+
     pub(super) fn check_expr(&mut self, id: ExprId, scope: &Scope) {
+        // An earlier version of a generic node may have left its own.
+        if std::mem::replace(&mut self.facts[id.index()], Facts::UNKNOWN).is_constant {
+            self.values.remove(&id);
+        }
         let ty = self.infer(id, scope);
         self.facts[id.index()].ty = ty;
         if ty != TypeId::ERROR {
             self.evaluate(id);
+        }
+        if self.ast.is_kind2() {
+            self.note_timing(id, scope);
         }
     }
 
@@ -23,6 +34,7 @@ impl Checker<'_> {
         let span = self.ast[id].span;
         match &self.ast[id].kind {
             ExprKind::Bool(_) => TypeId::BOOL,
+            ExprKind::Int(_) if self.ast.is_kind2() => TypeId::INT,
             ExprKind::Int(value) => self.types.intern(Type::Subrange(value.clone(), value.clone())),
             ExprKind::Real(_) => TypeId::REAL,
             &ExprKind::Name(symbol) => self.name(id, Name { symbol, span }, scope),
@@ -32,7 +44,7 @@ impl Checker<'_> {
                 self.require(TypeId::BOOL, condition);
                 self.join(self.ty(then), then, otherwise, "the branches of this `if`")
             }
-            ExprKind::Call(callee, arguments) => self.call(id, *callee, arguments),
+            ExprKind::Call(callee, arguments) => self.call(id, *callee, arguments, scope),
             ExprKind::Condact { clock, call, defaults } => self.condact(*clock, *call, defaults, span),
             &ExprKind::Field(record, field) => self.field(self.ty(record), field),
             &ExprKind::FieldUpdate(record, field, value) => {
@@ -41,18 +53,19 @@ impl Checker<'_> {
             }
             &ExprKind::Index(array, index) => self.element(array, index),
             &ExprKind::IndexUpdate(array, index, value) => {
-                let expected = self.element(array, index);
+                let expected = self.updated_part(array, index, scope);
                 if self.require(expected, value) { self.ty(array) } else { TypeId::ERROR }
             }
-            ExprKind::Record(name, fields) => self.record(*name, fields),
+            ExprKind::Record(name, fields) => self.record(id, *name, fields, scope),
             ExprKind::Array(elements) => {
                 let join = |common, &next| self.join_elements(common, elements[0], next);
                 let common = elements.iter().fold(None, join).unwrap_or(TypeId::ERROR);
                 self.compound(Type::Array(common, elements.len()), span)
             }
             ExprKind::Tuple(items) => {
-                self.compound(Type::Tuple(items.iter().map(|&item| self.ty(item)).collect()), span)
+                self.compound(Type::Tuple(self.values_of(items).into_iter().map(|(ty, _)| ty).collect()), span)
             }
+            _ => self.infer_form(id, scope),
         }
     }
 
@@ -90,7 +103,7 @@ impl Checker<'_> {
         Some(self.join(common.unwrap_or(self.ty(first)), first, next, "the elements of this array"))
     }
 
-    fn join(&mut self, common: TypeId, first: ExprId, next: ExprId, what: &str) -> TypeId {
+    pub(super) fn join(&mut self, common: TypeId, first: ExprId, next: ExprId, what: &str) -> TypeId {
         self.types.join(common, self.ty(next)).unwrap_or_else(|| {
             let [a, b] = [common, self.ty(next)].map(|ty| self.types.describe(ty, false));
             let mut error =
@@ -105,25 +118,31 @@ impl Checker<'_> {
         })
     }
 
-    fn name(&mut self, id: ExprId, name: Name, scope: &Scope) -> TypeId {
-        let (binding, ty) = if let Some(&position) = scope.positions.get(&name.symbol) {
-            (Binding::Variable(position as u32), scope.types[position])
-        } else if let Some(global) = self.globals.get(&name.symbol) {
-            (global.binding, global.ty)
-        } else {
-            let known = self.scope_names(scope).chain(self.globals.keys().map(|&symbol| &self.ast[symbol]));
-            let error = self.unknown(Code::UnknownVariable, "variable", name, known.chain(["true", "false"]));
+    pub(super) fn name(&mut self, id: ExprId, name: Name, scope: &Scope) -> TypeId {
+        let global = self.globals.get(&name.symbol);
+        let Some(binding) = scope.visible(name.span).get(&name.symbol).copied().or(global.map(|it| it.binding)) else {
+            let known = self.scope_names(scope, name.span).chain(self.globals.keys().map(|&symbol| &self.ast[symbol]));
+            let mut error = self.unknown(Code::UnknownVariable, "variable", name, known.chain(["true", "false"]));
+            if scope.names.iter().any(|names| names.contains_key(&name.symbol)) {
+                error = error.note("a contract sees no local of its node, and the body no ghost of the contract");
+            }
             return self.report(error);
+        };
+        let ty = match binding {
+            Binding::Variable(position) => scope.types[position as usize],
+            Binding::Constant(position) => self.types.base(self.constant_types[position as usize]),
+            _ => global.map_or(TypeId::ERROR, |global| global.ty),
         };
         self.facts[id.index()].binding = binding;
         ty
     }
 
-    fn unary(&mut self, op: UnaryOp, operand: ExprId) -> TypeId {
+    pub(super) fn unary(&mut self, op: UnaryOp, operand: ExprId) -> TypeId {
         let ty = self.ty(operand);
         let (expected, result) = match (op, &self.types[ty]) {
             (UnaryOp::Pre, _) | (UnaryOp::Negate, Type::Real) | (_, Type::Error) => return ty,
             (UnaryOp::Negate, Type::Subrange(low, high)) => return self.types.intern(Type::Subrange(-high, -low)),
+            (UnaryOp::ToReal, Type::Real) | (UnaryOp::Floor, Type::Int) if self.ast.is_kind2() => return ty,
             (UnaryOp::Negate, _) => (TypeId::INT, TypeId::INT),
             (UnaryOp::ToReal, _) => (TypeId::INT, TypeId::REAL),
             (UnaryOp::Floor, _) => (TypeId::REAL, TypeId::INT),
@@ -149,6 +168,7 @@ impl Checker<'_> {
             _ if a == TypeId::ERROR || b == TypeId::ERROR => return TypeId::ERROR,
             Arrow => return self.join(a, left, right, "the two sides of `->`"),
             Add | Subtract | Multiply | IntDivide | Modulo if integers => return TypeId::INT,
+            Divide if integers && self.ast.is_kind2() => return TypeId::INT,
             Add | Subtract | Multiply | Divide if both(TypeId::REAL) => return TypeId::REAL,
             Less | LessEqual | Greater | GreaterEqual if integers || both(TypeId::REAL) => return TypeId::BOOL,
             And | Or | Xor | Implies if both(TypeId::BOOL) => return TypeId::BOOL,
@@ -176,52 +196,7 @@ impl Checker<'_> {
         self.report(error)
     }
 
-    fn call(&mut self, id: ExprId, name: Name, arguments: &[ExprId]) -> TypeId {
-        let Some(callee) = self.callables.get(&name.symbol) else {
-            let known = self.callables.keys().map(|&symbol| &self.ast[symbol]);
-            let error = self.unknown(Code::UnknownNode, "node or function", name, known);
-            return self.report(error);
-        };
-        let result = callee.result;
-        self.facts[id.index()].binding = callee.binding;
-        if callee.inputs.len() != arguments.len() {
-            let wanted = count(callee.inputs.len(), "argument");
-            let message = format!("`{}` takes {wanted}, but is given {}", &self.ast[name], arguments.len());
-            let mut error = Diagnostic::error(Code::WrongArity, message)
-                .at(self.ast[id].span)
-                .related(callee.span, "declared here");
-            if arguments.iter().any(|&argument| matches!(self.types[self.ty(argument)], Type::Tuple(_))) {
-                error = error.help("a tuple counts as one argument: assign its items to variables first");
-            }
-            self.report(error);
-            return result;
-        }
-        for (expected, &argument) in callee.inputs.clone().into_iter().zip(arguments) {
-            self.require(expected, argument);
-        }
-        result
-    }
-
-    fn condact(&mut self, clock: ExprId, call: ExprId, defaults: &[ExprId], span: Span) -> TypeId {
-        self.require(TypeId::BOOL, clock);
-        let ExprKind::Call(name, _) = self.ast[call].kind else { return TypeId::ERROR };
-        let Some(callee) = self.callables.get(&name.symbol) else { return TypeId::ERROR };
-        if let Binding::Function(_) = callee.binding {
-            let message = format!("`condact` needs a node, but `{}` is a function", &self.ast[name]);
-            self.report(Diagnostic::error(Code::CondactWithoutNode, message).at(name.span));
-        } else if callee.outputs.len() != defaults.len() {
-            let wanted = count(callee.outputs.len(), "default");
-            let message = format!("this `condact` needs {wanted}, one for each output, but has {}", defaults.len());
-            self.report(Diagnostic::error(Code::WrongArity, message).at(span).related(callee.span, "declared here"));
-        } else {
-            for (expected, &default) in callee.outputs.clone().into_iter().zip(defaults) {
-                self.require(expected, default);
-            }
-        }
-        self.ty(call)
-    }
-
-    fn field(&mut self, record: TypeId, name: Name) -> TypeId {
+    pub(super) fn field(&mut self, record: TypeId, name: Name) -> TypeId {
         if let Some((_, field)) = self.types.field(record, &self.ast[name]) {
             return field.ty;
         }
@@ -240,11 +215,12 @@ impl Checker<'_> {
         self.report(error)
     }
 
-    fn element(&mut self, array: ExprId, index: ExprId) -> TypeId {
+    pub(super) fn element(&mut self, array: ExprId, index: ExprId) -> TypeId {
         let index_fits = self.require(TypeId::INT, index);
         match self.types[self.ty(array)] {
             Type::Array(element, _) if index_fits => element,
-            Type::Array(..) | Type::Error => TypeId::ERROR,
+            Type::Product(_) if index_fits => self.component(array, index),
+            Type::Array(..) | Type::Product(_) | Type::Error => TypeId::ERROR,
             _ => {
                 let message = format!("expected an array, found `{}`", self.types.describe(self.ty(array), false));
                 self.report(Diagnostic::error(Code::TypeMismatch, message).at(self.ast[array].span))
@@ -252,9 +228,11 @@ impl Checker<'_> {
         }
     }
 
-    fn record(&mut self, name: Name, given: &[(Name, ExprId)]) -> TypeId {
+    fn record(&mut self, id: ExprId, name: Name, given: &[(Name, ExprId)], scope: &Scope) -> TypeId {
         let ast = self.ast;
-        let record = self.named_type(name);
+        let Some(arguments) = self.record_type_arguments(id, name, given, scope) else { return TypeId::ERROR };
+        let record = self.named_type(name, arguments);
+        let record = self.types.base(record);
         match self.types[record] {
             Type::Record { .. } => {}
             Type::Error => return record,

@@ -1,53 +1,75 @@
 //! The static checks. All of them run even after an error, so that one run reports several.
 
+mod calls;
 mod constants;
+mod contracts;
 mod declarations;
+mod equations;
 mod expressions;
+mod forms;
+mod generics;
 mod nodes;
+mod scopes;
+mod tops;
 mod warnings;
+
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ast::{Ast, ExprId, Name, Symbol};
-use super::program::{Binding, Facts, Program, Scope};
+use super::program::{Binding, Facts, Program};
 use super::types::{Type, TypeId, Types};
-use super::{Code, Diagnostic, MAX_ERRORS, Source, Span, hints, limits, parse};
+use super::{Code, Diagnostic, MAX_ERRORS, Reading, Span, hints, limits};
 
-/// Parses and checks a model. `main` overrides the file's choice of main node.
-pub(crate) fn check(source: &Source, main: Option<&str>) -> Result<Program, Vec<Diagnostic>> {
-    let (ast, mut warnings) = parse::parse(source.text())?;
+/// Checks a syntax tree. `warnings` are those of the parser.
+pub(super) fn check(ast: Ast, mut warnings: Vec<Diagnostic>, reading: &Reading) -> Result<Program, Vec<Diagnostic>> {
     let mut checker = Checker::new(&ast);
-    let main = checker.main_node(main);
-    checker.declare_types();
-    checker.declare_constants();
-    let (node_scopes, function_scopes) = checker.declare_callables();
+    checker.declare_types_and_constants();
+    let (mut node_scopes, function_scopes) = checker.declare_callables();
+    let calls = checker.check_calls();
+    let top_nodes = checker.top_nodes(&calls, reading);
+    let tops: Vec<usize> = top_nodes.iter().map(|&node| checker.scope_on_top(node)).collect();
     if checker.names_are_plain_or_program_is_flat() {
-        for (node, scope) in ast.nodes.iter().zip(&node_scopes) {
+        checker.check_global_predicates();
+        for (node, scope) in ast.nodes.iter().zip(&node_scopes).filter(|(node, _)| !node.is_generic) {
             checker.check_node(node, scope);
         }
+        if !calls.is_recursive {
+            checker.check_versions(&mut node_scopes);
+        }
     }
-    let calls = checker.check_calls();
-    let Checker { mut errors, types, facts, constant_indices, .. } = checker;
-    let Some(main) = main.filter(|_| errors.is_empty()) else {
+    checker.note_contracts(&calls, &mut node_scopes);
+    let Checker { mut errors, types, facts, constant_indices, constant_types, undefined, .. } = checker;
+    if !errors.is_empty() {
         errors.sort_by_key(|error| error.span);
+        errors.dedup();
         return Err(errors);
-    };
-    let reached = warnings::reached_nodes(&ast, &calls, main);
-    let nonlinear = warnings::nonlinear_places(&ast, &facts, &reached);
+    }
+    let reached: Vec<_> = calls.reached(&top_nodes).into_iter().map(|node| &ast.nodes[node]).collect();
     warnings.extend(warnings::unguarded_pre(&ast, &facts));
-    warnings.extend(warnings::ignored_assertions(&reached));
-    warnings.extend(warnings::nonlinear(nonlinear));
-    Ok(Program { ast, types, main, node_scopes, function_scopes, warnings, facts, constant_indices })
+    warnings.extend(warnings::ignored_assertions(&ast, &reached));
+    warnings.extend(warnings::nonlinear(warnings::nonlinear_places(&ast, &facts, &reached)));
+    warnings.extend(warnings::undefined(undefined));
+    Ok(Program { ast, types, tops, node_scopes, function_scopes, constant_types, warnings, facts, constant_indices })
 }
 
 struct Checker<'a> {
     ast: &'a Ast,
     types: Types,
-    named_types: FxHashMap<Symbol, TypeId>,
+    /// The position of each type's declaration, and the type unless it has parameters.
+    named_types: FxHashMap<Symbol, (usize, TypeId)>,
+    /// The types with parameters, by declaration and arguments.
+    applied_types: FxHashMap<(usize, Vec<TypeId>), TypeId>,
     /// Constants and enum values.
     globals: FxHashMap<Symbol, Global>,
-    /// Nodes and functions.
-    callables: FxHashMap<Symbol, Callable>,
+    /// By constant, with the rules of its type.
+    constant_types: Vec<TypeId>,
+    /// Nodes and functions. Contracts have names of their own, under `true`.
+    callables: FxHashMap<(Symbol, bool), Rc<Callable>>,
+    versions: generics::Versions,
+    /// What the parameters of the declaration being checked stand for.
+    arguments: generics::Arguments,
     facts: Vec<Facts>,
     /// The value of each constant expression.
     values: FxHashMap<ExprId, constants::Value>,
@@ -56,18 +78,23 @@ struct Checker<'a> {
     /// The work done on large and compound constants, in scalars or machine words.
     evaluation_work: usize,
     constant_indices: FxHashMap<ExprId, usize>,
+    /// The variables that some step leaves without a definition, which Kind 2's dialect allows.
+    undefined: Vec<Span>,
     errors: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Copy)]
 struct Global {
     binding: Binding,
-    ty: TypeId,
     span: Span,
+    /// Of an enum value. A constant's is among the constants' types.
+    ty: TypeId,
 }
 
 struct Callable {
     binding: Binding,
+    /// Among the nodes. JKind's functions are none.
+    node: Option<usize>,
     inputs: Vec<TypeId>,
     outputs: Vec<TypeId>,
     /// The single output's type, or the tuple of all.
@@ -77,18 +104,22 @@ struct Callable {
 
 impl<'a> Checker<'a> {
     fn new(ast: &'a Ast) -> Self {
-        let unknown = Facts { ty: TypeId::ERROR, binding: Binding::None, is_constant: false };
         Self {
             ast,
             types: Types::new(),
             named_types: FxHashMap::default(),
+            applied_types: FxHashMap::default(),
             globals: FxHashMap::default(),
+            constant_types: vec![TypeId::ERROR; ast.constants.len()],
             callables: FxHashMap::default(),
-            facts: vec![unknown; ast.exprs.len()],
+            versions: generics::Versions::default(),
+            arguments: generics::Arguments::default(),
+            facts: vec![Facts::UNKNOWN; ast.exprs.len()],
             values: FxHashMap::default(),
             constants_with_pre: FxHashSet::default(),
             evaluation_work: 0,
             constant_indices: FxHashMap::default(),
+            undefined: Vec::new(),
             errors: Vec::new(),
         }
     }
@@ -99,7 +130,7 @@ impl<'a> Checker<'a> {
 
     /// Records an error, and gives the type that keeps it from causing more.
     fn report(&mut self, error: Diagnostic) -> TypeId {
-        if !self.is_full() && self.errors.last() != Some(&error) {
+        if !self.is_full() && !self.errors.contains(&error) {
             self.errors.push(error);
         }
         TypeId::ERROR
@@ -122,7 +153,8 @@ impl<'a> Checker<'a> {
         let is_dialect = what != "variable" && what != "field";
         let foreign = hints::miscased_keyword(word, name.span)
             .filter(|_| guess.is_none_or(|guess| hints::is_keyword(guess) || !guess.eq_ignore_ascii_case(word)))
-            .or_else(|| hints::kind2_word(word, name.span).filter(|_| is_dialect));
+            .or_else(|| hints::unsupported_word(word, name.span).filter(|_| is_dialect))
+            .or_else(|| hints::kind2_word(word, name.span).filter(|_| is_dialect && !self.ast.is_kind2()));
         match (foreign, guess) {
             (Some(foreign), _) => foreign,
             (None, Some(guess)) => error.help(format!("did you mean `{guess}`?")),
@@ -145,7 +177,7 @@ impl<'a> Checker<'a> {
         &mut self,
         uses: &[Vec<(usize, Span)>],
         name: impl Fn(usize) -> Name,
-        (code, problem): (Code, &str),
+        problem: impl Fn(usize) -> (Code, &'static str),
     ) -> Vec<usize> {
         let successors = |index: usize| uses[index].iter().map(|&(used, _)| used);
         let (order, cycles) = super::graph::depth_first(uses.len(), successors, MAX_ERRORS);
@@ -153,13 +185,15 @@ impl<'a> Checker<'a> {
             let path = super::graph::describe_cycle(cycle.iter().map(|&index| &self.ast[name(index)]));
             let closing = uses[cycle[cycle.len() - 1]].iter().find(|(used, _)| *used == cycle[0]);
             let (_, span) = closing.expect("the last of a cycle uses its first");
+            let (code, problem) = problem(cycle[0]);
             self.report(Diagnostic::error(code, format!("{problem}: {path}")).at(*span));
         }
         order
     }
 
-    fn scope_names<'s>(&self, scope: &'s Scope) -> impl Iterator<Item = &'a str> + use<'a, 's> {
+    /// The names of the variables and local constants that can be seen from a place.
+    fn scope_names<'s>(&self, scope: &'s super::Scope, place: Span) -> impl Iterator<Item = &'a str> + use<'a, 's> {
         let ast = self.ast;
-        scope.positions.keys().map(move |&symbol| &ast[symbol])
+        scope.visible(place).keys().map(move |&symbol| &ast[symbol])
     }
 }

@@ -1,13 +1,12 @@
-//! The bodies of nodes: equations, assertions, annotations and calls.
+//! The bodies of nodes: their assertions, properties and annotations.
 
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use super::expressions::count;
-use crate::lustre::ast::{Equation, ExprId, Name, Node};
-use crate::lustre::program::{Binding, Scope};
-use crate::lustre::types::{Type, TypeId};
-use crate::lustre::{Code, Diagnostic, Span};
+use crate::lustre::ast::{Check, ExprId, Name, Node, Question};
+use crate::lustre::program::Scope;
+use crate::lustre::types::TypeId;
+use crate::lustre::{Code, Diagnostic};
 
 impl Checker<'_> {
     pub(super) fn check_node(&mut self, node: &Node, scope: &Scope) {
@@ -17,8 +16,14 @@ impl Checker<'_> {
             }
             self.check_expr(id, scope);
         }
-        for assertion in &node.assertions {
-            self.require(TypeId::BOOL, assertion.condition.root);
+        let conditions = node.assertions.iter().map(|it| it.condition).chain(node.blocks.iter().map(|it| it.condition));
+        for condition in conditions.chain(node.predicates.iter().copied()) {
+            self.require(TypeId::BOOL, condition.root);
+        }
+        if self.ast.is_kind2() {
+            self.check_clocks_and_memory(node);
+            self.check_contract(node, scope);
+            self.check_checks(node);
         }
         self.check_equations(node, scope);
         for (name, position) in self.listed(&node.properties, scope, Code::DuplicateProperty) {
@@ -39,16 +44,16 @@ impl Checker<'_> {
     }
 
     /// The position of a variable named outside an expression.
-    fn variable(&mut self, name: Name, scope: &Scope) -> Option<usize> {
-        let position = scope.positions.get(&name.symbol).copied();
+    pub(super) fn variable(&mut self, name: Name, scope: &Scope) -> Option<usize> {
+        let position = scope.find(name);
         if position.is_none() && !self.is_full() {
             let text = &self.ast[name];
             let whole = text.split(['.', '[']).next().and_then(|root| self.ast.symbols.find(root));
-            let error = if whole.is_some_and(|root| scope.positions.contains_key(&root)) {
+            let error = if whole.is_some_and(|root| scope.find(Name { symbol: root, ..name }).is_some()) {
                 let message = format!("`{text}` is a part of a variable, but only whole variables can stand here");
                 Diagnostic::error(Code::PartOfVariable, message).at(name.span)
             } else {
-                self.unknown(Code::UnknownVariable, "variable", name, self.scope_names(scope))
+                self.unknown(Code::UnknownVariable, "variable", name, self.scope_names(scope, name.span))
             };
             self.report(error);
         }
@@ -68,67 +73,19 @@ impl Checker<'_> {
         found
     }
 
-    fn check_equations(&mut self, node: &Node, scope: &Scope) {
-        let signature = &node.signature;
-        let mut assigned: Vec<Option<Span>> = vec![None; signature.variables.len()];
-        let mut all_targets_known = true;
-        for equation in &node.equations {
-            let mut expected = Vec::with_capacity(equation.targets.len());
-            for &target in &equation.targets {
-                let position = self.variable(target, scope);
-                expected.push(position.map_or(TypeId::ERROR, |at| scope.types[at]));
-                all_targets_known &= position.is_some();
-                let Some(position) = position else { continue };
-                if signature.inputs.contains(&position) {
-                    let message = format!("`{}` is an input, so it cannot have an equation", &self.ast[target]);
-                    let error = Diagnostic::error(Code::InputAssigned, message).at(target.span);
-                    self.report(error.help("to constrain an input, use `assert`"));
-                } else if let Some(first) = assigned[position].replace(target.span) {
-                    self.report_repeated(Code::AssignedTwice, target, "assigned", first);
-                }
+    fn check_checks(&mut self, node: &Node) {
+        let mut seen = FxHashMap::default();
+        for Check { clause, question } in &node.checks {
+            self.require(TypeId::BOOL, clause.condition.root);
+            if let Question::Provided(guard) = question {
+                self.require(TypeId::BOOL, guard.root);
             }
-            self.check_assignment(equation, &expected);
-        }
-        // A misspelt target would otherwise be reported twice.
-        for position in (signature.inputs.end..assigned.len()).filter(|_| all_targets_known) {
-            let name = signature.variables[position].name;
-            if assigned[position].is_none() && scope.position(name) == position {
-                let message = format!("`{}` has no equation", &self.ast[name]);
-                let error = Diagnostic::error(Code::NeverAssigned, message).at(name.span);
-                self.report(error.help("define it between `let` and `tel`, or make it an input"));
+            if let Some(name) = &clause.name
+                && let Some(first) = seen.insert(name, clause.span)
+            {
+                let error = Diagnostic::error(Code::DuplicateProperty, format!("two properties are named \"{name}\""));
+                self.report(error.at(clause.span).related(first, "the first is here"));
             }
         }
-    }
-
-    fn check_assignment(&mut self, equation: &Equation, expected: &[TypeId]) {
-        let value = equation.value.root;
-        let actual = match &self.types[self.ty(value)] {
-            Type::Error => return,
-            Type::Tuple(items) => items.clone(),
-            _ => vec![self.ty(value)],
-        };
-        if actual.len() != expected.len() {
-            let (values, variables) = (count(actual.len(), "value"), count(expected.len(), "variable"));
-            let message = format!("this equation assigns {values} to {variables}");
-            self.report(Diagnostic::error(Code::WrongArity, message).at(equation.span));
-            return;
-        }
-        for ((target, &expected), actual) in equation.targets.iter().zip(expected).zip(actual) {
-            let place = if equation.targets.len() == 1 { self.ast[value].span } else { target.span };
-            self.require_at(expected, actual, place);
-        }
-    }
-
-    /// Rejects recursion, and gives the calls that each node makes.
-    pub(super) fn check_calls(&mut self) -> Vec<Vec<(usize, Span)>> {
-        let ast = self.ast;
-        let callee = |id: ExprId| match self.facts[id.index()].binding {
-            Binding::Node(position) => Some((position as usize, ast[id].span)),
-            _ => None,
-        };
-        let calls_of = |node: &Node| node.exprs.clone().map(ExprId).filter_map(callee).collect();
-        let calls: Vec<Vec<_>> = ast.nodes.iter().map(calls_of).collect();
-        self.dependency_order(&calls, |at| ast.nodes[at].signature.name, (Code::RecursiveNode, "a node calls itself"));
-        calls
     }
 }

@@ -4,19 +4,6 @@ use crate::lustre::ast::{Ast, BinaryOp, ExprId, ExprKind, Node, UnaryOp};
 use crate::lustre::program::{Binding, Facts};
 use crate::lustre::{Code, Diagnostic, Span};
 
-/// The main node, then all that it calls, directly or not.
-pub(super) fn reached_nodes<'a>(ast: &'a Ast, calls: &[Vec<(usize, Span)>], main: usize) -> Vec<&'a Node> {
-    let mut seen = vec![false; calls.len()];
-    let (mut pending, mut reached) = (vec![main], Vec::new());
-    while let Some(node) = pending.pop() {
-        if !std::mem::replace(&mut seen[node], true) {
-            reached.push(&ast.nodes[node]);
-            pending.extend(calls[node].iter().map(|&(callee, _)| callee));
-        }
-    }
-    reached
-}
-
 pub(super) fn unguarded_pre(ast: &Ast, facts: &[Facts]) -> Option<Diagnostic> {
     let mut guarded = vec![false; ast.exprs.len()];
     let mut places = Vec::new();
@@ -41,8 +28,9 @@ pub(super) fn unguarded_pre(ast: &Ast, facts: &[Facts]) -> Option<Diagnostic> {
         .at_each(places)
 }
 
-pub(super) fn ignored_assertions(reached: &[&Node]) -> Option<Diagnostic> {
-    let called = &reached[1..];
+/// `reached` ends with the main node.
+pub(super) fn ignored_assertions(ast: &Ast, reached: &[&Node]) -> Option<Diagnostic> {
+    let (_, called) = reached.split_last().filter(|_| !ast.is_kind2())?;
     let places = called.iter().flat_map(|node| &node.assertions).map(|assertion| assertion.span);
     Diagnostic::warning(Code::IgnoredAssertion, "an assertion in a called node is ignored")
         .note("it is neither assumed nor checked, so a counterexample may violate it")
@@ -51,7 +39,7 @@ pub(super) fn ignored_assertions(reached: &[&Node]) -> Option<Diagnostic> {
 }
 
 pub(super) fn nonlinear_places(ast: &Ast, facts: &[Facts], reached: &[&Node]) -> Vec<Span> {
-    let varies = |id: ExprId| !facts[id.index()].is_constant;
+    let varies = |id: ExprId| !facts[id.index()].is_constant && !facts[id.index()].is_static;
     let exprs = reached.iter().flat_map(|node| node.exprs.clone()).map(|id| &ast[ExprId(id)]);
     let nonlinear = exprs.filter(|expr| match expr.kind {
         ExprKind::Binary(BinaryOp::Multiply, left, right) => varies(left) && varies(right),
@@ -64,5 +52,12 @@ pub(super) fn nonlinear_places(ast: &Ast, facts: &[Facts], reached: &[&Node]) ->
 pub(super) fn nonlinear(places: Vec<Span>) -> Option<Diagnostic> {
     Diagnostic::warning(Code::Nonlinear, "nonlinear arithmetic")
         .note("solvers cannot always decide it, so properties that depend on it may stay unknown")
+        .at_each(places)
+}
+
+pub(super) fn undefined(places: Vec<Span>) -> Option<Diagnostic> {
+    Diagnostic::warning(Code::UndefinedVariable, "a variable is left without a definition")
+        .label("this can be any value wherever it has no equation")
+        .help("give it an equation in every branch, or put its block in a `frame`")
         .at_each(places)
 }

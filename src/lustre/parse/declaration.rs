@@ -1,14 +1,12 @@
-//! Declarations, types and the statements of a node.
+//! The declarations at the top of a file.
 
 use std::sync::Arc;
 
-use dashu_int::IBig;
-
-use super::{Parsed, Parser, Token};
+use super::{Parsed, Parser, Token, literal};
 use crate::lustre::ast::{
-    Assertion, BaseType, Constant, Declaration, Equation, Name, Node, Signature, TypeDecl, TypeDefinition, TypeExpr,
+    Constant, Declaration, ExprKind, Node, NodeKind, Opacity, Signature, Tree, TypeDecl, TypeDefinition,
 };
-use crate::lustre::{Code, Diagnostic, Span, limits};
+use crate::lustre::{Code, Diagnostic, Span, hints};
 
 impl Parser<'_> {
     pub(super) fn program(&mut self) {
@@ -26,271 +24,304 @@ impl Parser<'_> {
             self.advance();
         }
         // Kind 2 has `const` among a node's parameters and locals, where it starts no declaration.
-        let mut in_node = self.token(start) == Token::Node;
+        let mut in_node = self.token(start) == Token::Node
+            || (self.is_union() && !matches!(self.token(start), Token::Type | Token::Const));
         while !self.at_declaration() || (in_node && self.at(Token::Const)) {
             in_node &= !self.at(Token::Tel);
             self.advance();
         }
     }
 
+    /// Whether the next word starts a declaration that JKind does not have.
+    pub(super) fn at_kind2_declaration(&self) -> bool {
+        match self.token(self.next + 1) {
+            Token::Text => self.at_word("include"),
+            Token::Node | Token::Function => self.at_word("opaque") || self.at_word("transparent"),
+            Token::Name => self.at_word("contract") || self.at_word("param"),
+            _ => false,
+        }
+    }
+
     fn declaration(&mut self) -> Parsed<()> {
         self.statement = self.next;
-        self.paths_are_names = false;
+        (self.paths_are_names, self.has_computed_size) = (false, false);
         match self.peek() {
             Token::Type => self.type_declaration(),
-            Token::Const => self.constant(),
-            Token::Node => self.node(),
-            Token::Function => self.function(),
+            Token::Const => self.constants(false),
+            Token::Node | Token::Function => self.node(),
+            Token::Name if self.at_kind2_declaration() => match self.token_text(self.next) {
+                "include" => {
+                    self.construct("`include`");
+                    let start = self.advance();
+                    let name = literal::text(self.token_text(self.next));
+                    let place = start.to(self.advance());
+                    self.includes.push_back((name, place));
+                    Ok(())
+                }
+                "param" => self.constants(false),
+                _ => self.node(),
+            },
             _ => Err(self.unexpected("`node`, `function`, `type` or `const`")),
         }
     }
 
     fn type_declaration(&mut self) -> Parsed<()> {
         let start = self.advance();
-        let name = self.name()?;
-        self.expect(Token::Equal, "`=`")?;
-        let definition = if self.eat(Token::Struct) {
+        let mut names = vec![self.name()?];
+        while self.is_union() && self.at(Token::Comma) {
+            self.construct("a declaration of several types");
+            self.advance();
+            names.push(self.name()?);
+        }
+        let (parameters, predicates) = (self.angled(Self::name)?, self.ast.predicates.len());
+        let definition = if self.is_union() && self.at(Token::Semicolon) {
+            self.construct("an abstract type");
+            TypeDefinition::Abstract
+        } else {
+            self.expect(Token::Equal, "`=`")?;
+            self.type_definition()?
+        };
+        if !parameters.is_empty() && self.ast.predicates.len() > predicates {
+            return Err(hints::unsupported("a refinement in a type that has parameters", self.since(start)));
+        }
+        self.expect(Token::Semicolon, "`;`")?;
+        for name in names {
+            let (parameters, definition, span) = (parameters.clone(), definition.clone(), self.since(start));
+            self.ast.types.push(TypeDecl { name, parameters, definition, span });
+        }
+        Ok(())
+    }
+
+    fn type_definition(&mut self) -> Parsed<TypeDefinition> {
+        let lacks_keyword = self.is_union() && self.at(Token::OpenBrace);
+        if lacks_keyword {
+            self.spelling("a record type without `struct`");
+        }
+        if lacks_keyword || self.eat(Token::Struct) {
             self.expect(Token::OpenBrace, "`{`")?;
-            let fields = self.separated(Token::Semicolon, |parser| {
-                let name = parser.name()?;
-                parser.expect(Token::Colon, "`:`")?;
-                Ok(Declaration { name, ty: Arc::new(parser.type_expr()?) })
+            let groups = self.items_until(Token::CloseBrace, "`;` or `}`", |parser| {
+                let mut names = vec![parser.name()?];
+                while parser.is_union() && parser.at(Token::Comma) {
+                    parser.spelling("a group of fields");
+                    parser.advance();
+                    names.push(parser.name()?);
+                }
+                parser.typed(names)
             })?;
-            self.expect(Token::CloseBrace, "`;` or `}`")?;
+            let fields = groups.concat();
             self.reject_repeated_fields(fields.iter().map(|field| field.name));
-            TypeDefinition::Record(fields)
+            Ok(TypeDefinition::Record(fields))
         } else if self.eat(Token::Enum) {
             self.expect(Token::OpenBrace, "`{`")?;
             let values = self.separated(Token::Comma, Self::name)?;
             self.expect(Token::CloseBrace, "`,` or `}`")?;
-            TypeDefinition::Enum(values)
+            Ok(TypeDefinition::Enum(values))
         } else {
-            TypeDefinition::Alias(self.type_expr()?)
+            Ok(TypeDefinition::Alias(Arc::new(self.type_expr()?)))
+        }
+    }
+
+    /// `const` or `param`, and all the declarations that it heads.
+    fn constants(&mut self, is_local: bool) -> Parsed<()> {
+        let mut start = self.advance();
+        loop {
+            self.constant(start, is_local)?;
+            let goes_on = matches!(self.token(self.next + 1), Token::Colon | Token::Equal | Token::Comma);
+            if !(self.is_union() && self.at(Token::Name) && goes_on) {
+                return Ok(());
+            }
+            self.construct("a `const` that heads several constants");
+            start = self.here();
+        }
+    }
+
+    pub(super) fn constant(&mut self, start: Span, is_local: bool) -> Parsed<()> {
+        let names = if self.is_union() { self.separated(Token::Comma, Self::name)? } else { vec![self.name()?] };
+        let ty = if self.at(Token::Colon) || names.len() > 1 {
+            Some(self.typed(names.clone())?[0].ty.clone())
+        } else {
+            None
         };
+        let is_free = self.is_union() && ty.is_some() && (self.at(Token::Semicolon) || names.len() > 1);
+        for name in names {
+            let value = if is_free {
+                self.marks.note_construct("a constant without a value", name.span);
+                let root = self.add(ExprKind::Free, name.span)?;
+                Tree { first: root, root }
+            } else {
+                self.expect(Token::Equal, "`=` and the constant's value")?;
+                self.tree()?
+            };
+            let span = start.to(self.here());
+            self.ast.constants.push(Constant { name, ty: ty.clone(), value, is_local, span });
+        }
         self.expect(Token::Semicolon, "`;`")?;
-        self.ast.types.push(TypeDecl { name, definition, span: self.since(start) });
         Ok(())
     }
 
-    fn type_expr(&mut self) -> Parsed<TypeExpr> {
+    /// A node, a function or a contract.
+    fn node(&mut self) -> Parsed<()> {
         let start = self.here();
-        let base = match self.peek() {
-            Token::Name => BaseType::Named(self.name()?),
-            _ if self.eat(Token::Bool) => BaseType::Bool,
-            _ if self.eat(Token::Int) => BaseType::Int,
-            _ if self.eat(Token::Real) => BaseType::Real,
-            _ if self.eat(Token::Subrange) => self.subrange()?,
-            _ => return Err(self.unexpected("a type")),
+        let (first_expr, first_constant) = (self.ast.exprs.len() as u32, self.ast.constants.len());
+        let first_predicate = self.ast.predicates.len();
+        let (mut node, is_imported) = self.header(start)?;
+        self.statement = self.next;
+        if node.kind == NodeKind::Contract {
+            self.contract_body(&mut node)?;
+        } else {
+            self.inline_contract(&mut node)?;
+            let has_body =
+                matches!(self.peek(), Token::Let | Token::Var) || (self.is_union() && self.const_precedes_let());
+            if node.kind == NodeKind::Function && !is_imported && !has_body {
+                self.marks.note_jkind(start);
+                if !self.ast.is_kind2() {
+                    self.ast.functions.push(node.signature);
+                    return Ok(());
+                }
+            } else if !is_imported && !self.body(&mut node)? {
+                return Ok(());
+            }
+        }
+        node.signature.span = self.since(start);
+        node.exprs = first_expr..self.ast.exprs.len() as u32;
+        node.constants = first_constant..self.ast.constants.len();
+        node.predicates = self.ast.predicates.split_off(first_predicate);
+        let is_sized = self.has_computed_size && node.signature.variables.iter().any(|variable| variable.is_const);
+        node.is_generic = is_sized || !node.signature.type_parameters.is_empty();
+        self.ast.nodes.push(node);
+        Ok(())
+    }
+
+    /// Whether constants come next that belong to a body, and not to the file.
+    fn const_precedes_let(&self) -> bool {
+        let ends =
+            |token: &Token| matches!(token, Token::Let | Token::Node | Token::Function | Token::Type | Token::End);
+        let mut rest =
+            (self.next..).take_while(|&index| !self.is_word(index, "contract")).map(|index| self.token(index));
+        self.at(Token::Const) && rest.find(ends) == Some(Token::Let)
+    }
+
+    /// Up to the end of the signature. Also says whether the node is imported.
+    fn header(&mut self, start: Span) -> Parsed<(Node, bool)> {
+        let opacity = match self.token_text(self.next) {
+            "opaque" => Opacity::Opaque,
+            "transparent" => Opacity::Transparent,
+            _ => Opacity::Default,
         };
-        let mut sizes = Vec::new();
-        while self.eat(Token::OpenBracket) {
-            let span = self.expect(Token::Integer, "the size of the array, in digits")?;
-            let size = self.text[span.range()].parse().map_err(|_| limits::too_many_leaves(span))?;
-            if size == 0 {
-                let message = "an array needs at least one element";
-                return Err(Diagnostic::error(Code::EmptyArray, message).at(span));
-            }
-            if sizes.len() == limits::NESTING {
-                return Err(limits::nested_too_deeply(span));
-            }
-            sizes.push(size);
-            self.expect(Token::CloseBracket, "`]`")?;
+        if opacity != Opacity::Default {
+            self.construct("an opaque or transparent node");
+            self.advance();
         }
-        Ok(TypeExpr { base, sizes, span: self.since(start) })
-    }
-
-    fn subrange(&mut self) -> Parsed<BaseType> {
-        self.expect(Token::OpenBracket, "`[`")?;
-        let low = self.bound()?;
-        self.expect(Token::Comma, "`,`")?;
-        let high = self.bound()?;
-        self.expect(Token::CloseBracket, "`]`")?;
-        self.expect(Token::Of, "`of int`")?;
-        self.expect(Token::Int, "`int`")?;
-        Ok(BaseType::Subrange(low, high))
-    }
-
-    fn bound(&mut self) -> Parsed<IBig> {
-        let negative = self.eat(Token::Minus);
-        let span = self.expect(Token::Integer, "a bound, in digits")?;
-        let value = super::expression::digits(&self.text[span.range()], span)?;
-        Ok(if negative { -value } else { value })
-    }
-
-    fn constant(&mut self) -> Parsed<()> {
-        let start = self.advance();
-        let name = self.name()?;
-        let ty = if self.eat(Token::Colon) { Some(self.type_expr()?) } else { None };
-        self.expect(Token::Equal, "`=` and the constant's value")?;
-        let value = self.tree()?;
-        self.expect(Token::Semicolon, "`;`")?;
-        self.ast.constants.push(Constant { name, ty, value, span: self.since(start) });
-        Ok(())
-    }
-
-    fn function(&mut self) -> Parsed<()> {
-        let signature = self.signature()?;
-        if matches!(self.peek(), Token::Let | Token::Var) {
-            let message = "a function with a body is Kind 2 syntax, which Pith does not read";
-            return Err(Diagnostic::error(Code::Kind2Syntax, message)
-                .at(self.here())
-                .help("declare it as a `node`; here a `function` is uninterpreted and has no body"));
+        let kind = match self.peek() {
+            Token::Node => NodeKind::Node,
+            Token::Function => NodeKind::Function,
+            _ => {
+                self.construct("a contract");
+                NodeKind::Contract
+            }
+        };
+        self.advance();
+        let is_imported = self.at_word("imported") && self.token(self.next + 1) == Token::Name;
+        if is_imported {
+            self.construct("an imported node or function");
+            self.advance();
         }
-        self.ast.functions.push(signature);
-        Ok(())
-    }
-
-    fn signature(&mut self) -> Parsed<Signature> {
-        let is_function = self.at(Token::Function);
-        let start = self.advance();
-        let name = if is_function { self.path()? } else { self.name()? };
-        let mut variables = Vec::new();
-        self.parameters(&mut variables)?;
+        let name = if kind == NodeKind::Function { self.declared_name()? } else { self.name()? };
+        if self.is_union() && self.at(Token::Equal) {
+            return Err(hints::unsupported("a node that is defined as an instance of another", self.here()));
+        }
+        let type_parameters = self.angled(|parser| {
+            parser.eat(Token::Type);
+            parser.name()
+        })?;
+        let mut variables = self.parameters(true)?;
         let inputs = 0..variables.len();
         self.expect(Token::Returns, "`returns`")?;
-        self.parameters(&mut variables)?;
+        variables.extend(self.parameters(false)?);
         let outputs = inputs.end..variables.len();
-        self.expect(Token::Semicolon, "`;`")?;
-        Ok(Signature { name, variables, inputs, outputs, span: self.since(start) })
-    }
-
-    fn parameters(&mut self, variables: &mut Vec<Declaration>) -> Parsed<()> {
-        self.expect(Token::OpenParen, "`(`")?;
-        if !self.at(Token::CloseParen) {
-            self.separated(Token::Semicolon, |parser| parser.group(variables))?;
+        if self.is_union() && !self.at(Token::Semicolon) {
+            let last = self.tokens[self.next - 1].1;
+            self.marks.note_spelling("a header without `;`", last);
+        } else {
+            self.expect(Token::Semicolon, "`;`")?;
         }
-        self.expect(Token::CloseParen, "`;` or `)`").map(drop)
+        let signature = Signature { name, type_parameters, variables, inputs, outputs, span: self.since(start) };
+        Ok((Node::new(kind, opacity, signature), is_imported))
     }
 
-    fn group(&mut self, variables: &mut Vec<Declaration>) -> Parsed<()> {
-        let names = self.separated(Token::Comma, Self::path)?;
-        self.expect(Token::Colon, "`:` and a type")?;
-        let ty = Arc::new(self.type_expr()?);
-        variables.extend(names.into_iter().map(|name| Declaration { name, ty: ty.clone() }));
+    fn parameters(&mut self, are_inputs: bool) -> Parsed<Vec<Declaration>> {
+        self.expect(Token::OpenParen, "`(`")?;
+        if self.eat(Token::CloseParen) {
+            return Ok(Vec::new());
+        }
+        let groups = self.items_until(Token::CloseParen, "`;` or `)`", |parser| {
+            let is_const = are_inputs && parser.is_union() && parser.at(Token::Const);
+            if is_const {
+                parser.construct("a `const` parameter");
+                parser.advance();
+            }
+            Ok(parser.group()?.into_iter().map(|variable| Declaration { is_const, ..variable }).collect::<Vec<_>>())
+        })?;
+        Ok(groups.concat())
+    }
+
+    /// The locals and the statements. False if an error swallowed the rest of the node.
+    fn body(&mut self, node: &mut Node) -> Parsed<bool> {
+        let start = self.here();
+        if node.kind == NodeKind::Function {
+            if !self.is_union() {
+                let message = "a function with a body is Kind 2 syntax, which JKind's dialect lacks";
+                let help = "declare it as a `node`; here a `function` is uninterpreted and has no body";
+                return Err(Diagnostic::error(Code::Kind2Syntax, message).at(start).help(help));
+            }
+            self.construct("a function with a body");
+        }
+        self.locals(&mut node.signature.variables)?;
+        self.expect(Token::Let, "`let`")?;
+        let is_path = |variable: &Declaration| self.ast[variable.name].contains(['.', '[']);
+        self.paths_are_names = node.signature.variables.iter().any(is_path);
+        if !self.statements(node) {
+            return Ok(false);
+        }
+        self.end_of_node()?;
+        node.body = Some(self.since(start));
+        Ok(true)
+    }
+
+    pub(super) fn end_of_node(&mut self) -> Parsed<()> {
+        self.expect(Token::Tel, "`tel`")?;
+        if self.is_union() && self.at(Token::Dot) {
+            self.spelling("a `.` after `tel`");
+            self.advance();
+        } else {
+            self.eat(Token::Semicolon);
+        }
         Ok(())
     }
 
-    fn node(&mut self) -> Parsed<()> {
-        let mut signature = self.signature()?;
-        self.statement = self.next;
-        if self.eat(Token::Var) {
+    fn locals(&mut self, variables: &mut Vec<Declaration>) -> Parsed<()> {
+        let mut is_first = true;
+        loop {
+            if self.is_union() && (self.at(Token::Const) || self.at_word("param")) {
+                self.construct("a constant inside a node");
+                self.constants(true)?;
+                continue;
+            }
+            if !self.at(Token::Var) || !(is_first || self.is_union()) {
+                return Ok(());
+            }
+            if !std::mem::take(&mut is_first) {
+                self.spelling("a second `var`");
+            }
+            let place = self.advance();
             loop {
                 self.statement = self.next;
-                self.group(&mut signature.variables)?;
+                variables.extend(self.group()?.into_iter().map(|variable| Declaration { place, ..variable }));
                 self.expect(Token::Semicolon, "`;`")?;
-                if !self.at(Token::Name) {
+                if !self.at(Token::Name) || self.at_kind2_declaration() {
                     break;
                 }
             }
         }
-        self.expect(Token::Let, "`let`")?;
-        let is_path = |variable: &Declaration| self.ast[variable.name].contains(['.', '[']);
-        self.paths_are_names = signature.variables.iter().any(is_path);
-        let first = self.ast.exprs.len() as u32;
-        let mut node = Node {
-            signature,
-            equations: Vec::new(),
-            assertions: Vec::new(),
-            properties: Vec::new(),
-            ivc: None,
-            main: None,
-            exprs: first..first,
-        };
-        if self.body(&mut node) {
-            self.expect(Token::Tel, "`tel`")?;
-            self.eat(Token::Semicolon);
-            node.exprs.end = self.ast.exprs.len() as u32;
-            node.signature.span = self.since(node.signature.span);
-            self.ast.nodes.push(node);
-        }
-        Ok(())
-    }
-
-    /// Reads up to `tel`. False if an error swallowed the rest of the node.
-    fn body(&mut self, node: &mut Node) -> bool {
-        let mut lists = Vec::new();
-        while !self.at(Token::Tel) && !self.at_declaration() {
-            self.statement = self.next;
-            if let Err(error) = self.statement(node, &mut lists) {
-                self.report(error);
-                self.skip_statement();
-                if self.at_declaration() {
-                    return false;
-                }
-            }
-        }
-        true
-    }
-
-    fn skip_statement(&mut self) {
-        let braces = |token| i32::from(token == Token::OpenBrace) - i32::from(token == Token::CloseBrace);
-        let mut open: i32 = (self.statement..self.next).map(|at| braces(self.token(at))).sum();
-        while !self.at(Token::Tel) && !self.at_declaration() {
-            let token = self.peek();
-            self.advance();
-            open += braces(token);
-            let continues =
-                self.at(Token::Name) && matches!(self.token(self.next + 1), Token::Semicolon | Token::CloseParen);
-            if token == Token::Semicolon && open <= 0 && !continues {
-                break;
-            }
-        }
-    }
-
-    /// `lists` holds the `--%IVC` and `--%REALIZABLE` annotations seen in this node.
-    fn statement(&mut self, node: &mut Node, lists: &mut Vec<(Token, Span)>) -> Parsed<()> {
-        let start = self.here();
-        match self.peek() {
-            Token::Main => {
-                self.advance();
-                self.eat(Token::Semicolon);
-                node.main = Some(start);
-            }
-            Token::Property => {
-                self.advance();
-                node.properties.push(self.path()?);
-                self.expect(Token::Semicolon, "`;`")?;
-            }
-            token @ (Token::Ivc | Token::Realizable) => {
-                self.advance();
-                if let Some(&(_, first)) = lists.iter().find(|(seen, _)| *seen == token) {
-                    let message = format!("a node may have only one `{}`", &self.text[start.range()]);
-                    return Err(Diagnostic::error(Code::DuplicateAnnotation, message)
-                        .at(start)
-                        .related(first, "the first is here")
-                        .help("join the two lists"));
-                }
-                lists.push((token, start));
-                let names = self.names_until(Token::Semicolon, "`,` or `;`")?;
-                if token == Token::Ivc {
-                    node.ivc = Some(names);
-                }
-            }
-            Token::Assert => {
-                self.advance();
-                let condition = self.tree()?;
-                self.expect(Token::Semicolon, "`;`")?;
-                node.assertions.push(Assertion { condition, span: self.since(start) });
-            }
-            Token::Name | Token::OpenParen => {
-                let targets = if self.eat(Token::OpenParen) {
-                    self.names_until(Token::CloseParen, "`,` or `)`")?
-                } else {
-                    self.separated(Token::Comma, Self::path)?
-                };
-                self.expect(Token::Equal, "`=`")?;
-                let value = self.tree()?;
-                self.expect(Token::Semicolon, "`;`")?;
-                node.equations.push(Equation { targets, value, span: self.since(start) });
-            }
-            _ => return Err(self.unexpected("an equation, an assertion or `tel`")),
-        }
-        Ok(())
-    }
-
-    fn names_until(&mut self, close: Token, what: &str) -> Parsed<Vec<Name>> {
-        let names = if self.at(close) { Vec::new() } else { self.separated(Token::Comma, Self::path)? };
-        self.expect(close, what)?;
-        Ok(names)
     }
 }

@@ -1,8 +1,6 @@
-//! The lexer.
+//! The tokens, and how JKind spells them.
 
 use logos::{Lexer, Logos};
-
-use crate::lustre::Span;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 // Word processors and web pages add no-break, typographic and zero-width spaces.
@@ -142,6 +140,23 @@ pub(super) enum Token {
     #[token("->")]
     Arrow,
 
+    // These have only Kind 2's spelling.
+    /// A string in double quotes.
+    Text,
+    Caret,
+    Bar,
+    At,
+    Tick,
+    DoubleColon,
+    LazyImplies,
+    /// `.%0`.
+    Component,
+    OpenContract,
+    /// The end of a contract or annotation that looks like a comment.
+    CloseBlock,
+    /// A sign of a construct that Pith does not read.
+    Unsupported,
+
     /// A character that is no part of the language, or a comment that never ends.
     Stray,
     End,
@@ -161,29 +176,4 @@ fn block_comment(lexer: &mut Lexer<Token>, close: &str) -> bool {
 
 fn annotation_name(lexer: &mut Lexer<Token>) {
     lexer.bump(lexer.remainder().bytes().take_while(u8::is_ascii_alphabetic).count());
-}
-
-pub(super) struct Lexed {
-    /// Ends with [`Token::End`].
-    pub tokens: Vec<(Token, Span)>,
-    /// Comments that Kind 2 would read as contracts.
-    pub contracts: Vec<Span>,
-}
-
-pub(super) fn lex(text: &str) -> Lexed {
-    const CONTRACT: &str = "(*@contract";
-    let mut tokens = Vec::with_capacity(text.len() / 8 + 1);
-    let mut contracts = Vec::new();
-    for (token, range) in Token::lexer(text).spanned() {
-        match token {
-            Ok(Token::BlockComment) if text[range.clone()].starts_with(CONTRACT) => {
-                contracts.push(Span::new(range.start..range.start + CONTRACT.len()));
-            }
-            Ok(Token::Comment | Token::BlockComment) => {}
-            token => tokens.push((token.unwrap_or(Token::Stray), Span::new(range))),
-        }
-    }
-    let end = tokens.last().map_or(0, |(_, span)| span.end);
-    tokens.push((Token::End, Span { start: end, end }));
-    Lexed { tokens, contracts }
 }

@@ -25,9 +25,20 @@ impl Parser<'_> {
                 };
                 Diagnostic::error(Code::UnknownAnnotation, format!("unknown annotation `{text}`")).at(here).help(help)
             }
+            Token::Unsupported | Token::Bar if self.is_union() => hints::unsupported_word(text, here)?,
+            Token::Stray if self.is_union() && text.starts_with("/*") => {
+                Diagnostic::error(Code::UnclosedComment, "this comment never ends")
+                    .at(opening)
+                    .help("close it with `*/`")
+            }
+            Token::Stray if self.is_union() && text == "\"" => {
+                Diagnostic::error(Code::Syntax, "this string never ends").at(here)
+            }
+            Token::Stray if self.is_union() && !text.starts_with("(*") => stray(text, here)?,
+            _ if self.is_union() && !self.at(Token::Stray) => return None,
             _ if text.starts_with("/*@contract") => hints::kind2_word("contract", opening)?,
             _ if text.starts_with("/*") => {
-                let message = "`/* ... */` comments are Kind 2 syntax, which Pith does not read";
+                let message = "`/* ... */` comments are Kind 2 syntax, which JKind's dialect lacks";
                 Diagnostic::error(Code::Kind2Syntax, message).at(opening).help("write `(* ... *)`")
             }
             Token::Stray if text.starts_with("(*") => {
@@ -52,7 +63,8 @@ impl Parser<'_> {
         let earlier = (self.statement..self.next).rev().take(REACH);
         let names = nearby.into_iter().chain(earlier).filter(|&index| self.token(index) == Token::Name);
         names.map(|index| (self.token_text(index), self.tokens[index].1)).find_map(|(word, span)| {
-            let error = hints::miscased_keyword(word, span).or_else(|| hints::kind2_word(word, span))?;
+            let foreign = if self.is_union() { hints::unsupported_word } else { hints::kind2_word };
+            let error = hints::miscased_keyword(word, span).or_else(|| foreign(word, span))?;
             (!self.looks_declared(word)).then_some(error)
         })
     }
@@ -73,11 +85,12 @@ impl Parser<'_> {
 
     fn foreign_construct(&self, expected: &str) -> Option<Diagnostic> {
         let kind2 = |what: &str, help: &str| {
-            let message = format!("{what} is Kind 2 syntax, which Pith does not read");
+            let message = format!("{what} is Kind 2 syntax, which JKind's dialect lacks");
             Some(Diagnostic::error(Code::Kind2Syntax, message).at(self.here()).help(help))
         };
         let in_signature = matches!(self.token(self.statement), Token::Node | Token::Function);
         match self.peek() {
+            _ if self.is_union() => None,
             Token::Const if in_signature && self.token(self.next + 1) == Token::Name => {
                 kind2("a `const` parameter", "remove `const`")
             }
@@ -119,7 +132,7 @@ impl Parser<'_> {
         let text = self.token_text(self.next);
         Some(match (back(1), self.peek()) {
             (_, Property | Ivc | Main | Realizable) => "annotations stand between `let` and `tel`, after a `;`",
-            _ if self.token(self.statement) == Property => {
+            _ if self.token(self.statement) == Property && !self.is_union() => {
                 "`--%PROPERTY` takes one variable: define `ok = ...;` and write `--%PROPERTY ok;`"
             }
             (Semicolon, CloseParen | CloseBrace) => "remove the `;` before it",
@@ -137,7 +150,7 @@ impl Parser<'_> {
                 "numbers have no exponent: write the digits out"
             }
             (_, Struct | Enum) => "declare it with `type`, and use its name here",
-            (_, Var) => "a node has one `var` section, before `let`",
+            (_, Var) if !self.is_union() => "a node has one `var` section, before `let`",
             _ if expected == "`else`" => "every `if` needs an `else`",
             _ if expected == "a name" && hints::is_keyword(text) => "a keyword cannot be used as a name",
             _ => return None,

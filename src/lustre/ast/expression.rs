@@ -1,165 +1,22 @@
-//! The syntax tree. Expressions live in one table, operands before their operator, so most passes
-//! are plain loops and dropping a deep tree needs no recursion.
+//! Expressions and their operators.
 
-use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
-use rustc_hash::FxHashMap;
 
-use super::Span;
+use super::{Name, Symbol, TypeExpr};
+use crate::lustre::Span;
 
-/// An interned name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Symbol(u32);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct BinderId(pub u32);
 
-#[derive(Debug, Default)]
-pub(crate) struct Symbols {
-    texts: Vec<Arc<str>>,
-    known: FxHashMap<Arc<str>, Symbol>,
-}
-
-impl Symbols {
-    pub fn intern(&mut self, text: &str) -> Symbol {
-        self.find(text).unwrap_or_else(|| {
-            let symbol = Symbol(self.texts.len() as u32);
-            let text: Arc<str> = text.into();
-            self.texts.push(text.clone());
-            self.known.insert(text, symbol);
-            symbol
-        })
-    }
-
-    pub fn find(&self, text: &str) -> Option<Symbol> {
-        self.known.get(text).copied()
-    }
-}
-
-/// A name where it is written.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Name {
-    pub symbol: Symbol,
-    pub span: Span,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Ast {
-    pub types: Vec<TypeDecl>,
-    pub constants: Vec<Constant>,
-    pub functions: Vec<Signature>,
-    pub nodes: Vec<Node>,
-    pub exprs: Vec<Expr>,
-    pub symbols: Symbols,
-}
-
-impl Index<ExprId> for Ast {
-    type Output = Expr;
-
-    fn index(&self, id: ExprId) -> &Expr {
-        &self.exprs[id.index()]
-    }
-}
-
-impl Index<Symbol> for Ast {
-    type Output = str;
-
-    fn index(&self, symbol: Symbol) -> &str {
-        &self.symbols.texts[symbol.0 as usize]
-    }
-}
-
-impl Index<Name> for Ast {
-    type Output = str;
-
-    fn index(&self, name: Name) -> &str {
-        &self[name.symbol]
-    }
-}
-
+/// The variable of a quantifier, a choice or a refinement type, or the index of an array's equation.
 #[derive(Debug)]
-pub(crate) struct TypeDecl {
+pub(crate) struct Binder {
     pub name: Name,
-    pub definition: TypeDefinition,
-    pub span: Span,
-}
-
-#[derive(Debug)]
-pub(crate) enum TypeDefinition {
-    Alias(TypeExpr),
-    Record(Vec<Declaration>),
-    Enum(Vec<Name>),
-}
-
-/// A type as written: a base, then array sizes from the innermost outwards.
-#[derive(Debug)]
-pub(crate) struct TypeExpr {
-    pub base: BaseType,
-    pub sizes: Vec<usize>,
-    pub span: Span,
-}
-
-#[derive(Debug)]
-pub(crate) enum BaseType {
-    Bool,
-    Int,
-    Real,
-    Subrange(IBig, IBig),
-    Named(Name),
-}
-
-/// A variable or field. Those of one group, as in `a, b : T`, share their type.
-#[derive(Debug)]
-pub(crate) struct Declaration {
-    pub name: Name,
-    pub ty: Arc<TypeExpr>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Constant {
-    pub name: Name,
-    pub ty: Option<TypeExpr>,
-    pub value: Tree,
-    pub span: Span,
-}
-
-/// The name and variables of a node or function.
-#[derive(Debug)]
-pub(crate) struct Signature {
-    pub name: Name,
-    /// Inputs, then outputs, then locals.
-    pub variables: Vec<Declaration>,
-    pub inputs: Range<usize>,
-    pub outputs: Range<usize>,
-    /// The whole declaration, with the body of a node.
-    pub span: Span,
-}
-
-#[derive(Debug)]
-pub(crate) struct Node {
-    pub signature: Signature,
-    pub equations: Vec<Equation>,
-    pub assertions: Vec<Assertion>,
-    pub properties: Vec<Name>,
-    /// The `--%IVC` list.
-    pub ivc: Option<Vec<Name>>,
-    /// Where `--%MAIN` stands.
-    pub main: Option<Span>,
-    /// Every expression of the body.
-    pub exprs: Range<u32>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Equation {
-    pub targets: Vec<Name>,
-    pub value: Tree,
-    pub span: Span,
-}
-
-#[derive(Debug)]
-pub(crate) struct Assertion {
-    pub condition: Tree,
-    pub span: Span,
+    /// An index has none.
+    pub ty: Option<Arc<TypeExpr>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -213,7 +70,51 @@ pub(crate) enum ExprKind {
     /// The fields are sorted by name, which is the order of a record's leaves.
     Record(Name, Box<[(Name, ExprId)]>),
     Array(Box<[ExprId]>),
+    /// A list of values, `(a, b)`.
     Tuple(Box<[ExprId]>),
+
+    // Only Kind 2 has the rest.
+    /// The value of a constant that is given none.
+    Free,
+    Bound(BinderId),
+    /// The name in `e[name := ...]`, which is a field if `e` is a record.
+    Key(Symbol),
+    /// A tuple that is one value, `'(a, b)`.
+    Product(Box<[ExprId]>),
+    /// `e^n`.
+    Repeat(ExprId, ExprId),
+    /// `(e : T)`.
+    Ascribed(ExprId, Arc<TypeExpr>),
+    /// An `if`, `and`, `or` or `=>` whose first operand guards the obligations of the others.
+    Lazy(ExprId),
+    Quantified {
+        is_universal: bool,
+        binder: BinderId,
+        body: ExprId,
+    },
+    /// `any`, or `choose`, which is a function of what its type reads.
+    Any {
+        ty: Arc<TypeExpr>,
+        is_function: bool,
+        /// The first of the expressions in the type.
+        first: ExprId,
+    },
+    /// `value when case(clock)`, a branch of a `merge`.
+    Sampled {
+        value: ExprId,
+        case: ExprId,
+        clock: ExprId,
+    },
+    /// The clock, and each of its values with a branch.
+    Merge(ExprId, Box<[(ExprId, ExprId)]>),
+    Restart {
+        condition: ExprId,
+        call: ExprId,
+    },
+    /// `::c::m`.
+    Mode(Box<[Name]>),
+    /// The arguments for a contract's inputs and outputs, and how many are for the outputs.
+    Import(Name, Box<[ExprId]>, u32),
 }
 
 impl ExprKind {
@@ -221,12 +122,24 @@ impl ExprKind {
     pub fn each_operand(&self, mut visit: impl FnMut(ExprId)) {
         match self {
             Self::Bool(_) | Self::Int(_) | Self::Real(_) | Self::Name(_) => {}
-            &Self::Unary(_, a) | &Self::Field(a, _) => visit(a),
+            Self::Free | Self::Bound(_) | Self::Key(_) | Self::Any { .. } | Self::Mode(_) => {}
+            &Self::Unary(_, a) | &Self::Field(a, _) | &Self::Ascribed(a, _) | &Self::Lazy(a) => visit(a),
+            &Self::Quantified { body, .. } => visit(body),
+            &Self::Repeat(a, b) | &Self::Restart { condition: a, call: b } => [a, b].into_iter().for_each(visit),
+            &Self::Sampled { value, case, clock } => [value, case, clock].into_iter().for_each(visit),
+            Self::Merge(clock, cases) => {
+                visit(*clock);
+                cases.iter().flat_map(|&(case, value)| [case, value]).for_each(visit);
+            }
             &Self::Binary(_, a, b) | &Self::FieldUpdate(a, _, b) | &Self::Index(a, b) => {
                 [a, b].into_iter().for_each(visit);
             }
             &Self::If(a, b, c) | &Self::IndexUpdate(a, b, c) => [a, b, c].into_iter().for_each(visit),
-            Self::Call(_, items) | Self::Array(items) | Self::Tuple(items) => {
+            Self::Call(_, items)
+            | Self::Array(items)
+            | Self::Tuple(items)
+            | Self::Product(items)
+            | Self::Import(_, items, _) => {
                 items.iter().copied().for_each(visit);
             }
             Self::Condact { clock, call, defaults } => {

@@ -1,0 +1,45 @@
+//! Chooses the called node that gets its body back when an analysis leaves a property unproved.
+
+use rustc_hash::FxHashSet;
+
+use super::Model;
+use crate::lower::{PropertyKind, Subject};
+use crate::lustre::ast::Opacity;
+use crate::report::model::{self, Property};
+
+#[derive(Default)]
+pub(super) struct Refinement {
+    /// The positions of the nodes of which every invariant property was proved.
+    proved: FxHashSet<usize>,
+}
+
+impl Refinement {
+    /// Takes in the results of an analysis so far.
+    pub fn note<'p>(&mut self, model: &Model, results: impl Iterator<Item = &'p Property>) {
+        let proved: FxHashSet<&str> = results.filter(|it| it.is_proved()).map(|it| it.name.as_str()).collect();
+        let properties = model.describer().lowered.origins.properties.iter();
+        let mut invariants = properties.filter(|it| it.kind != PropertyKind::Reachability);
+        if model.analysis().subject == Subject::Body && invariants.all(|it| proved.contains(&*it.name)) {
+            self.proved.insert(model.program().node_scopes[model.analysis().top].node);
+        }
+    }
+
+    /// The nearest hidden node that is proved and not opaque. As in Kind 2, nothing is refined once the analysed node
+    /// breaks the assumption of a callee.
+    pub fn node_to_reveal<'p>(&self, model: &Model, mut results: impl Iterator<Item = &'p Property>) -> Option<usize> {
+        let is_broken = |it: &Property| it.kind == Some(model::PropertyKind::Assumption) && it.counterexample.is_some();
+        if !model.may_refine() || results.any(is_broken) {
+            return None;
+        }
+        let may_show = |node: &usize| model.program().ast.nodes[*node].opacity != Opacity::Opaque;
+        model
+            .describer()
+            .lowered
+            .origins
+            .hidden
+            .iter()
+            .copied()
+            .filter(may_show)
+            .find(|node| self.proved.contains(node))
+    }
+}

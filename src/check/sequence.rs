@@ -1,0 +1,223 @@
+//! Runs the analyses of a model one after the other, and joins their results.
+//!
+//! Under a time limit each gets an equal share of what is left, so that a hard one starves no other. What it leaves
+//! open is tried again once all have had their turn. Refinement tries open properties again with more bodies.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::refinement::Refinement;
+use super::supervise::{Limit, Sink};
+use super::{Event, Model, Options, Resources, Selection, analyse, gather};
+use crate::certificate::Evidence;
+use crate::report::model::{Diagnostic, FileReport, Property, Severity, Verdict};
+
+/// One analysis, and how far it has got.
+struct Turn {
+    /// As it was last refined.
+    model: Model,
+    /// Of the properties that are checked.
+    results: Vec<Outcome>,
+    is_reproducible: bool,
+}
+
+struct Outcome {
+    property: Property,
+    /// Whether it was asked for. Refinement needs to know of the others too.
+    is_wanted: bool,
+    is_final: bool,
+}
+
+struct Sequence<'a> {
+    options: Options,
+    limit: &'a Limit,
+    evidence: Option<&'a mut Vec<(Model, Evidence)>>,
+    observer: &'a mut dyn FnMut(Event<'_>),
+    file: FileReport,
+    refinement: Refinement,
+}
+
+pub(super) fn run(
+    model: &Model,
+    selection: &Selection,
+    options: &Options,
+    limit: &Limit,
+    evidence: Option<&mut Vec<(Model, Evidence)>>,
+    observer: &mut dyn FnMut(Event<'_>),
+) -> FileReport {
+    let requested = selection.requested.iter().map(|&index| model.names().properties[index].label.clone()).collect();
+    let file = FileReport { requested, reproducible: Some(true), ..model.outline().clone() };
+    let mut turns = turns(model, selection);
+    if turns.is_empty() {
+        return file;
+    }
+    let mut options = options.clone();
+    if turns.len() > 1 {
+        options.resources = options.resources.clone().or_else(|| Some(Resources::new(&options)));
+    }
+    let mut sequence = Sequence { options, limit, evidence, observer, file, refinement: Refinement::default() };
+    for is_last_round in [turns.len() == 1, true] {
+        let mut waiting = turns.iter().filter(|turn| turn.is_open()).count();
+        for turn in turns.iter_mut().filter(|turn| turn.is_open()) {
+            sequence.take_turn(turn, waiting, is_last_round);
+            waiting -= 1;
+        }
+    }
+    sequence.finish(turns)
+}
+
+/// Which callees are proved decides what is refined, so that must not depend on the selection.
+fn turns(model: &Model, selection: &Selection) -> Vec<Turn> {
+    let mut turns: Vec<Turn> =
+        model.analyses().map(|model| Turn { model, results: Vec::new(), is_reproducible: true }).collect();
+    let (all, taken) = (&model.names().properties, &selection.taken);
+    let last_needed = taken.last().filter(|_| model.may_refine()).map(|&last| all[last].unit);
+    for (position, name) in all.iter().enumerate() {
+        let (turn, is_wanted) = (&mut turns[name.unit], taken.binary_search(&position).is_ok());
+        if is_wanted || Some(name.unit) <= last_needed {
+            turn.results.push(Outcome {
+                property: turn.model.describer().open_property(name.index),
+                is_wanted,
+                is_final: false,
+            });
+        }
+    }
+    turns.retain(|turn| !turn.results.is_empty());
+    turns
+}
+
+impl Turn {
+    fn is_open(&self) -> bool {
+        self.results.iter().any(|outcome| !outcome.is_final)
+    }
+
+    fn properties(&self) -> impl Iterator<Item = &Property> + Clone {
+        self.results.iter().map(|outcome| &outcome.property)
+    }
+}
+
+impl Sequence<'_> {
+    /// `waiting` turns share the time that is left, this one among them.
+    fn take_turn(&mut self, turn: &mut Turn, waiting: usize, is_last_round: bool) {
+        let (mut options, mut limit) = (self.options.clone(), self.limit.clone());
+        if options.timeout.is_some() && waiting > 1 {
+            let share = limit.budget.time_left() / waiting as u32;
+            (options.timeout, limit.budget) = (Some(share), limit.budget.within(share));
+        }
+        loop {
+            self.check_open(turn, &options, &limit, is_last_round);
+            let is_in_time = limit.reached().is_none();
+            let node = self.refinement.node_to_reveal(&turn.model, turn.properties()).filter(|_| turn.is_open());
+            match node.filter(|_| is_in_time).map(|node| turn.model.revealing(node)) {
+                Some(Ok(refined)) => {
+                    refined.describer().add_to(&mut self.file);
+                    turn.model = refined;
+                    continue;
+                }
+                Some(Err(cause)) => {
+                    let message = format!("a called node cannot get its body back: {}", cause.message);
+                    self.report(Diagnostic {
+                        span: cause.span,
+                        ..Diagnostic::new(Severity::Warning, "not-refined", message)
+                    });
+                }
+                None => turn.is_reproducible &= is_in_time || node.is_none(),
+            }
+            break;
+        }
+        self.refinement.note(&turn.model, turn.properties());
+        let may_go_on = !is_last_round && limit.reached().is_some() && self.limit.reached().is_none();
+        for outcome in turn.results.iter_mut().filter(|outcome| !outcome.is_final && !may_go_on) {
+            outcome.is_final = true;
+            if outcome.is_wanted {
+                (self.observer)(Event::Finished(&outcome.property));
+            }
+        }
+    }
+
+    /// Checks the properties whose results are not final. One that no further try could change becomes so at once.
+    fn check_open(&mut self, turn: &mut Turn, options: &Options, limit: &Limit, is_last_round: bool) {
+        let (model, describer) = (turn.model.clone(), turn.model.describer());
+        let indexes: FxHashMap<&str, usize> =
+            model.system().properties.iter().map(|it| it.name.as_str()).zip(0..).collect();
+        let mut open: Vec<&mut Outcome> = turn.results.iter_mut().filter(|outcome| !outcome.is_final).collect();
+        if limit.reached().is_some() && open.iter().all(|outcome| outcome.property.seconds.is_some()) {
+            return;
+        }
+        let taken: Vec<usize> = open.iter().map(|outcome| indexes[&*outcome.property.name]).collect();
+        let properties = taken.iter().map(|&index| describer.open_property(index)).collect();
+        let unwanted: FxHashSet<String> =
+            open.iter().filter(|it| !it.is_wanted).map(|it| describer.label(&it.property.name)).collect();
+        let is_final = |property: &Property| match property.verdict {
+            _ if property.is_proved() => true,
+            _ if model.may_refine() && !describer.lowered.origins.hidden.is_empty() => false,
+            Verdict::Unknown => is_last_round,
+            Verdict::Valid | Verdict::Invalid => true,
+        };
+        let evidence = self.new_evidence(&model, &open);
+        let analysis = {
+            let (model, options, limit) = (model.clone(), options.clone(), limit.clone());
+            move |send: &Sink<_>| analyse::run(&model, &taken, &options, &limit, evidence.as_ref(), send)
+        };
+        let is_shown = |label: &str| !unwanted.contains(label);
+        let requested = open.iter().map(|outcome| describer.label(&outcome.property.name)).collect();
+        let part = FileReport { properties, requested, reproducible: Some(false), ..FileReport::default() };
+        let part = gather::gather(part, limit, analysis, &mut |event| match event {
+            Event::Finished(property) if !is_final(property) => {}
+            Event::Finished(property) | Event::Verdict(property) if !is_shown(&describer.label(&property.name)) => {}
+            Event::Core { property, .. } if !is_shown(property) => {}
+            Event::Diagnostic(found)
+                if self.file.diagnostics.contains(found) || !found.property.as_deref().is_none_or(is_shown) => {}
+            event => (self.observer)(event),
+        });
+        for (outcome, property) in open.iter_mut().zip(&part.properties) {
+            (outcome.is_final, outcome.property) = (is_final(property), property.clone());
+        }
+        turn.is_reproducible &= part.reproducible == Some(true);
+        self.absorb(part, is_shown);
+    }
+
+    /// What an earlier try found of these properties no longer counts.
+    fn new_evidence(&mut self, model: &Model, open: &[&mut Outcome]) -> Option<Evidence> {
+        let all = self.evidence.as_deref_mut()?;
+        let names: FxHashSet<&str> = open.iter().map(|outcome| outcome.property.name.as_str()).collect();
+        for (earlier, evidence) in all.iter().filter(|(earlier, _)| earlier.analysis().top == model.analysis().top) {
+            evidence.forget(|index| names.contains(&*earlier.system().properties[index].name));
+        }
+        let evidence = Evidence::default();
+        all.push((model.clone(), evidence.clone()));
+        Some(evidence)
+    }
+
+    fn absorb(&mut self, part: FileReport, is_shown: impl Fn(&str) -> bool) {
+        let file = &mut self.file;
+        let is_new =
+            |found: &Diagnostic| !file.diagnostics.contains(found) && found.property.as_deref().is_none_or(&is_shown);
+        let new: Vec<_> = part.diagnostics.into_iter().filter(is_new).collect();
+        file.diagnostics.extend(new);
+        for solver in part.solvers {
+            if file.solvers.iter().all(|known| known.name != solver.name) {
+                file.solvers.push(solver);
+            }
+        }
+        for row in part.statistics {
+            match file.statistics.iter_mut().find(|known| known.technique == row.technique) {
+                Some(known) => {
+                    (known.queries, known.seconds) = (known.queries + row.queries, known.seconds + row.seconds)
+                }
+                None => file.statistics.push(row),
+            }
+        }
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        (self.observer)(Event::Diagnostic(&diagnostic));
+        self.file.diagnostics.push(diagnostic);
+    }
+
+    fn finish(self, turns: Vec<Turn>) -> FileReport {
+        let reproducible = Some(turns.iter().all(|turn| turn.is_reproducible));
+        let wanted = turns.into_iter().flat_map(|turn| turn.results).filter(|outcome| outcome.is_wanted);
+        let properties = wanted.map(|outcome| outcome.property).collect();
+        FileReport { properties, reproducible, seconds: Some(self.limit.start.elapsed().as_secs_f64()), ..self.file }
+    }
+}
