@@ -120,9 +120,14 @@ impl SolverKind {
     pub(super) fn preamble(self, logic: Logic) -> String {
         let cores = if self.has_assumptions() { "assumptions" } else { "cores" };
         let setup = match self {
-            // Z3's older arithmetic solver is faster on many small queries, and weak on nonlinear ones.
-            // The setting is global, so it outlives a reset.
-            Self::Z3 => format!("(set-option :smt.arith.solver {})", if logic.nonlinear { 6 } else { 2 }),
+            // Z3's older arithmetic solver is faster on many small queries, and weak on nonlinear ones. So is its
+            // incremental core, which it would not use for a first query without assumptions, such as a proof's
+            // check: that took 6 to 45 times as long. The settings are global, so they outlive a reset.
+            Self::Z3 => format!(
+                "(set-option :smt.arith.solver {})\n(set-option :combined_solver.ignore_solver1 {})",
+                if logic.nonlinear { 6 } else { 2 },
+                !logic.nonlinear
+            ),
             // SMTInterpol knows mixed arithmetic only together with functions.
             Self::SmtInterpol if logic.integers && logic.reals => "(set-logic QF_UFLIRA)".to_owned(),
             _ => format!("(set-logic {logic})"),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::Work;
 
 /// What the engines may take for each kind of cheap check, and how much more for each valid property.
-pub const CHEAP_WORK: Work = 400_000;
+pub const CHEAP_WORK: Work = 800_000;
 pub const CHEAP_WORK_PER_PROPERTY: Work = 5_000;
 /// What each of the full checks may take, since none need end by itself.
 pub const FULL_TIME: Duration = Duration::from_secs(30);
