@@ -48,7 +48,7 @@ impl Algorithm {
         match self {
             Self::Uc(Engine::KInduction) => &["--engines", "bmc,k-induction,invariants"],
             Self::Uc(Engine::Pdr) => &["--engines", "pdr"],
-            Self::Ucbf => &["--disable", "hitting-sets"],
+            Self::Ucbf => &["--disable", "must-first,hitting-sets"],
             _ => &[],
         }
     }

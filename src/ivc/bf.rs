@@ -16,7 +16,6 @@ use super::uc::{Deletion, does_not_hold, minimize_ivc};
 use super::without;
 use crate::smt::Stop;
 use crate::system::{ElementId, ElementSet};
-use crate::tuning::Work;
 
 /// By element: how often the engines have run out of work on leaving it out. `None` once they have given up.
 pub(super) type Attempts = BTreeMap<ElementId, Option<u32>>;
@@ -66,7 +65,7 @@ fn shrink_to_proof(known: &mut Knowledge, effort: &Effort) -> Result<(), Stop> {
     if necessary == elements {
         return Ok(());
     }
-    let deletion = Deletion::Bounded { necessary: &necessary, per_query: Work::MAX, total: Work::MAX };
+    let deletion = Deletion::Beside(&necessary);
     let found = minimize_ivc(known.subject, proof, Some(&elements), deletion, &effort.one_attempt());
     match effort.budget.unless_too_hard(found)? {
         Some(None) => Err(does_not_hold()),

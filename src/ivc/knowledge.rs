@@ -20,6 +20,8 @@ pub(super) struct Knowledge<'a> {
     cuts: Vec<Cut>,
     /// The elements that are a cut on their own, and so in every core.
     must: ElementSet,
+    /// No counterexample of this many steps shows a further element to be in every core.
+    pub must_depth: usize,
     /// The longest counterexample so far, which is how deep bounded searches look.
     depth: usize,
     /// The invariants of the latest proofs.
@@ -41,6 +43,7 @@ impl<'a> Knowledge<'a> {
             cores: Vec::new(),
             cuts: Vec::new(),
             must: ElementSet::new(),
+            must_depth: 0,
             depth: SHALLOW,
             candidates: Vec::new(),
             on_core,
@@ -67,6 +70,11 @@ impl<'a> Knowledge<'a> {
 
     pub fn depth(&self) -> usize {
         self.depth
+    }
+
+    /// Whether the best core is known to be the only minimal one.
+    pub fn has_only_core(&self) -> bool {
+        self.cores.first().is_some_and(|core| core.elements == self.must)
     }
 
     pub fn holds_a_core(&self, elements: &ElementSet) -> bool {

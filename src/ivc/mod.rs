@@ -11,6 +11,7 @@ mod all;
 mod bf;
 mod cuts;
 mod effort;
+mod first;
 mod hitting;
 mod invariants;
 mod knowledge;

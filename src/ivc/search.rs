@@ -4,15 +4,13 @@
 use super::all::{Sizes, all_cores};
 use super::bf::{Attempts, ivc_bf, ivc_ucbf};
 use super::effort::{Effort, Ending};
-use super::invariants::reduce_proof;
+use super::first::first_core;
 use super::knowledge::Knowledge;
 use super::smallest::smallest_core;
 use super::subject::{Adequate, Subject};
-use super::uc::{Deletion, does_not_hold, ivc_uc, minimize_ivc};
 use super::{Core, Cores, Mode};
 use crate::prove::Proof;
 use crate::smt::{Budget, Stop};
-use crate::system::ElementSet;
 use crate::tuning::cores::{CANONICAL_CORE, DELETION_PART, FIRST_CORE, LONGEST_PROOF, TIMES_THE_PROOF};
 use crate::tuning::{Technique, Work};
 
@@ -73,45 +71,17 @@ impl<'a> CoreSearch<'a> {
     }
 
     /// Finds a core from the goal's checked `proof`. Returns whether there is more to do.
-    pub fn find_first(&mut self, proof: &Proof, budget: &Budget) -> Result<bool, Stop> {
-        let (subject, work) = (self.known.subject, FIRST_CORE + TIMES_THE_PROOF * self.proof_work);
-        let found =
-            self.core_of(proof, work, budget).and_then(|core| self.known.add_core(core, &budget.with_work(work)));
+    pub fn find_first(&mut self, proof: &Proof, is_alone: bool, budget: &Budget) -> Result<bool, Stop> {
+        let work = FIRST_CORE + TIMES_THE_PROOF * self.proof_work;
+        let found = first_core(&mut self.known, self.wanted.mode, proof, is_alone, work, budget);
         if budget.unless_too_hard(found)?.is_none() {
             log::info!("core: the unsat core is too hard to find, so the slice stands in for it");
-            let slice = Adequate { elements: subject.slice_of_proof(proof, None).elements, proof: proof.clone() };
-            let limit = if self.wanted.is_bounded() { work } else { Work::MAX };
-            budget.unless_too_hard(self.known.add_core(slice, &budget.with_work(limit)))?;
+            let elements = self.known.subject.slice_of_proof(proof, None).elements;
+            let limit = budget.with_work(if self.wanted.is_bounded() { work } else { Work::MAX });
+            budget.unless_too_hard(self.known.add_core(Adequate { elements, proof: proof.clone() }, &limit))?;
         }
-        Ok(!self.known.cores().is_empty() && (self.wanted.mode != Mode::Unsat || self.wanted.cut_sets))
-    }
-
-    /// The mode's first core, not yet checked. The proof's local part is tried first.
-    fn core_of(&self, proof: &Proof, work: Work, budget: &Budget) -> Result<Adequate, Stop> {
-        let (subject, bounded) = (self.known.subject, budget.with_work(work));
-        let attempt = |proof: &Proof| match self.wanted.mode {
-            Mode::Unsat => {
-                let deletion = Deletion::Bounded { necessary: &ElementSet::new(), per_query: work, total: Work::MAX };
-                ivc_uc(subject, proof, None, deletion, &budget.with_work(work.saturating_mul(2)))
-            }
-            Mode::BruteForce => {
-                let Some(proof) = reduce_proof(subject, proof, None, &bounded)? else { return Ok(None) };
-                let elements = subject.slice_of_proof(&proof, None).elements;
-                Ok(subject.passes(&proof, &elements, &bounded)?.then_some(Adequate { elements, proof }))
-            }
-            // The later search makes deletion needless, and this proof has next to nothing to reduce.
-            _ if proof.invariants.is_empty() && proof.k <= 1 => {
-                minimize_ivc(subject, proof.clone(), None, Deletion::None, &bounded)
-            }
-            _ => ivc_uc(subject, proof, None, Deletion::None, &bounded),
-        };
-        let local = proof.localized(&self.known.universe);
-        if local != *proof
-            && let Some(core) = attempt(&local)?
-        {
-            return Ok(core);
-        }
-        attempt(proof)?.ok_or_else(does_not_hold)
+        let has_more = self.wanted.mode != Mode::Unsat || self.wanted.cut_sets;
+        Ok(has_more && !self.known.cores().is_empty() && !self.known.has_only_core())
     }
 
     /// Takes a turn of about `work` for each thing that is wanted. Returns whether there is more to do.
@@ -188,7 +158,7 @@ impl<'a> CoreSearch<'a> {
     /// All that is known. `stop` says why the search ended early, if it did.
     pub fn finish(self, stop: Option<Stop>) -> Cores {
         let Self { known, wanted, mut shown, .. } = self;
-        if known.cores().first().is_some_and(|core| core.elements == *known.must()) {
+        if known.has_only_core() {
             shown = Shown::Everything;
         }
         let count = match wanted.mode {

@@ -9,12 +9,15 @@ use super::effort::{Effort, Ending};
 use super::hitting::HittingSets;
 use super::knowledge::Knowledge;
 use super::necessity::show_necessary;
+use crate::prove::Proof;
 use crate::smt::Stop;
+use crate::system::ElementSet;
 use crate::tuning::Technique;
 
 /// If the search is complete, the best known core is the canonical one.
 pub(super) fn smallest_core(known: &mut Knowledge, effort: &Effort) -> Result<Ending, Stop> {
-    if has_one_core(known, effort)? {
+    let best = known.best().clone();
+    if try_must(known, &best.elements, &best.proof, effort)? {
         return Ok(Ending::Complete);
     }
     let universe = known.universe.clone();
@@ -47,15 +50,25 @@ pub(super) fn smallest_core(known: &mut Knowledge, effort: &Effort) -> Result<En
     }
 }
 
-/// Whether the elements that are in every core suffice for the known proof. Most goals have only one minimal core.
-fn has_one_core(known: &mut Knowledge, effort: &Effort) -> Result<bool, Stop> {
-    let (universe, best) = (known.universe.clone(), known.best().clone());
-    let shown = show_necessary(known, &best.elements, &universe.elements, effort);
-    effort.budget.unless_too_hard(shown)?;
-    let must = known.must().clone();
-    if must == best.elements {
+/// Finds the `elements` that are in every core, and returns whether these suffice for `proof`. Most goals have only
+/// this one minimal core. The `elements` must hold some core.
+pub(super) fn try_must(
+    known: &mut Knowledge,
+    elements: &ElementSet,
+    proof: &Proof,
+    effort: &Effort,
+) -> Result<bool, Stop> {
+    if known.must_depth >= known.depth() {
+        return Ok(known.has_only_core());
+    }
+    let (universe, depth) = (known.universe.clone(), known.depth());
+    let shown = show_necessary(known, elements, &universe.elements, effort);
+    if effort.budget.unless_too_hard(shown)?.is_some() {
+        known.must_depth = depth;
+    }
+    if known.has_only_core() {
         return Ok(true);
     }
-    let survives = known.add_core_if_proved(&must, best.proof, &effort.one_attempt());
+    let survives = known.add_core_if_proved(&known.must().clone(), proof.clone(), &effort.one_attempt());
     Ok(effort.budget.unless_too_hard(survives)? == Some(true))
 }

@@ -6,19 +6,13 @@ use super::without;
 use crate::prove::{InductionQuery, Proof, Start, Unrolling};
 use crate::smt::{Budget, Stop};
 use crate::system::ElementSet;
-use crate::tuning::Work;
 
 /// What is done to the solver's first unsat core.
 #[derive(Clone, Copy)]
 pub(super) enum Deletion<'e> {
     None,
-    /// Each element is tried without, but for the `necessary` ones, until a query takes over `per_query` or all
-    /// take over `total`.
-    Bounded {
-        necessary: &'e ElementSet,
-        per_query: Work,
-        total: Work,
-    },
+    /// Each element is tried without, but for these necessary ones, for as long as the budget lasts.
+    Beside(&'e ElementSet),
 }
 
 /// What `proof` needs of the `enabled` elements, or of all. `None` if it does not hold. The result is not yet checked.
@@ -42,9 +36,9 @@ pub(super) fn minimize_ivc(
     budget: &Budget,
 ) -> Result<Option<Adequate>, Stop> {
     let slice = subject.slice_of_proof(&proof, enabled);
-    let (kept, per_query, total) = match deletion {
-        Deletion::None => (ElementSet::new(), 0, 0),
-        Deletion::Bounded { necessary, per_query, total } => (necessary & &slice.elements, per_query, total),
+    let kept = match deletion {
+        Deletion::None => ElementSet::new(),
+        Deletion::Beside(necessary) => necessary & &slice.elements,
     };
     let switched = &slice.elements - &kept;
     let mut unrolling =
@@ -53,8 +47,7 @@ pub(super) fn minimize_ivc(
     unrolling.solver.assert(fails);
 
     // Unsat means that `enabled` is adequate: enabled & (base case fails | step fails).
-    let mut unsat_core = |enabled: &ElementSet, budget: Budget| {
-        unrolling.solver.budget = budget;
+    let mut unsat_core = |enabled: &ElementSet| {
         if unrolling.solver.is_satisfiable(&unrolling.switches(enabled))? {
             return Ok(None);
         }
@@ -62,14 +55,16 @@ pub(super) fn minimize_ivc(
         // The solver may name an element that nothing left reads.
         Ok(Some(subject.slice_of_proof(&proof, Some(&used)).elements))
     };
-    let Some(mut elements) = unsat_core(&switched, budget.clone())? else { return Ok(None) };
-    let deleting = budget.with_work(total);
+    let Some(mut elements) = unsat_core(&switched)? else { return Ok(None) };
+    if let Deletion::None = deletion {
+        return Ok(Some(Adequate { elements, proof }));
+    }
     // Downstream first, since such an element takes all that only it reads along.
     for element in slice.elements_upstream_first().into_iter().rev().filter(|element| switched.contains(element)) {
         if !elements.contains(&element) {
             continue;
         }
-        match unsat_core(&without(&elements, element), deleting.with_work(per_query)) {
+        match unsat_core(&without(&elements, element)) {
             Ok(Some(smaller)) => elements = smaller,
             Ok(None) | Err(Stop::Undecided(_)) => {}
             Err(Stop::Timeout) => break,

@@ -47,7 +47,7 @@ impl<'a> Job<'a> {
                 return Progress::Done(Event::Trace(trace));
             }
             Self::FirstCore(mut search, proof) => {
-                let has_more = take_turn(solvers, budget, || search.find_first(&proof, budget));
+                let has_more = take_turn(solvers, budget, || search.find_first(&proof, is_alone, budget));
                 (search, 0, has_more)
             }
             Self::Improvement(mut search, turns) => {

@@ -34,6 +34,10 @@ pub const TIMES_THE_PROOF: Work = 3;
 /// A longer proof counts as this much, so that a default run ends soon after its last verdict.
 pub const LONGEST_PROOF: Work = 3_000_000;
 
+/// With a lone goal of at most this many elements, so much goes to its only core before any unsat core is asked for.
+pub const MUST_FIRST_ELEMENTS: usize = 48;
+pub const MUST_FIRST: Work = 300_000;
+
 /// With several goals, the searches take turns, the first of this much.
 pub const FIRST_TURN: Work = 100_000;
 pub const TURN_GROWTH: Work = 4;

@@ -22,6 +22,7 @@ pub(crate) enum Technique {
     PdrCalls,
     SharedChecks,
     Rotation,
+    MustFirst,
     HittingSets,
     DisjointCuts,
 }
@@ -49,6 +50,7 @@ impl Technique {
         ("pdr-calls", Self::PdrCalls),
         ("shared-checks", Self::SharedChecks),
         ("rotation", Self::Rotation),
+        ("must-first", Self::MustFirst),
         ("hitting-sets", Self::HittingSets),
         ("disjoint-cuts", Self::DisjointCuts),
     ];
