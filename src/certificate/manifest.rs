@@ -39,11 +39,18 @@ pub(crate) struct ModelIdentity {
     /// One without it is JKind's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dialect: Option<String>,
-    /// The digest of each included file's text, in the order in which they are read.
+    /// In the order in which they are read.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub includes: Vec<String>,
+    pub includes: Vec<IncludedFile>,
     #[serde(flatten)]
     pub analysis: AnalysisFlags,
+}
+
+/// As for the model's own file, only the digest is part of a claim.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct IncludedFile {
+    pub name: String,
+    pub sha256: String,
 }
 
 /// In Kind 2's dialect, what decides the system beside the main node.
@@ -61,11 +68,36 @@ pub(crate) struct AnalysisFlags {
     pub revealed: Vec<String>,
 }
 
+/// What is said of the property, in the terms of the JSON result.
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(tag = "verdict", rename_all = "lowercase")]
-pub(crate) enum Claim {
-    Valid { proofs: Vec<ProofEntry> },
-    Invalid { counterexample: RunEntry },
+#[serde(try_from = "ClaimFields")]
+pub(crate) struct Claim(ClaimFields);
+
+#[derive(Debug, Serialize, Deserialize)]
+struct ClaimFields {
+    verdict: Verdict,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reachability: Option<Reach>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proofs: Option<Vec<ProofEntry>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<RunEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    example: Option<RunEntry>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Verdict {
+    Valid,
+    Invalid,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Reach {
+    Reachable,
+    Unreachable,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -120,6 +152,54 @@ pub(crate) struct Call {
     pub function: String,
     pub arguments: Vec<String>,
     pub result: String,
+}
+
+impl Claim {
+    /// That the property is valid, or the question unreachable.
+    pub(super) fn proved(proofs: Vec<ProofEntry>, is_question: bool) -> Self {
+        let (verdict, reachability) =
+            if is_question { (Verdict::Invalid, Some(Reach::Unreachable)) } else { (Verdict::Valid, None) };
+        Self(ClaimFields { verdict, reachability, proofs: Some(proofs), counterexample: None, example: None })
+    }
+
+    /// That the property is invalid, or the question reachable.
+    pub(super) fn shown_by(run: RunEntry, is_question: bool) -> Self {
+        let (verdict, reachability, counterexample, example) = if is_question {
+            (Verdict::Valid, Some(Reach::Reachable), None, Some(run))
+        } else {
+            (Verdict::Invalid, None, Some(run), None)
+        };
+        Self(ClaimFields { verdict, reachability, proofs: None, counterexample, example })
+    }
+
+    /// Whether it answers a question of reachability.
+    pub fn is_on_reachability(&self) -> bool {
+        self.0.reachability.is_some()
+    }
+
+    /// The counterexample or the example. A claim that has neither rests on its proofs.
+    pub fn run(&self) -> Option<&RunEntry> {
+        self.0.counterexample.as_ref().or(self.0.example.as_ref())
+    }
+
+    pub fn proofs(&self) -> &[ProofEntry] {
+        self.0.proofs.as_deref().unwrap_or_default()
+    }
+}
+
+impl TryFrom<ClaimFields> for Claim {
+    type Error = &'static str;
+
+    fn try_from(fields: ClaimFields) -> Result<Self, Self::Error> {
+        let ClaimFields { verdict, reachability, proofs, counterexample, example } = &fields;
+        match (verdict, reachability, proofs, counterexample, example) {
+            (Verdict::Valid, None, Some(_), None, None)
+            | (Verdict::Invalid, None, None, Some(_), None)
+            | (Verdict::Valid, Some(Reach::Reachable), None, None, Some(_))
+            | (Verdict::Invalid, Some(Reach::Unreachable), Some(_), None, None) => Ok(Self(fields)),
+            _ => Err("its verdict does not fit its evidence"),
+        }
+    }
 }
 
 impl ModelIdentity {

@@ -15,7 +15,7 @@ mod write;
 
 pub(crate) use evidence::Evidence;
 pub(crate) use folder::{Certificate, find};
-pub(crate) use manifest::{AnalysisFlags, Claim, ModelIdentity, digest};
+pub(crate) use manifest::{AnalysisFlags, Claim, IncludedFile, ModelIdentity, digest};
 pub(crate) use place::model_folders;
 pub(crate) use question::Subject;
 pub(crate) use verify::{Confirmed, Unconfirmed, Verification};

@@ -4,10 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::manifest::{AnalysisFlags, FORMAT, Induction, ModelIdentity, Run};
 use super::script::{Layout, Script};
-use crate::lower::{InvariantReader, Lowered};
+use crate::lower::{InvariantReader, Lowered, PropertyKind};
 use crate::lustre::Source;
 use crate::smt::Logic;
 use crate::system::{ElementId, ElementSet, Slice, TermId};
+
+const NEGATION: &str = "\n; This is a question of reachability. The property here is that no run gets there.\n";
 
 /// A model, with the way from its names to its system.
 pub(crate) struct Subject<'m> {
@@ -18,7 +20,8 @@ pub(crate) struct Subject<'m> {
     checked: Slice<'m>,
     invariants: InvariantReader<'m>,
     elements: FxHashMap<&'m str, ElementId>,
-    goals: FxHashMap<&'m str, TermId>,
+    /// By name: a property's index.
+    properties: FxHashMap<&'m str, usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -33,16 +36,34 @@ impl<'m> Subject<'m> {
     pub fn new(source: &'m Source, lowered: &'m Lowered, identity: ModelIdentity) -> Self {
         let system = &lowered.system;
         let elements = system.elements.iter().zip(0..).map(|(element, id)| (element.name.as_str(), ElementId(id)));
-        let goals =
-            system.properties.iter().map(|property| (property.name.as_str(), system.current(property.variable)));
-        let checked = Slice::whole(system, goals.clone().map(|(_, goal)| goal));
+        let properties = system.properties.iter().map(|property| property.name.as_str()).zip(0..).collect();
+        let checked = Slice::whole(system, system.properties.iter().map(|it| system.current(it.variable)));
         let invariants = InvariantReader::new(system);
-        Self { source, lowered, identity, checked, invariants, elements: elements.collect(), goals: goals.collect() }
+        Self { source, lowered, identity, checked, invariants, elements: elements.collect(), properties }
+    }
+
+    /// The index in the system of the property with this name.
+    pub(super) fn property(&self, name: &str) -> Result<usize, String> {
+        self.properties.get(name).copied().ok_or_else(|| format!("the model has no property `{name}`"))
+    }
+
+    /// Whether it is a question of reachability. The system's property, and so every script, is its negation.
+    pub(super) fn is_question(&self, property: &str) -> bool {
+        self.property(property).is_ok_and(|at| self.lowered.origins.properties[at].kind == PropertyKind::Reachability)
     }
 
     /// The commands that ask `question` of `property`, or why it makes no sense for this model.
     pub(super) fn script(&self, property: &str, question: Question) -> Result<Script, String> {
-        let goal = *self.goals.get(property).ok_or_else(|| format!("the model has no property `{property}`"))?;
+        let index = self.property(property)?;
+        let system = &self.lowered.system;
+        let mut script = self.script_on(system.current(system.properties[index].variable), question)?;
+        if self.is_question(property) {
+            script.commands.insert_str(0, NEGATION);
+        }
+        Ok(script)
+    }
+
+    fn script_on(&self, goal: TermId, question: Question) -> Result<Script, String> {
         match question {
             Question::Base(induction) => self.induction(goal, induction)?.base(induction.k),
             Question::Step(induction) => self.induction(goal, induction)?.step(induction.k),
@@ -109,7 +130,7 @@ impl Question<'_> {
         if let Some(dialect) = model.dialect.as_deref().filter(|&dialect| dialect != "jkind") {
             let AnalysisFlags { modes, modular, compositional, revealed } = &model.analysis;
             lines.push(format!("; dialect: {dialect}"));
-            lines.extend(model.includes.iter().map(|digest| format!("; includes: {digest}")));
+            lines.extend(model.includes.iter().map(|file| format!("; includes: {}", file.sha256)));
             lines.push(format!("; modes: {modes}; modular: {modular}; compositional: {compositional}"));
             lines.push(format!("; revealed: {{{}}}", revealed.join(", ")));
         }
@@ -133,7 +154,8 @@ impl Question<'_> {
             Self::Counterexample(_) => "counterexample",
         };
         lines.push(format!("; script: {kind}"));
-        lines
+        // A quoted name can hold a line break.
+        lines.iter().map(|line| line.replace(char::is_control, " ")).collect()
     }
 
     /// The whole file.

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write as _;
+use std::path::Path;
 
 use super::formula::{Formulas, IS_FIRST, function_symbol, symbol};
-use super::manifest::Run;
+use super::manifest::{ModelIdentity, Run};
 use crate::lower::Lowered;
 use crate::lustre::{Source, Span};
 use crate::smt::print::{sort_name, value_text};
@@ -33,7 +34,9 @@ struct Conjunct {
     /// The variable that `term` defines. Any other conjunct can end a run.
     defines: Option<VarId>,
     term: TermId,
-    line: u32,
+    /// The included file, if any, and the line.
+    place: (Option<u32>, u32),
+    /// The comment that ends its line.
     label: String,
 }
 
@@ -64,11 +67,10 @@ impl<'s> Layout<'s> {
         let Lowered { system, origins, .. } = lowered;
         let slice = Slice::new(system, claims.iter().copied(), enabled);
         let is_on = |element: Option<ElementId>| element.zip(enabled).is_none_or(|(it, set)| set.contains(&it));
-        let conjunct = |term: TermId, span: Span, element: Option<ElementId>, what: &str| Conjunct {
-            defines: None,
-            term,
-            line: source.position(span.start).line,
-            label: element.map_or_else(|| what.to_owned(), |it| format!("element {}", system.element(it).name)),
+        let conjunct = |term: TermId, span: Span, element: Option<ElementId>, what: &str| {
+            let start = source.position(span.start);
+            let what = element.map_or_else(|| what.to_owned(), |it| format!("element {}", system.element(it).name));
+            Conjunct { defines: None, term, place: (start.include, start.line), label: label(source, span, &what) }
         };
 
         let (mut conjuncts, mut earlier, mut earlier_conjuncts) = (Vec::new(), Vec::new(), Vec::new());
@@ -111,7 +113,7 @@ impl<'s> Layout<'s> {
                 ));
             }
         }
-        conjuncts.sort_by_key(|conjunct| conjunct.line);
+        conjuncts.sort_by_key(|conjunct| conjunct.place);
 
         let called = |&term: &TermId| match system.terms.get(term) {
             Term::Apply(Op::Call(function), _) => Some(*function),
@@ -241,7 +243,7 @@ impl<'s> Layout<'s> {
             (None, Some(guard)) => format!("(=> {guard} {text})"),
             (None, None) => text,
         };
-        put!(out, "(assert {formula}) ; line {}: {}", conjunct.line, conjunct.label);
+        put!(out, "(assert {formula}) ; {}", conjunct.label);
     }
 
     fn define_claims(&self, out: &mut String, step: isize) -> Vec<String> {
@@ -267,6 +269,19 @@ enum Beginning {
 enum Ending {
     AfterAnyStep,
     AfterLastStep,
+}
+
+/// Names are the user's text. A line break in one would turn the rest into commands, so a label is plain ASCII.
+fn label(source: &Source, span: Span, what: &str) -> String {
+    let place = source.position(span.start);
+    let path = place.include.map(|position| Path::new(&source.includes()[position as usize].path));
+    let file = path.map(|path| format!(" of {}", ModelIdentity::name_of(path))).unwrap_or_default();
+    format!("line {}{file}: {what}", place.line).replace(|letter| !is_plain(letter), "?")
+}
+
+/// Whether all solvers agree on what a character means.
+pub(super) fn is_plain(letter: char) -> bool {
+    (' '..='~').contains(&letter) && !"\\\"#".contains(letter)
 }
 
 fn reaches(step: isize) -> String {

@@ -4,9 +4,9 @@
 //! decided. The stored one must state the same claim and, where its text differs, get the same answer.
 
 use super::folder::{Certificate, read_text};
-use super::manifest::{Claim, ScriptFile, digest};
+use super::manifest::{Claim, Manifest, ScriptFile, digest};
 use super::question::{Question, Subject};
-use super::script::Script;
+use super::script::{Script, is_plain};
 use crate::smt::reply::ReplyReader;
 use crate::smt::{Budget, Logic, Solvers, Stop};
 use crate::system::Value;
@@ -29,6 +29,8 @@ pub(crate) struct Verification<'a> {
     subject: &'a Subject<'a>,
     certificate: &'a Certificate,
     questions: Vec<(Question<'a>, &'a ScriptFile)>,
+    /// The index of the property in the system.
+    pub property: usize,
     /// What a solver must know to decide the scripts.
     pub logic: Logic,
 }
@@ -47,7 +49,15 @@ impl<'a> Verification<'a> {
                 logic = union(logic, script.logic);
             }
         }
-        Ok(Self { subject, certificate, questions, logic })
+        let Manifest { property, claim, .. } = &certificate.manifest;
+        if claim.is_on_reachability() != subject.is_question(property) {
+            let kind = if claim.is_on_reachability() { "no question" } else { "a question" };
+            return Err(Unconfirmed::Rejected(format!(
+                "it takes `{property}` for what it is not: it is {kind} of reachability"
+            )));
+        }
+        let property = subject.property(property).map_err(Unconfirmed::Rejected)?;
+        Ok(Self { subject, certificate, questions, property, logic })
     }
 
     /// Asks the solver about every script. It goes on after an undecided one, since a later one may be rejected.
@@ -118,9 +128,12 @@ impl<'a> Verification<'a> {
     }
 
     fn refutation(&self, question: Question, false_claim: Option<usize>) -> String {
+        let is_question = self.certificate.manifest.claim.is_on_reachability();
+        let ending = if is_question { "gets there" } else { "breaks the property" };
         match question {
             Question::Base(induction) | Question::Step(induction) => {
                 let claim = match false_claim {
+                    Some(0) if is_question => "the claim that no run gets there".to_owned(),
                     Some(0) => format!("the property `{}`", self.certificate.manifest.property),
                     Some(number) => format!("the invariant `{}`", induction.invariants[number - 1]),
                     None => "the property or an invariant".to_owned(),
@@ -132,21 +145,22 @@ impl<'a> Verification<'a> {
                 let scope = if induction.core.is_some() { "with the core alone, " } else { "" };
                 format!("the {case} fails: {scope}{claim} can be false {when} (k = {})", induction.k)
             }
-            Question::Necessity { element, .. } => format!(
-                "`{element}` is not shown necessary: its trace is no run of the rest of the core that breaks the property"
-            ),
+            Question::Necessity { element, .. } => {
+                format!("`{element}` is not shown necessary: its trace is no run of the rest of the core that {ending}")
+            }
             Question::Counterexample(_) => {
-                "the counterexample is no run of the model that breaks the property".to_owned()
+                let noun = if is_question { "example" } else { "counterexample" };
+                format!("the {noun} is no run of the model that {ending}")
             }
         }
     }
 }
 
 fn questions(claim: &Claim) -> Result<Vec<(Question<'_>, &ScriptFile)>, String> {
-    let proofs = match claim {
-        Claim::Invalid { counterexample: run } => return Ok(vec![(Question::Counterexample(&run.trace), &run.script)]),
-        Claim::Valid { proofs } if proofs.is_empty() => return Err("it holds no proof".to_owned()),
-        Claim::Valid { proofs } => proofs,
+    let proofs = match (claim.run(), claim.proofs()) {
+        (Some(run), _) => return Ok(vec![(Question::Counterexample(&run.trace), &run.script)]),
+        (None, []) => return Err("it holds no proof".to_owned()),
+        (None, proofs) => proofs,
     };
     let mut questions = Vec::new();
     for proof in proofs {
@@ -183,8 +197,7 @@ fn decide(script: &Script, question: Question, solvers: &Solvers, budget: &Budge
 fn read_script(text: &str, question: Question, logic: Logic) -> Option<Script> {
     let (_, rest) = text.split_once(&format!("\n{}\n(set-logic ", question.status()))?;
     let (name, commands) = rest.strip_suffix("(check-sat)\n")?.split_once(")\n")?;
-    // Solvers differ on what these characters mean.
-    if commands.bytes().any(|byte| b"\\\"#".contains(&byte) || (byte != b'\n' && !(b' '..=b'~').contains(&byte))) {
+    if !commands.chars().all(|letter| letter == '\n' || is_plain(letter)) {
         return None;
     }
     let mut reader = ReplyReader::default();

@@ -62,15 +62,17 @@ struct CertificateFiles<'a> {
 
 impl CertificateFiles<'_> {
     fn manifest(&self, finding: Finding) -> io::Result<Manifest> {
+        let is_question = self.writer.subject.is_question(&self.property.name);
         let claim = match finding {
             Finding::Valid(proof, cores) if cores.is_empty() => {
-                Claim::Valid { proofs: vec![self.proof("", &proof, None)?] }
+                Claim::proved(vec![self.proof("", &proof, None)?], is_question)
             }
-            Finding::Valid(_, cores) => Claim::Valid { proofs: self.cores(cores)? },
+            Finding::Valid(_, cores) => Claim::proved(self.cores(cores)?, is_question),
             Finding::Invalid(trace) => {
                 let trace = self.run(&trace, None);
-                let script = self.add("counterexample", Question::Counterexample(&trace))?;
-                Claim::Invalid { counterexample: RunEntry { script, trace } }
+                let script =
+                    self.add(if is_question { "example" } else { "counterexample" }, Question::Counterexample(&trace))?;
+                Claim::shown_by(RunEntry { script, trace }, is_question)
             }
         };
         Ok(Manifest {

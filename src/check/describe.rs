@@ -102,6 +102,7 @@ impl<'a> Describer<'a> {
         let shown = system.variables.iter().zip(&origins.variables).filter(|(_, origin)| origin.shown);
         let signals = shown.map(|(variable, origin)| Signal {
             name: variable.name.clone(),
+            node: if self.ast.is_kind2() { self.node.to_owned() } else { String::new() },
             role: match origin.role {
                 lower::Role::Input => Role::Input,
                 lower::Role::Output => Role::Output,
@@ -156,14 +157,18 @@ impl<'a> Describer<'a> {
 
     /// The guarantees of hidden bodies that a proof may use, if it has these cores. Without any it may use all.
     pub(super) fn rests_on(self, cores: &[ivc::Core]) -> Vec<Guarantee> {
+        self.hiding_guarantees(|id| cores.is_empty() || cores.iter().any(|core| core.elements.contains(&id)))
+    }
+
+    /// The guarantees of hidden bodies that are no elements, or elements for which `is_used` holds.
+    pub(crate) fn hiding_guarantees(self, is_used: impl Fn(ElementId) -> bool) -> Vec<Guarantee> {
         let Lowered { system, origins, .. } = self.lowered;
         if origins.hidden.is_empty() {
             return Vec::new();
         }
         let mut used = origins.fixed_guarantees.clone();
         for ((element, origin), id) in system.elements.iter().zip(&origins.elements).zip((0..).map(ElementId)) {
-            let is_used = cores.is_empty() || cores.iter().any(|core| core.elements.contains(&id));
-            if let Some(item) = origin.item.filter(|item| item.hides_body && is_used) {
+            if let Some(item) = origin.item.filter(|item| item.hides_body && is_used(id)) {
                 used.insert((origin.node.clone(), element.name[item.name_start..].to_owned()));
             }
         }
@@ -183,6 +188,7 @@ impl<'a> Describer<'a> {
             node: self.node.to_owned(),
             kind,
             reachability: self.is_reachability(index).then_some(Reach::Unknown),
+            hidden: self.node_names(&self.lowered.origins.hidden),
             revealed: self.node_names(&self.analysis.revealed),
             span: Some(self.span(self.lowered.origins.property_span(index))),
             ..Property::default()

@@ -6,6 +6,7 @@ mod advice;
 mod analyse;
 pub(crate) mod batch;
 mod branches;
+mod conditions;
 mod describe;
 mod faults;
 mod gather;
@@ -35,6 +36,7 @@ pub(crate) use solver::{Resources, solvers};
 pub use supervise::Cancel;
 pub(crate) use supervise::Limit;
 
+use self::conditions::Conditions;
 use self::supervise::{Lost, supervise};
 use crate::certificate::Evidence;
 use crate::report::model::{Diagnostic, FileReport};
@@ -99,6 +101,8 @@ impl Model {
         evidence: Option<&mut Vec<(Model, Evidence)>>,
         observer: &mut dyn FnMut(Event<'_>),
     ) -> FileReport {
-        sequence::run(self, &selection, options, limit, evidence, observer)
+        let mut conditions = Conditions::new(self, &selection, observer);
+        let file = sequence::run(self, &selection, options, limit, evidence, &mut |event| conditions.pass_on(event));
+        conditions.finish(file)
     }
 }

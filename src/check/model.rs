@@ -179,7 +179,8 @@ impl Describer<'_> {
         if !is_first {
             let known: FxHashSet<&str> = file.elements.iter().map(|element| element.name.as_str()).collect();
             elements.retain(|element| !known.contains(element.name.as_str()));
-            let known: FxHashSet<&str> = file.signals.iter().map(|signal| signal.name.as_str()).collect();
+            let own = file.signals.iter().filter(|signal| signal.node == self.node);
+            let known: FxHashSet<&str> = own.map(|signal| signal.name.as_str()).collect();
             signals.retain(|signal| !known.contains(signal.name.as_str()));
         }
         file.elements.extend(elements);

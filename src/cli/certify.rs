@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::status::{Failure, Status};
 use super::values::{DIALECTS, ELEMENTS, GRANULARITIES, name};
-use crate::certificate::{self, AnalysisFlags, Evidence, ModelIdentity, Subject, Writer};
+use crate::certificate::{self, AnalysisFlags, Evidence, IncludedFile, ModelIdentity, Subject, Writer};
 use crate::check::{Limit, LoadOptions, Model};
 use crate::lower;
-use crate::report::model::FileReport;
+use crate::report::model::{FileReport, Include};
 
 /// How long the writing for one model may go on once its time limit has passed.
 const OVERTIME: Duration = Duration::from_millis(150);
@@ -58,6 +58,10 @@ impl Certificates {
             compositional: analysis.compositional,
             revealed: model.describer().node_names(&analysis.revealed),
         };
+        let included = |include: &Include| IncludedFile {
+            name: ModelIdentity::name_of(Path::new(&include.path)),
+            sha256: certificate::digest(&include.source),
+        };
         ModelIdentity {
             name: ModelIdentity::name_of(path),
             sha256: certificate::digest(outline.source.as_deref().unwrap_or_default()),
@@ -65,7 +69,7 @@ impl Certificates {
             elements: self.load_options.elements.map(|elements| name(ELEMENTS, elements)),
             granularity: name(GRANULARITIES, self.load_options.granularity),
             dialect: Some(name(DIALECTS, outline.dialect)),
-            includes: outline.includes.iter().map(|include| certificate::digest(&include.source)).collect(),
+            includes: outline.includes.iter().map(included).collect(),
             analysis: if ast.is_kind2() { flags } else { AnalysisFlags::default() },
         }
     }

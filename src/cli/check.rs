@@ -266,9 +266,6 @@ impl Checker<'_> {
         }
 
         let mut display = self.live.file(path, model.outline(), selection.names(&model));
-        if model.may_refine() {
-            display.hold_results();
-        }
         let mut evidence = self.certificates.as_ref().map(|_| Vec::new());
         let options = &self.options;
         let mut file = model.check_selection(selection, options, &limit, evidence.as_mut(), &mut |event: Event<'_>| {

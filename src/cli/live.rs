@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::console;
 use crate::check::Event;
-use crate::report::model::{FileReport, Verdict};
+use crate::report::model::{FileReport, Property};
 use crate::report::text::{self, Renderer};
 
 /// A run that ends sooner shows no progress line.
@@ -35,8 +35,9 @@ pub(super) struct Live {
 struct Screen {
     files_done: usize,
     files: InOrder<Piece>,
-    /// The heading that was printed last.
+    /// The headings that were printed last.
     heading: Option<String>,
+    node_heading: Option<String>,
     next_progress: Option<Instant>,
 }
 
@@ -44,6 +45,7 @@ enum Piece {
     /// With several files, it stands under its file's heading.
     Result {
         heading: Option<String>,
+        node_heading: Option<String>,
         text: String,
     },
     Diagnostic(String),
@@ -80,7 +82,13 @@ impl Live {
     pub(super) fn new(files: &[PathBuf], prints_results: bool, options: text::Options) -> Self {
         let start = Instant::now();
         let next_progress = console::has_progress().then(|| start + PROGRESS_DELAY);
-        let screen = Mutex::new(Screen { files_done: 0, files: InOrder::new(), heading: None, next_progress });
+        let screen = Mutex::new(Screen {
+            files_done: 0,
+            files: InOrder::new(),
+            heading: None,
+            node_heading: None,
+            next_progress,
+        });
         let files = files.iter().cloned().zip(0..).collect();
         Self { files, prints_results, keeps_order: prints_results && !console::is_terminal(), options, start, screen }
     }
@@ -99,7 +107,7 @@ impl Live {
             settled: 0,
             shrinking: Vec::new(),
             depth: 0,
-            holds_results: false,
+            refined: FxHashSet::default(),
             renderer,
         };
         file.show(Event::Tick);
@@ -126,10 +134,14 @@ impl Live {
         for piece in pieces {
             match piece {
                 Piece::Diagnostic(text) => console::eprint(&text),
-                Piece::Result { heading, text } => {
+                Piece::Result { heading, node_heading, text } => {
                     if heading != screen.heading {
                         console::print(heading.as_deref().unwrap_or_default());
-                        screen.heading = heading;
+                        (screen.heading, screen.node_heading) = (heading, None);
+                    }
+                    if node_heading != screen.node_heading {
+                        console::print(node_heading.as_deref().unwrap_or_default());
+                        screen.node_heading = node_heading;
                     }
                     console::print(&text);
                 }
@@ -143,7 +155,7 @@ pub(super) struct LiveFile<'a> {
     live: &'a Live,
     path: &'a Path,
     renderer: Renderer<'a>,
-    /// By name: a property's place in source order.
+    /// By label: a property's place in source order.
     places: FxHashMap<String, usize>,
     properties: InOrder<Piece>,
     /// What may be printed next.
@@ -152,31 +164,33 @@ pub(super) struct LiveFile<'a> {
     findings: Vec<Piece>,
     start: Instant,
     settled: usize,
-    /// The valid properties whose cores are being worked on.
-    shrinking: Vec<String>,
+    /// The label and node of each proved property whose cores are being worked on.
+    shrinking: Vec<(String, String)>,
     depth: usize,
-    holds_results: bool,
+    /// The labels of the results that wait for the end, since refinement gave them elements that the outline lacks.
+    refined: FxHashSet<String>,
 }
 
 impl LiveFile<'_> {
-    /// Leaves the results to the end. Refinement adds elements that the outline lacks.
-    pub(super) fn hold_results(&mut self) {
-        self.holds_results = true;
-    }
-
     pub(super) fn show(&mut self, event: Event<'_>) {
         match event {
             Event::Depth { true_for, .. } => self.depth = self.depth.max(true_for),
-            Event::Verdict(property) => self.shrinking.push(property.name.clone()),
+            Event::Verdict(property) => self.shrinking.push((self.label(property), property.node.clone())),
             Event::Core { property, number, core } => {
-                self.add_result(property, false, |renderer| renderer.core_found(property, number, core));
+                let node = self.shrinking.iter().find(|(label, _)| label == property).map(|(_, node)| node.clone());
+                self.add_result(property, node.as_deref(), false, |renderer| {
+                    renderer.core_found(property, number, core)
+                });
             }
             Event::Finished(property) => {
                 self.settled += 1;
-                if property.verdict == Verdict::Valid {
-                    self.shrinking.retain(|name| *name != property.name);
+                let label = self.label(property);
+                self.shrinking.retain(|(other, _)| *other != label);
+                if property.revealed.is_empty() {
+                    self.add_result(&label, Some(&property.node), true, |renderer| renderer.property(property));
+                } else {
+                    self.refined.insert(label);
                 }
-                self.add_result(&property.name, true, |renderer| renderer.property(property));
             }
             Event::Diagnostic(diagnostic) => {
                 let pieces = if diagnostic.internal { &mut self.ready } else { &mut self.findings };
@@ -184,7 +198,7 @@ impl LiveFile<'_> {
             }
             Event::Tick => {}
         }
-        if self.settled == self.places.len() && !self.holds_results {
+        if self.settled == self.places.len() && self.refined.is_empty() {
             self.ready.append(&mut self.findings);
         }
         let live = self.live;
@@ -199,32 +213,47 @@ impl LiveFile<'_> {
         }
     }
 
-    /// Shows what is known only at the end: the coverage, whether the results are reproducible, and any statistics.
+    /// Shows what is known only at the end: the coverage and the like, and any statistics.
     pub(super) fn finish(mut self, file: &FileReport) {
         let renderer = Renderer::new(file, self.live.options);
-        for property in file.properties.iter().filter(|_| self.holds_results) {
-            let piece = self.result(|_| renderer.property(property));
-            self.ready.extend(piece);
+        for (property, label) in file.properties.iter().zip(file.labels()) {
+            if self.refined.contains(&label) {
+                self.add_result(&label, Some(&property.node), true, |_| renderer.property(property));
+            }
         }
-        let closing = self.result(|_| renderer.coverage() + &renderer.reproducibility() + &renderer.statistics());
+        let closing = self.result(None, |_| renderer.closing() + &renderer.statistics());
         self.ready.extend(self.findings.into_iter().chain(closing));
         self.live.print(&mut self.live.screen(), self.path, self.ready, true);
     }
 
-    fn add_result(&mut self, property: &str, is_last: bool, render: impl FnOnce(&Renderer<'_>) -> String) {
-        if self.holds_results {
-            return;
-        }
-        let piece = self.result(render);
+    fn label(&self, property: &Property) -> String {
+        Some(property.qualified_name())
+            .filter(|it| self.places.contains_key(it))
+            .unwrap_or_else(|| property.name.clone())
+    }
+
+    fn add_result(
+        &mut self,
+        property: &str,
+        node: Option<&str>,
+        is_last: bool,
+        render: impl FnOnce(&Renderer<'_>) -> String,
+    ) {
+        let piece = self.result(node, render);
         match self.places.get(property).filter(|_| self.live.keeps_order) {
             Some(&place) => self.ready.extend(self.properties.offer(place, piece, is_last)),
             None => self.ready.extend(piece),
         }
     }
 
-    fn result(&self, render: impl FnOnce(&Renderer<'_>) -> String) -> Option<Piece> {
+    fn result(&self, node: Option<&str>, render: impl FnOnce(&Renderer<'_>) -> String) -> Option<Piece> {
         let text = self.live.prints_results.then(|| render(&self.renderer)).filter(|text| !text.is_empty())?;
-        Some(Piece::Result { heading: (self.live.files.len() > 1).then(|| self.renderer.heading()), text })
+        let node_heading = node.and_then(|node| self.renderer.node_heading(node));
+        Some(Piece::Result {
+            heading: (self.live.files.len() > 1).then(|| self.renderer.heading()),
+            node_heading,
+            text,
+        })
     }
 
     fn progress(&self, files_done: usize) -> String {
@@ -238,10 +267,10 @@ impl LiveFile<'_> {
             line += &format!("; no counterexample up to {} steps", self.depth);
         }
         match self.shrinking.first() {
-            Some(name) if self.settled + self.shrinking.len() == total => {
-                line += &format!("; {name} is valid, working on its core");
+            Some((name, _)) if self.settled + self.shrinking.len() == total => {
+                line += &format!("; {name} is proved, working on its core");
             }
-            Some(_) => line += &format!("; {} valid so far", self.shrinking.len()),
+            Some(_) => line += &format!("; {} proved so far", self.shrinking.len()),
             None => {}
         }
         line

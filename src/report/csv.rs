@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::model::{FileReport, Report, Trace};
+use super::model::{FileReport, Property, Report, Trace};
 use super::streams::StreamOrder;
 use super::table::{LEADING_TITLES, MatrixTable};
 use super::wording::decimal;
@@ -11,7 +11,7 @@ use crate::analysis::coverage::Use;
 pub(super) fn matrix(report: &Report) -> io::Result<Vec<u8>> {
     let table = MatrixTable::new(report);
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(LEADING_TITLES.iter().chain(&table.properties).map(|title| escape(title)))?;
+    writer.write_record(LEADING_TITLES.into_iter().chain(table.properties.iter().map(String::as_str)).map(escape))?;
     for row in table.rows() {
         for cell in row.leading() {
             writer.write_field(escape(&cell))?;
@@ -23,7 +23,12 @@ pub(super) fn matrix(report: &Report) -> io::Result<Vec<u8>> {
 
 /// A column for each stream and a row for each step, as `pith simulate` reads them.
 pub(crate) fn trace(file: &FileReport, trace: &Trace) -> io::Result<Vec<u8>> {
-    let streams = StreamOrder::new(file).sort(trace);
+    trace_of(file, None, trace)
+}
+
+/// As [`trace`], in the order of the node that `property` belongs to.
+pub(super) fn trace_of(file: &FileReport, property: Option<&Property>, trace: &Trace) -> io::Result<Vec<u8>> {
+    let streams = StreamOrder::new(file).sort(trace, property);
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(streams.iter().map(|stream| escape(stream.name)))?;
     for step in 0..trace.length {

@@ -10,10 +10,12 @@ use serde::Serialize;
 
 use super::matrix::{self, Matrix};
 use super::model::{
-    Branch, Coverage, Diagnostic, FileReport, Property, Reachability, Report, Severity, Traceability, Verdict,
+    Branch, Coverage, Diagnostic, Dialect, Element, FileReport, Property, Reachability, Report, Severity, Span,
+    Traceability, Verdict,
 };
-use super::source::{Source, one_line};
+use super::source::{Sources, one_line};
 use super::text::{Options, Renderer, plain};
+use super::tree::{Ground, Row, Tree};
 use super::wording;
 
 const STYLE: &str = include_str!("../../templates/report.css");
@@ -29,13 +31,17 @@ const SCRIPT: &str = concat!(
     include_str!("../../templates/script/page.js"),
 );
 const SOURCE_CHARACTERS: usize = 160;
+/// How many statements the tree of guarantees lists under one proof.
+const MOST_STATEMENTS: usize = 30;
+/// A larger tree starts folded.
+const MOST_OPEN_ROWS: usize = 60;
 
 pub(super) fn render(report: &Report) -> io::Result<Vec<u8>> {
     let title = match report.files.as_slice() {
         [only] => only.path.clone(),
         files => wording::count(files.len(), "model"),
     };
-    let files = report.files.iter().enumerate().map(|(number, file)| FileView { id: format!("f{number}"), file });
+    let files = report.files.iter().enumerate().map(|(number, file)| FileView::new(number, file));
     let page = Page { report, title, files: files.collect() };
     page.render().map(String::into_bytes).map_err(io::Error::other)
 }
@@ -52,13 +58,16 @@ struct FileView<'a> {
     /// The prefix of the ids in this file's part of the page.
     id: String,
     file: &'a FileReport,
+    sources: Sources<'a>,
+    labels: Vec<String>,
+    tree: Option<Tree<'a>>,
 }
 
 /// The uncovered elements that share one place in the source.
 struct Gap<'a> {
     /// The position of the first of them in the file's list.
     position: usize,
-    line: Option<u32>,
+    span: Option<Span>,
     node: &'a str,
     names: Vec<&'a str>,
     text: String,
@@ -70,23 +79,58 @@ struct Data<'a> {
     file: &'a FileReport,
     /// For a result that has none of its own, such as a shard.
     traceability: Option<Traceability>,
+    labels: &'a [String],
     outcomes: Vec<String>,
 }
 
 impl<'a> FileView<'a> {
+    fn new(number: usize, file: &'a FileReport) -> Self {
+        Self { id: format!("f{number}"), file, sources: Sources::of(file), labels: file.labels(), tree: Tree::of(file) }
+    }
+
     /// JSON that cannot end the `script` element that holds it.
     fn data(&self) -> String {
         let file = self.file;
         let data = Data {
             file,
             traceability: file.traceability.is_none().then(|| Matrix::new(file).traceability(file)),
-            outcomes: file.properties.iter().map(wording::outcome).collect(),
+            labels: &self.labels,
+            outcomes: file.properties.iter().map(wording::outcome_in_full).collect(),
         };
         serde_json::to_string(&data).expect("results have only strings as keys").replace('<', "\\u003c")
     }
 
     fn count(&self, severity: Severity) -> usize {
         self.file.diagnostics.iter().filter(|each| each.severity == severity).count()
+    }
+
+    /// How many properties have each answer. Those of reachability are left out where there is none.
+    fn answers(&self) -> Vec<(usize, &'static str)> {
+        let count = |answer| self.file.properties.iter().filter(|each| wording::answer(each) == answer).count();
+        let counts = wording::ANSWERS.into_iter().map(|(answer, verdict)| (count(answer), answer, verdict));
+        let shown = counts.filter(|(number, answer, verdict)| *number > 0 || *answer == verdict.to_string());
+        shown.map(|(number, answer, _)| (number, answer)).collect()
+    }
+
+    fn element(&self, position: &usize) -> &'a Element {
+        &self.file.elements[*position]
+    }
+
+    fn summary(&self, element: &Element) -> String {
+        self.sources.element_summary(element, SOURCE_CHARACTERS)
+    }
+
+    fn text(&self, span: &Option<Span>) -> String {
+        one_line(self.sources.text_at(*span), SOURCE_CHARACTERS)
+    }
+
+    fn place(&self, span: &Option<Span>) -> String {
+        span.map_or_else(|| "show".to_owned(), |span| wording::place(self.file, span))
+    }
+
+    /// The line of the source view on which a span starts.
+    fn row(&self, span: &Option<Span>) -> usize {
+        span.map_or(1, |span| self.sources.row(span))
     }
 
     /// The counts that call for a look, each with its style.
@@ -100,7 +144,7 @@ impl<'a> FileView<'a> {
     }
 
     fn has_cores(&self) -> bool {
-        self.file.properties.iter().any(|each| !each.cores.is_empty())
+        self.file.properties.iter().any(|each| each.is_valid_invariant() && !each.cores.is_empty())
     }
 
     /// Whether a proof may rest on statements that are no elements, which dimming alone would hide.
@@ -112,21 +156,25 @@ impl<'a> FileView<'a> {
     }
 
     /// Whether a warning says that the property may hold for a wrong reason.
-    fn is_vacuous(&self, property: &Property) -> bool {
-        self.file.diagnostics.iter().any(|each| each.vacuous_property() == Some(&property.name))
+    fn is_vacuous(&self, position: usize) -> bool {
+        self.file.diagnostics.iter().any(|each| each.vacuous_property() == Some(&self.labels[position]))
     }
 
     /// Each branch with its text, those that need a look first.
     fn branches(&self) -> Vec<(&'a Branch, String)> {
-        let source = Source::of(self.file);
-        let text = |branch: &Branch| one_line(source.text_at(branch.span), SOURCE_CHARACTERS);
-        let mut branches: Vec<_> = self.file.branches.iter().flatten().map(|each| (each, text(each))).collect();
+        let mut branches: Vec<_> =
+            self.file.branches.iter().flatten().map(|each| (each, self.text(&each.span))).collect();
         branches.sort_by_key(|(branch, _)| branch.reachability == Reachability::Reachable);
         branches
     }
 
     fn has_traces(&self) -> bool {
-        self.file.properties.iter().any(|each| each.counterexample.is_some() || each.induction_counterexample.is_some())
+        self.file.properties.iter().any(|each| each.run().is_some() || each.induction_counterexample.is_some())
+    }
+
+    fn traces_title(&self) -> &'static str {
+        let has_example = self.file.properties.iter().any(|each| each.example.is_some());
+        if has_example { "Examples and counterexamples" } else { "Counterexamples" }
     }
 
     /// Each diagnostic with what the terminal shows under its first line.
@@ -142,26 +190,33 @@ impl<'a> FileView<'a> {
     }
 
     fn gaps(&self, coverage: &Coverage) -> Vec<Gap<'a>> {
-        let (elements, source) = (&self.file.elements, Source::of(self.file));
+        let elements = &self.file.elements;
         let same_place = |a: &usize, b: &usize| elements[*a].span.is_some() && elements[*a].span == elements[*b].span;
         let gap = |group: &[usize]| {
             let first = &elements[group[0]];
             Gap {
                 position: group[0],
-                line: first.span.map(|span| span.line),
+                span: first.span,
                 node: &first.node,
                 names: group.iter().map(|at| elements[*at].name.as_str()).collect(),
-                text: source.element_summary(first, SOURCE_CHARACTERS),
+                text: self.summary(first),
             }
         };
         matrix::gaps(self.file, coverage).chunk_by(same_place).map(gap).collect()
     }
 }
 
+/// Each row of the tree with the number of open proofs that end after it.
+fn nested<'r, 'a>(rows: &'r [Row<'a>]) -> impl Iterator<Item = (&'r Row<'a>, usize)> {
+    let next_depths = rows.iter().skip(1).map(|next| next.depth).chain([0]);
+    let open = |row: &Row| row.depth + usize::from(matches!(row.ground, Ground::Core(_)));
+    rows.iter().zip(next_depths).map(move |(row, next_depth)| (row, open(row) - next_depth))
+}
+
 /// A property's cores in a few words.
 fn cores_in_brief(property: &Property) -> String {
     let Some(first) = property.cores.first() else {
-        return if property.verdict == Verdict::Valid { "none computed" } else { "" }.to_owned();
+        return if property.is_proved() { "none computed" } else { "" }.to_owned();
     };
     let size = wording::count(first.elements.len(), "element");
     let mut brief = match (property.cores.len(), first.minimal) {

@@ -7,7 +7,7 @@ use std::io;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::model::{FileReport, Report, Verdict};
+use super::model::{Dialect, FileReport, Report, Span, Verdict};
 use super::text::{Options, Renderer, plain};
 use super::wording;
 
@@ -16,7 +16,9 @@ const ERROR: &str = "error";
 
 struct Case {
     name: String,
-    line: Option<u32>,
+    /// In Kind 2's dialect, where each analysed node is a class of its own.
+    node: Option<String>,
+    span: Option<Span>,
     seconds: f64,
     problem: Option<Problem>,
     details: String,
@@ -44,10 +46,12 @@ pub(super) fn render(report: &Report) -> io::Result<Vec<u8>> {
 fn cases(file: &FileReport) -> Vec<Case> {
     let renderer = Renderer::new(file, Options::default());
     let properties = file.properties.iter().map(|property| {
-        let problem = |tag| Problem { tag, kind: property.verdict.to_string(), message: wording::verdict(property) };
+        let problem =
+            |tag| Problem { tag, kind: wording::answer(property), message: wording::verdict(property, &property.name) };
         Case {
             name: property.name.clone(),
-            line: property.span.map(|span| span.line),
+            node: (file.dialect == Some(Dialect::Kind2)).then(|| property.node.clone()),
+            span: property.span,
             seconds: property.seconds.map_or(0.0, |seconds| seconds.total()),
             problem: match property.verdict {
                 Verdict::Valid => None,
@@ -60,7 +64,8 @@ fn cases(file: &FileReport) -> Vec<Case> {
     // Parentheses keep these names apart from any property's.
     let errors = file.errors().zip(1..).map(|(error, number)| Case {
         name: format!("(error {number})"),
-        line: error.span.map(|span| span.line),
+        node: None,
+        span: error.span,
         seconds: 0.0,
         problem: Some(Problem { tag: ERROR, kind: error.code.clone(), message: error.message.clone() }),
         details: renderer.diagnostic(error),
@@ -70,7 +75,8 @@ fn cases(file: &FileReport) -> Vec<Case> {
         let problem = Problem { tag: FAILURE, kind: "coverage".to_owned(), message };
         Some(Case {
             name: "(coverage)".to_owned(),
-            line: None,
+            node: None,
+            span: None,
             seconds: 0.0,
             problem: (!coverage.passes()).then_some(problem),
             details: renderer.coverage(),
@@ -100,8 +106,9 @@ fn suite(writer: &mut Writer<Vec<u8>>, report: &Report, file: &FileReport, cases
             ("solvers", wording::solvers(file)),
             ("sha256", file.sha256.clone().unwrap_or_default()),
         ];
+        let dialect = wording::dialect(file).map(|dialect| ("dialect", dialect));
         element(writer, "properties", &[]).write_inner_content(|writer| {
-            facts.into_iter().try_for_each(|(name, value)| {
+            facts.into_iter().chain(dialect).try_for_each(|(name, value)| {
                 let attributes = [("name", name.to_owned()), ("value", value)];
                 element(writer, "property", &attributes).write_empty().map(drop)
             })
@@ -118,13 +125,14 @@ fn suite(writer: &mut Writer<Vec<u8>>, report: &Report, file: &FileReport, cases
 }
 
 fn case(writer: &mut Writer<Vec<u8>>, file: &FileReport, case: &Case) -> io::Result<()> {
+    let node = case.node.as_ref().map(|node| format!(".{}", node.replace('.', "_")));
     let mut attributes = vec![
         ("name", case.name.clone()),
-        ("classname", class_name(&file.path)),
+        ("classname", class_name(&file.path) + &node.unwrap_or_default()),
         ("time", format!("{:.3}", case.seconds)),
-        ("file", file.path.clone()),
+        ("file", file.path_of(case.span).to_owned()),
     ];
-    attributes.extend(case.line.map(|line| ("line", line.to_string())));
+    attributes.extend(case.span.map(|span| ("line", span.line.to_string())));
     element(writer, "testcase", &attributes).write_inner_content(|writer| match &case.problem {
         Some(Problem { tag, kind, message }) => {
             let attributes = [("type", kind.clone()), ("message", message.clone())];

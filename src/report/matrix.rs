@@ -5,9 +5,7 @@ use std::cmp::Reverse;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::model::{
-    Coverage, CoverageMeasure, ElementUse, FileReport, NodeCoverage, Property, Span, Traceability, Verdict,
-};
+use super::model::{Coverage, CoverageMeasure, ElementUse, FileReport, NodeCoverage, Property, Span, Traceability};
 use super::model::{Diagnostic, Severity, codes};
 use crate::analysis::coverage::{self, Extent, Support, Use};
 
@@ -34,6 +32,8 @@ impl<'a> ElementIndex<'a> {
 /// A column for each valid property; the rows are the file's elements.
 pub(super) struct Matrix<'a> {
     pub(super) columns: Vec<(&'a Property, Support)>,
+    /// The label of each column's property.
+    pub(super) labels: Vec<String>,
     /// The union of all cores.
     pub(super) covered: FixedBitSet,
 }
@@ -41,12 +41,12 @@ pub(super) struct Matrix<'a> {
 impl<'a> Matrix<'a> {
     pub(super) fn new(file: &'a FileReport) -> Self {
         let index = ElementIndex::new(file);
-        let columns: Vec<_> = (file.properties.iter())
-            .filter(|property| property.verdict == Verdict::Valid)
-            .map(|property| (property, support(property, &index, file.elements.len())))
-            .collect();
+        let (columns, labels): (Vec<_>, Vec<_>) = (file.properties.iter().zip(file.labels()))
+            .filter(|(property, _)| property.is_valid_invariant())
+            .map(|(property, label)| ((property, support(property, &index, file.elements.len())), label))
+            .unzip();
         let covered = coverage::covered(columns.iter().map(|(_, support)| support));
-        Self { columns, covered }
+        Self { columns, labels, covered }
     }
 
     fn properties(&self) -> impl Iterator<Item = &Property> {
@@ -57,7 +57,7 @@ impl<'a> Matrix<'a> {
         let mut elements = Vec::new();
         for (position, element) in file.elements.iter().enumerate() {
             let mut uses = ElementUse::default();
-            for (property, support) in &self.columns {
+            for ((property, support), label) in self.columns.iter().zip(&self.labels) {
                 let list = match support.use_of(position) {
                     Use::Unused => continue,
                     // Its cores are not known at all: listing it everywhere would say nothing.
@@ -67,7 +67,7 @@ impl<'a> Matrix<'a> {
                     Use::May => &mut uses.may,
                     Use::Must => &mut uses.must,
                 };
-                list.push(property.name.clone());
+                list.push(label.clone());
             }
             if uses != ElementUse::default() {
                 uses.element = element.name.clone();
@@ -142,12 +142,14 @@ fn support(property: &Property, index: &ElementIndex, elements: usize) -> Suppor
 pub(super) fn gaps(file: &FileReport, coverage: &Coverage) -> Vec<usize> {
     let mut positions: Vec<_> = ElementIndex::new(file).positions(&coverage.uncovered).collect();
     let end = |span: Span| (span.end_line, span.end_column);
-    positions.sort_by_key(|at| file.elements[*at].span.map(|span| (span.line, span.column, Reverse(end(span)))));
+    positions.sort_by_key(|at| {
+        file.elements[*at].span.map(|span| (span.include, span.line, span.column, Reverse(end(span))))
+    });
     let mut reach = FxHashMap::default();
     positions.retain(|at| {
         let element = &file.elements[*at];
         let Some(span) = element.span else { return true };
-        let reach = reach.entry(&element.instance).or_insert((0, 0));
+        let reach = reach.entry((&element.instance, span.include)).or_insert((0, 0));
         let is_within = end(span) <= *reach;
         *reach = end(span).max(*reach);
         !(is_within && element.kind.is_part())
@@ -158,7 +160,7 @@ pub(super) fn gaps(file: &FileReport, coverage: &Coverage) -> Vec<usize> {
 impl FileReport {
     /// Fills in `coverage` and `traceability` from the cores. `required` is the gate, in percent.
     pub(crate) fn measure_coverage(&mut self, required: Option<f64>) {
-        let has_cores = self.properties.iter().any(|each| !each.cores.is_empty());
+        let has_cores = self.properties.iter().any(|each| each.is_valid_invariant() && !each.cores.is_empty());
         if self.properties.is_empty() || (!has_cores && required.is_none()) {
             (self.coverage, self.traceability) = (None, None);
             return;

@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::model::{FileReport, Report, Shard};
+use super::matrix::ElementIndex;
+use super::model::{Dialect, FileReport, Property, Report, Shard};
 
 /// Options that say where and how fast a run works, and may differ between machines.
-const LOCAL_OPTIONS: [&str; 7] = ["advice", "certificate", "explain", "jobs", "offline", "shard", "solver-command"];
+const LOCAL_OPTIONS: [&str; 8] =
+    ["advice", "certificate", "explain", "include-dir", "jobs", "offline", "shard", "solver-command"];
 const MOST_SHARDS_NAMED: usize = 20;
 
 /// Why results do not make up one run. The message names the files and shards concerned.
@@ -58,6 +60,7 @@ pub fn merge(mut parts: Vec<(String, Report)>) -> Result<Report, MergeError> {
         merged.files = merge_shards(parts)?;
         let required = merged.options.get("min-coverage").and_then(|percent| percent.parse().ok());
         for file in &mut merged.files {
+            file.weigh_contracts();
             file.measure_coverage(required);
         }
     } else {
@@ -142,8 +145,9 @@ fn merge_shards(parts: Vec<Part>) -> Result<Vec<FileReport>, MergeError> {
                 let message = format!("{name} and {first_name} differ in {what} of {}", file.path);
                 return Err(MergeError::Mismatched(message));
             }
-            if let Some(again) = file.properties.iter().find(|each| merged.property(&each.name).is_some()) {
-                let message = format!("{name} repeats property `{}` of {}", again.name, file.path);
+            let known: FxHashSet<_> = merged.properties.iter().map(|each| (&each.node, &each.name)).collect();
+            if let Some(again) = file.properties.iter().find(|each| known.contains(&(&each.node, &each.name))) {
+                let message = format!("{name} repeats property `{}` of {}", file.label(again), file.path);
                 return Err(MergeError::Repeated(message));
             }
             absorb(merged, file);
@@ -158,17 +162,33 @@ fn difference(ours: &FileReport, theirs: &FileReport) -> Option<&'static str> {
     fn conflict<T: PartialEq>(ours: &[T], theirs: &[T]) -> bool {
         !ours.is_empty() && !theirs.is_empty() && ours != theirs
     }
+    fn digests(file: &FileReport) -> Vec<&str> {
+        file.includes.iter().map(|include| include.sha256.as_str()).collect()
+    }
     if ours.sha256 != theirs.sha256 {
         Some("the content (SHA-256)")
+    } else if conflict(&digests(ours), &digests(theirs)) {
+        Some("the included files (SHA-256)")
+    } else if conflict(ours.dialect.as_slice(), theirs.dialect.as_slice()) {
+        Some("the dialect")
     } else if conflict(ours.main.as_slice(), theirs.main.as_slice()) {
         Some("the main node")
     } else if conflict(&ours.requested, &theirs.requested) {
         Some("the properties")
-    } else if conflict(&ours.elements, &theirs.elements) {
+    } else if elements_conflict(ours, theirs) {
         Some("the elements")
     } else {
         None
     }
+}
+
+/// In Kind 2's dialect refinement adds elements to a shard, so only those of one name must agree.
+fn elements_conflict(ours: &FileReport, theirs: &FileReport) -> bool {
+    if ours.dialect != Some(Dialect::Kind2) {
+        return !ours.elements.is_empty() && !theirs.elements.is_empty() && ours.elements != theirs.elements;
+    }
+    let index = ElementIndex::new(ours);
+    theirs.elements.iter().any(|element| index.get(&element.name).is_some_and(|at| ours.elements[at] != *element))
 }
 
 fn absorb(merged: &mut FileReport, file: FileReport) {
@@ -186,6 +206,11 @@ fn absorb(merged: &mut FileReport, file: FileReport) {
     add_new(&mut merged.requested, file.requested);
     merged.reproducible = [merged.reproducible, file.reproducible].into_iter().flatten().min();
     merged.main = merged.main.take().or(file.main);
+    merged.dialect = merged.dialect.or(file.dialect);
+    merged.dialect_evidence = merged.dialect_evidence.take().or(file.dialect_evidence);
+    if merged.includes.is_empty() {
+        merged.includes = file.includes;
+    }
     merged.source = merged.source.take().or(file.source);
     merged.seconds = [merged.seconds, file.seconds].into_iter().flatten().reduce(|a, b| a + b);
     for row in file.statistics {
@@ -199,12 +224,16 @@ fn absorb(merged: &mut FileReport, file: FileReport) {
     }
 }
 
-/// Restores the model's order of properties, and checks that none was lost without an error.
+/// Restores the model's order of elements and properties, and checks that no property was lost without an error.
 fn put_in_order(file: &mut FileReport) -> Result<(), MergeError> {
+    if file.dialect == Some(Dialect::Kind2) {
+        file.elements.sort_by_key(|element| element.span.map(|span| (span.include, span.line)));
+    }
     let ranks: FxHashMap<_, usize> = file.requested.iter().zip(0..).collect();
-    file.properties.sort_by_key(|property| ranks.get(&property.name).copied());
-    let present: FxHashSet<_> = file.properties.iter().map(|each| &each.name).collect();
-    match file.requested.iter().find(|name| !present.contains(name)) {
+    let rank = |property: &Property| ranks.get(&property.qualified_name()).or(ranks.get(&property.name)).copied();
+    file.properties.sort_by_cached_key(rank);
+    let present = FxHashSet::from_iter(file.labels());
+    match file.requested.iter().find(|name| !present.contains(*name)) {
         Some(name) if file.errors().next().is_none() => {
             Err(MergeError::Missing(format!("no shard holds property `{name}` of {}", file.path)))
         }

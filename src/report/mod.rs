@@ -22,6 +22,8 @@ mod matrix;
 mod source;
 mod streams;
 mod table;
+mod tree;
+mod unproved;
 mod wording;
 
 // The formats.
@@ -46,3 +48,5 @@ pub use model::*;
 pub use output::{Output, OutputError};
 pub(crate) use output::{check_writable, write_atomically};
 pub(crate) use source::one_line;
+pub(crate) use unproved::ProvedGuarantees;
+pub(crate) use wording::{contracts, in_place_of_bodies, quoted};

@@ -111,22 +111,25 @@ impl Output {
         self.save(&self.path, bytes)
     }
 
-    /// The first counterexample goes to the path itself, and each further one beside it.
+    /// The first trace goes to the path itself, and each further one beside it. A file's examples come last.
     fn write_traces(&self, report: &Report) -> Result<(), OutputError> {
         let mut traces = report.files.iter().flat_map(|file| {
-            let properties = file.properties.iter();
-            let run = file.simulation.iter().filter_map(move |run| Some((file, &run.inputs, run.trace.as_ref()?)));
-            properties.filter_map(move |each| Some((file, &each.name, each.counterexample.as_ref()?))).chain(run)
+            let (refuted, others): (Vec<_>, Vec<_>) = file.properties.iter().partition(|it| it.example.is_none());
+            let properties = refuted.into_iter().chain(others);
+            let run =
+                file.simulation.iter().filter_map(move |run| Some((file, None, &run.inputs, run.trace.as_ref()?)));
+            properties.filter_map(move |each| Some((file, Some(each), &each.name, each.run()?))).chain(run)
         });
-        let first = traces.next().map_or(Ok(Vec::new()), |(file, _, trace)| csv::trace(file, trace));
+        let first =
+            traces.next().map_or(Ok(Vec::new()), |(file, property, _, trace)| csv::trace_of(file, property, trace));
         self.save(&self.path, first)?;
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
         let stem = name.get(..name.len().saturating_sub(TRACE_ENDING.len())).unwrap_or_default();
-        for (number, (file, property, trace)) in (2..).zip(traces) {
+        for (number, (file, property, title, trace)) in (2..).zip(traces) {
             let safe = |each: char| if each.is_ascii_alphanumeric() { each } else { '_' };
-            let property: String = property.chars().take(60).map(safe).collect();
-            let path = self.path.with_file_name(format!("{stem}.{number}-{property}{TRACE_ENDING}"));
-            self.save(&path, csv::trace(file, trace))?;
+            let title: String = title.chars().take(60).map(safe).collect();
+            let path = self.path.with_file_name(format!("{stem}.{number}-{title}{TRACE_ENDING}"));
+            self.save(&path, csv::trace_of(file, property, trace))?;
         }
         Ok(())
     }

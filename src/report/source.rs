@@ -4,17 +4,62 @@ use std::ops::Range;
 
 use super::model::{Element, FileReport, Span};
 
-/// A model's text with the start of each line.
+/// A model's own file, and those that it includes.
+pub(super) struct Sources<'a> {
+    own: Source<'a>,
+    includes: Vec<Source<'a>>,
+}
+
+impl<'a> Sources<'a> {
+    pub(super) fn of(file: &'a FileReport) -> Self {
+        let includes = file.includes.iter().map(|include| Source::new(&include.source)).collect();
+        Self { own: Source::new(file.source.as_deref().unwrap_or_default()), includes }
+    }
+
+    /// The file that a span's `include` stands for.
+    pub(super) fn get(&self, include: Option<u32>) -> Option<&Source<'a>> {
+        include.map_or(Some(&self.own), |position| self.includes.get(position as usize))
+    }
+
+    /// The number of a span's first line where all files stand one after the other, each later one under a title.
+    pub(super) fn row(&self, span: Span) -> usize {
+        let files = std::iter::once(&self.own).chain(&self.includes);
+        let earlier = files.take(span.include.map_or(0, |position| position as usize + 1));
+        earlier.map(|file| file.line_count() + 1).sum::<usize>() + span.line as usize
+    }
+
+    /// The text of a span, or nothing if it is not known.
+    pub(super) fn text_at(&self, span: Option<Span>) -> &'a str {
+        span.and_then(|span| self.locate(span)).map_or("", |(text, range)| &text[range])
+    }
+
+    /// An element's text, a statement's with its semicolon.
+    pub(super) fn element_text(&self, element: &Element) -> Option<&'a str> {
+        let (text, Range { start, mut end }) = self.locate(element.span?)?;
+        if !element.kind.is_part() && text[end..].starts_with(';') {
+            end += 1;
+        }
+        (start < end).then(|| &text[start..end])
+    }
+
+    /// An element's text on one line, cut to about `limit` characters.
+    pub(super) fn element_summary(&self, element: &Element, limit: usize) -> String {
+        one_line(self.element_text(element).unwrap_or_default(), limit)
+    }
+
+    fn locate(&self, span: Span) -> Option<(&'a str, Range<usize>)> {
+        let source = self.get(span.include)?;
+        Some((source.text, source.range(span)?))
+    }
+}
+
+/// A file's text with the start of each line.
 pub(super) struct Source<'a> {
     text: &'a str,
     line_starts: Vec<usize>,
 }
 
 impl<'a> Source<'a> {
-    pub(super) fn of(file: &'a FileReport) -> Self {
-        Self::new(file.source.as_deref().unwrap_or_default())
-    }
-
     fn new(text: &'a str) -> Self {
         let bytes = text.as_bytes();
         let ends_line = |at: &usize| match bytes[*at] {
@@ -28,6 +73,11 @@ impl<'a> Source<'a> {
 
     pub(super) fn text(&self) -> &'a str {
         self.text
+    }
+
+    /// A final line break starts no further line.
+    fn line_count(&self) -> usize {
+        self.line_starts.len() - usize::from(self.text.ends_with(['\n', '\r']))
     }
 
     /// The bytes of a line, without its line break.
@@ -54,30 +104,11 @@ impl<'a> Source<'a> {
         let end = self.offset(span.end_line, span.end_column).unwrap_or(start);
         Some(start..end.max(start))
     }
-
-    /// The text of a span, or nothing if it is not known.
-    pub(super) fn text_at(&self, span: Option<Span>) -> &'a str {
-        span.and_then(|span| self.range(span)).map_or("", |range| &self.text[range])
-    }
-
-    /// An element's text, a statement's with its semicolon.
-    pub(super) fn element_text(&self, element: &Element) -> Option<&'a str> {
-        let Range { start, mut end } = self.range(element.span?)?;
-        if !element.kind.is_part() && self.text[end..].starts_with(';') {
-            end += 1;
-        }
-        (start < end).then(|| &self.text[start..end])
-    }
-
-    /// An element's text on one line, cut to about `limit` characters.
-    pub(super) fn element_summary(&self, element: &Element, limit: usize) -> String {
-        one_line(self.element_text(element).unwrap_or_default(), limit)
-    }
 }
 
 /// Lustre text without its line breaks and line comments, cut to about `limit` characters.
 pub(crate) fn one_line(text: &str, limit: usize) -> String {
-    let code = text.split(['\n', '\r']).filter_map(|line| line.split("--").next());
+    let code = text.split(['\n', '\r']).map(without_comment);
     let mut joined = String::new();
     for word in code.flat_map(str::split_whitespace) {
         if !joined.is_empty() {
@@ -89,6 +120,14 @@ pub(crate) fn one_line(text: &str, limit: usize) -> String {
         }
     }
     clip(&joined, limit)
+}
+
+/// Dashes in a quoted name start no comment, and nor do those of an annotation such as `--%PROPERTY`.
+fn without_comment(line: &str) -> &str {
+    let is_in_quotes = |at: usize| line[..at].matches('"').count() % 2 == 1;
+    let is_annotation = |at: usize| ["--%PROPERTY", "--!PROPERTY"].iter().any(|it| at == 0 && line.starts_with(it));
+    let mut dashes = line.match_indices("--").map(|(at, _)| at);
+    &line[..dashes.find(|&at| !is_in_quotes(at) && !is_annotation(at)).unwrap_or(line.len())]
 }
 
 /// At most `limit` characters of a text, none of which can steer a terminal.
@@ -143,6 +182,7 @@ mod tests {
     #[test]
     fn one_line_drops_comments_and_escapes() {
         assert_eq!(one_line("x = a -- why\n\t+ b;", 40), "x = a + b;");
+        assert_eq!(one_line("assume \"a -- b\" x; -- why", 40), "assume \"a -- b\" x;");
         assert_eq!(one_line("x = \x1b[2J + long_name;", 12), "x = \u{fffd}[2J ...");
     }
 }

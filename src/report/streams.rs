@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::model::{FileReport, Role, Trace};
+use super::model::{FileReport, Property, Role, Trace};
 
 /// One stream of a trace.
 pub(super) struct Stream<'t> {
@@ -11,24 +11,29 @@ pub(super) struct Stream<'t> {
     pub(super) values: &'t [String],
 }
 
-/// The role and rank of each of a file's signals.
-pub(super) struct StreamOrder<'a>(FxHashMap<&'a str, (Role, usize)>);
+/// The role and rank of each of a file's signals, by node and name. In JKind's dialect the node is empty.
+pub(super) struct StreamOrder<'a> {
+    places: FxHashMap<(&'a str, &'a str), (Role, usize)>,
+    main: &'a str,
+}
 
 impl<'a> StreamOrder<'a> {
     pub(super) fn new(file: &'a FileReport) -> Self {
         let ranked = file.signals.iter().enumerate();
-        Self(ranked.map(|(rank, each)| (each.name.as_str(), (each.role, rank))).collect())
+        let places = ranked.map(|(rank, each)| ((each.node.as_str(), each.name.as_str()), (each.role, rank))).collect();
+        Self { places, main: file.main.as_deref().unwrap_or_default() }
     }
 
-    /// Streams sort by this: by role, then as declared.
-    pub(super) fn key(&self, name: &str) -> (Role, usize) {
-        self.0.get(name).copied().unwrap_or((Role::Local, usize::MAX))
-    }
-
-    pub(super) fn sort<'t>(&self, trace: &'t Trace) -> Vec<Stream<'t>> {
+    /// By role, then as declared. A trace that is no property's is one of the main node.
+    pub(super) fn sort<'t>(&self, trace: &'t Trace, property: Option<&Property>) -> Vec<Stream<'t>> {
+        let node = property.map_or(self.main, |property| &property.node);
+        let key = |name: &str| {
+            let place = [node, ""].into_iter().find_map(|node| self.places.get(&(node, name)).copied());
+            place.unwrap_or((Role::Local, usize::MAX))
+        };
         let mut streams: Vec<_> =
-            (trace.streams.iter()).map(|(name, values)| Stream { name, role: self.key(name).0, values }).collect();
-        streams.sort_by_cached_key(|stream| self.key(stream.name));
+            (trace.streams.iter()).map(|(name, values)| Stream { name, role: key(name).0, values }).collect();
+        streams.sort_by_cached_key(|stream| key(stream.name));
         streams
     }
 }

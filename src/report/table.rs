@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::matrix::Matrix;
-use super::model::{Element, FileReport, Report, Verdict};
-use super::source::Source;
+use super::model::{Element, FileReport, Report};
+use super::source::Sources;
 use crate::analysis::coverage::Use;
 
 const SOURCE_CHARACTERS: usize = 200;
@@ -12,11 +12,11 @@ const SOURCE_CHARACTERS: usize = 200;
 /// The titles of the columns that come before those of the properties.
 pub(super) const LEADING_TITLES: [&str; 7] = ["file", "node", "element", "kind", "line", "source", "in some core"];
 
-/// A row for each element of each file. Properties of one name share a column across files.
+/// A row for each element of each file. Properties of one label share a column across files.
 pub(super) struct MatrixTable<'a> {
     report: &'a Report,
-    pub(super) properties: Vec<&'a str>,
-    columns: FxHashMap<&'a str, usize>,
+    pub(super) properties: Vec<String>,
+    columns: FxHashMap<String, usize>,
 }
 
 pub(super) struct Row<'a> {
@@ -33,7 +33,7 @@ impl Row<'_> {
     pub(super) fn leading(&self) -> [String; 7] {
         let element = self.element;
         [
-            self.file.path.clone(),
+            self.file.path_of(element.span).to_owned(),
             element.node.clone(),
             element.name.clone(),
             element.kind.to_string(),
@@ -47,9 +47,10 @@ impl Row<'_> {
 impl<'a> MatrixTable<'a> {
     pub(super) fn new(report: &'a Report) -> Self {
         let (mut properties, mut columns) = (Vec::new(), FxHashMap::default());
-        for property in report.properties().filter(|each| each.verdict == Verdict::Valid) {
-            columns.entry(property.name.as_str()).or_insert_with(|| {
-                properties.push(property.name.as_str());
+        let labelled = report.files.iter().flat_map(|file| file.properties.iter().zip(file.labels()));
+        for (_, label) in labelled.filter(|(property, _)| property.is_valid_invariant()) {
+            columns.entry(label).or_insert_with_key(|label| {
+                properties.push(label.clone());
                 properties.len() - 1
             });
         }
@@ -58,9 +59,8 @@ impl<'a> MatrixTable<'a> {
 
     pub(super) fn rows(&self) -> impl Iterator<Item = Row<'a>> {
         self.report.files.iter().flat_map(move |file| {
-            let (matrix, source) = (Matrix::new(file), Source::of(file));
-            let columns: Vec<_> =
-                (matrix.columns.iter()).map(|(property, _)| self.columns[property.name.as_str()]).collect();
+            let (matrix, source) = (Matrix::new(file), Sources::of(file));
+            let columns: Vec<_> = matrix.labels.iter().map(|label| self.columns[label]).collect();
             file.elements.iter().enumerate().map(move |(position, element)| {
                 let mut cells = vec![None; self.properties.len()];
                 for (column, (_, support)) in columns.iter().zip(&matrix.columns) {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::matrix::ElementIndex;
-use super::model::{FileReport, Property, Report, Trace, Verdict};
-use super::wording::count;
+use super::model::{FileReport, Property, Reach, Report, Span, Trace, Verdict};
+use super::wording::{answer, count};
 
 /// A packed trace is as long as it says, so its length must be bounded before it is unpacked.
 const MOST_STEPS: usize = 100_000;
@@ -25,15 +25,31 @@ fn check_file(file: &FileReport) -> Result<(), String> {
     if let Some(name) = repeated(file.elements.iter().map(|each| &each.name)) {
         return Err(format!("element `{name}` is listed twice"));
     }
-    if let Some(name) = repeated(file.properties.iter().map(|each| &each.name)) {
-        return Err(format!("property `{name}` is listed twice"));
+    let labels = file.labels();
+    if let Some(label) = repeated(labels.iter()) {
+        return Err(format!("property `{label}` is listed twice"));
+    }
+    if let Some(include) = spans(file).filter_map(|span| span.include).find(|&it| it as usize >= file.includes.len()) {
+        return Err(format!("a place lies in included file {include}, which is missing"));
     }
     let index = ElementIndex::new(file);
-    for property in &file.properties {
-        check_property(property, &index).map_err(|fault| format!("property `{}` {fault}", property.name))?;
+    for (property, label) in file.properties.iter().zip(&labels) {
+        check_property(property, &index).map_err(|fault| format!("property `{label}` {fault}"))?;
     }
     let mut runs = file.tests.iter().map(|test| &test.trace).chain(file.simulation.iter().flat_map(|it| &it.trace));
     runs.try_for_each(check_trace).map_err(|fault| format!("a run {fault}"))
+}
+
+fn spans(file: &FileReport) -> impl Iterator<Item = Span> {
+    let false_parts = file.properties.iter().filter_map(Property::run).flat_map(|trace| &trace.false_parts);
+    let labels = file.diagnostics.iter().flat_map(|it| &it.related).chain(&file.dialect_evidence);
+    (file.elements.iter().map(|it| it.span))
+        .chain(file.properties.iter().map(|it| it.span))
+        .chain(file.diagnostics.iter().map(|it| it.span))
+        .chain(file.branches.iter().flatten().map(|it| it.span))
+        .chain(false_parts.map(|it| it.span))
+        .flatten()
+        .chain(labels.map(|it| it.span))
 }
 
 fn repeated<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<&'a String> {
@@ -43,11 +59,23 @@ fn repeated<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<&'a Strin
 
 fn check_property(property: &Property, index: &ElementIndex) -> Result<(), String> {
     let (cores, verdict) = (&property.cores, property.verdict);
-    if !cores.is_empty() && verdict != Verdict::Valid {
-        return Err(format!("is {verdict} and has a core"));
+    let (answer, reach) = (answer(property), property.reachability);
+    let implied = reach.map(|reach| match reach {
+        Reach::Reachable => Verdict::Valid,
+        Reach::Unreachable => Verdict::Invalid,
+        Reach::Unknown => Verdict::Unknown,
+    });
+    if implied.is_some_and(|implied| implied != verdict) {
+        return Err(format!("is {answer} and has the verdict {verdict}"));
     }
-    if property.counterexample.is_some() && verdict != Verdict::Invalid {
-        return Err(format!("is {verdict} and has a counterexample"));
+    if !cores.is_empty() && !property.is_proved() {
+        return Err(format!("is {answer} and has a core"));
+    }
+    if property.counterexample.is_some() && (verdict != Verdict::Invalid || reach.is_some()) {
+        return Err(format!("is {answer} and has a counterexample"));
+    }
+    if property.example.is_some() && reach != Some(Reach::Reachable) {
+        return Err(format!("is {answer} and has an example"));
     }
 
     let cut_sets = property.cut_sets.as_deref().unwrap_or_default();
@@ -65,7 +93,7 @@ fn check_property(property: &Property, index: &ElementIndex) -> Result<(), Strin
         return Err(format!("refers to witness {number}, which is missing"));
     }
     property.witnesses.lengths().try_for_each(check_length)?;
-    let traces = [&property.counterexample, &property.induction_counterexample];
+    let traces = [&property.counterexample, &property.example, &property.induction_counterexample];
     traces.into_iter().flatten().try_for_each(check_trace)
 }
 

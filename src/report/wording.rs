@@ -1,8 +1,10 @@
 //! Phrases and numbers that every format spells the same way.
 
+use std::collections::BTreeSet;
+
 use dashu_int::{IBig, UBig};
 
-use super::model::{Coverage, CoverageMeasure, FileReport, Property, Report, Verdict};
+use super::model::{Coverage, CoverageMeasure, Dialect, FileReport, Guarantee, Property, Report, Span, Verdict};
 use crate::analysis::coverage::{self, Use};
 
 pub(super) const NOT_REPRODUCIBLE: &str = "all of this is checked, but another run may give other results";
@@ -14,6 +16,15 @@ pub(super) const MATRIX_LEGEND: [(Use, &str); 5] = [
     (Use::Core, "in the one core that was computed; another might do without it"),
     (Use::Undecided, "the search ended before this was settled"),
     (Use::Unused, "in no core that was computed"),
+];
+
+/// Every [`answer`] with its verdict, in the order in which they are counted.
+pub(super) const ANSWERS: [(&str, Verdict); 5] = [
+    ("valid", Verdict::Valid),
+    ("reachable", Verdict::Valid),
+    ("invalid", Verdict::Invalid),
+    ("unreachable", Verdict::Invalid),
+    ("unknown", Verdict::Unknown),
 ];
 
 /// `1 step`, `2 steps`, `2 properties`.
@@ -72,23 +83,100 @@ pub(super) fn decimal(value: &str) -> String {
 
 /// How a verdict came about, without its time: `k-induction, k = 1`, `fails at step 3, bmc`.
 pub(super) fn outcome(property: &Property) -> String {
-    let parts = match property.verdict {
-        Verdict::Valid => [property.engine.as_deref().map(engine), property.k.map(|k| format!("k = {k}"))],
-        Verdict::Invalid => [
-            (property.counterexample.as_ref()).map(|trace| format!("fails at step {}", trace.length.saturating_sub(1))),
-            property.engine.clone(),
-        ],
-        Verdict::Unknown => [
-            property.reason.as_deref().map(reason),
-            (property.true_for.filter(|steps| *steps > 0)).map(|steps| format!("true for {}", count(steps, "step"))),
-        ],
+    let (ending, so_far) =
+        if property.reachability.is_some() { ("reached", "not reached in") } else { ("fails", "true for") };
+    let parts = if property.verdict == Verdict::Unknown {
+        let steps = property.true_for.filter(|steps| *steps > 0);
+        [property.reason.as_deref().map(reason), steps.map(|steps| format!("{so_far} {}", count(steps, "step")))]
+    } else if property.is_proved() {
+        [property.engine.as_deref().map(engine), property.k.map(|k| format!("k = {k}"))]
+    } else {
+        let step = property.run().map(|trace| trace.length.saturating_sub(1));
+        [step.map(|step| format!("{ending} at step {step}")), property.engine.clone()]
     };
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
+/// The verdict, or what it means for a question of reachability.
+pub(super) fn answer(property: &Property) -> String {
+    property.reachability.map_or_else(|| property.verdict.to_string(), |reach| reach.to_string())
+}
+
+/// What to call each property where no heading names its node.
+pub(super) fn titles(file: &FileReport) -> Vec<String> {
+    if file.has_several_analyses() {
+        file.properties.iter().map(Property::qualified_name).collect()
+    } else {
+        file.labels()
+    }
+}
+
+/// The first few names in backquotes, and how many more there are.
+pub(crate) fn quoted(names: &[impl AsRef<str>]) -> String {
+    const MOST: usize = 5;
+    let shown: Vec<_> = names.iter().take(MOST).map(|name| format!("`{}`", name.as_ref())).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// `contract of a`, `contracts of a, b`: those from which these guarantees come.
+pub(crate) fn contracts(guarantees: &[Guarantee]) -> Option<String> {
+    let nodes = Vec::from_iter(BTreeSet::from_iter(guarantees.iter().map(|guarantee| guarantee.node.as_str())));
+    let noun = if nodes.len() == 1 { "contract" } else { "contracts" };
+    (!nodes.is_empty()).then(|| format!("{noun} of {}", nodes.join(", ")))
+}
+
+/// Under what condition a run was found in which these nodes were hidden.
+pub(crate) fn in_place_of_bodies(hidden: &[String]) -> Option<String> {
+    match hidden {
+        [] => None,
+        [node] => Some(format!("with the contract of {node} in place of its body")),
+        nodes => Some(format!("with the contracts of {} in place of their bodies", nodes.join(", "))),
+    }
+}
+
+/// Which bodies an answer saw that their contracts would have hidden, and what it takes from contracts.
+pub(super) fn abstraction(property: &Property) -> impl Iterator<Item = String> {
+    let Property { revealed, hidden, rests_on, unproved, .. } = property;
+    let bodies = if revealed.len() == 1 { "body" } else { "bodies" };
+    let refined = format!("after refinement, with the {bodies} of {}", revealed.join(", "));
+    let is_proved = |guarantee: &&Guarantee| unproved.iter().all(|other| other.node != guarantee.node);
+    let others: Vec<_> = rests_on.iter().filter(is_proved).cloned().collect();
+    let grounds = [contracts(&others), contracts(unproved).map(|contracts| format!("unproved {contracts}"))];
+    let grounds = grounds.into_iter().flatten().reduce(|proved, unproved| format!("{proved} and the {unproved}"));
+    let phrases = [
+        (!revealed.is_empty()).then_some(refined),
+        grounds.map(|grounds| format!("rests on the {grounds}")),
+        property.run().and_then(|_| in_place_of_bodies(hidden)),
+    ];
+    phrases.into_iter().flatten()
+}
+
+/// The [`outcome`] and the [`abstraction`] on one line.
+pub(super) fn outcome_in_full(property: &Property) -> String {
+    std::iter::once(outcome(property)).chain(abstraction(property)).collect::<Vec<_>>().join("; ")
+}
+
+/// `line 4`, or `line 4 of lib.lus` in an included file.
+pub(super) fn place(file: &FileReport, span: Span) -> String {
+    match file.include_of(Some(span)) {
+        Some(include) => format!("line {} of {}", span.line, include.path),
+        None => format!("line {}", span.line),
+    }
+}
+
+/// `Kind 2's dialect, because of a contract on line 3`. A result of the first release does not say.
+pub(super) fn dialect(file: &FileReport) -> Option<String> {
+    let evidence = file.dialect_evidence.as_ref().filter(|_| file.dialect != Some(Dialect::JKind));
+    let reason = evidence.map(|it| format!(", because of {} on {}", it.message, place(file, it.span)));
+    Some(format!("{}'s dialect{}", file.dialect?, reason.unwrap_or_default()))
+}
+
 /// A verdict and its outcome as a sentence.
-pub(super) fn verdict(property: &Property) -> String {
-    let claim = format!("property `{}` is {}", property.name, property.verdict);
+pub(super) fn verdict(property: &Property, title: &str) -> String {
+    let claim = format!("property `{title}` is {}", answer(property));
     match outcome(property).as_str() {
         "" => claim,
         outcome => format!("{claim} ({outcome})"),

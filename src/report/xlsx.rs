@@ -1,4 +1,4 @@
-//! A workbook with the verdicts, the matrix, coverage, diagnostics and each counterexample.
+//! A workbook with the verdicts, the matrix, coverage, diagnostics and each counterexample or example.
 //!
 //! Text is only ever written as a string cell, which a spreadsheet never evaluates.
 
@@ -38,17 +38,18 @@ fn workbook(report: &Report) -> Result<Workbook, XlsxError> {
     coverage(book.add_worksheet(), report)?;
     diagnostics(book.add_worksheet(), report)?;
     about(book.add_worksheet(), report)?;
-    let refuted = report.files.iter().flat_map(|file| {
-        (file.properties.iter()).filter_map(move |each| Some((file, each, each.counterexample.as_ref()?)))
+    let runs = report.files.iter().flat_map(|file| {
+        let titled = file.properties.iter().zip(wording::titles(file));
+        titled.filter_map(move |(each, title)| Some((file, each, title, each.run()?)))
     });
-    for (number, (file, property, trace)) in (1..).zip(refuted) {
+    for (number, (file, property, title, trace)) in (1..).zip(runs) {
         let allowed = |each: char| if each.is_ascii_alphanumeric() || each == '.' { each } else { '_' };
         let name: String = property.name.chars().map(allowed).collect();
         for (part, first) in (1..).zip((0..trace.length.max(1)).step_by(MOST_STEPS)) {
             let name =
                 if part == 1 { format!("Trace {number} {name}") } else { format!("Trace {number}-{part} {name}") };
             let sheet = book.add_worksheet().set_name(clip(&name, MOST_SHEET_NAME_CHARACTERS))?;
-            counterexample(sheet, file, property, trace, first..trace.length.min(first + MOST_STEPS))?;
+            run(sheet, file, property, &title, trace, first..trace.length.min(first + MOST_STEPS))?;
         }
     }
     Ok(book)
@@ -169,13 +170,13 @@ fn properties(sheet: &mut Worksheet, report: &Report) -> Written {
     ];
     let mut rows = Rows::table(sheet, "Properties", &columns)?;
     for file in &report.files {
-        for property in &file.properties {
+        for (property, title) in file.properties.iter().zip(wording::titles(file)) {
             let core = property.cores.first();
             let cells = [
                 text(&file.path),
-                text(&property.name),
-                text(property.verdict),
-                text(wording::outcome(property)),
+                text(title),
+                text(wording::answer(property)),
+                text(wording::outcome_in_full(property)),
                 property.seconds.map_or(Cell::Empty, |seconds| Cell::Number(seconds.total())),
                 number(core.and(Some(property.cores.len()))),
                 number(core.map(|core| core.elements.len())),
@@ -191,7 +192,7 @@ fn properties(sheet: &mut Worksheet, report: &Report) -> Written {
 fn matrix(sheet: &mut Worksheet, report: &Report) -> Written {
     let table = MatrixTable::new(report);
     let leading = LEADING_TITLES.into_iter().zip([20, 16, 28, 10, 7, 44, 15]);
-    let named = table.properties.iter().map(|name| (*name, name.len().clamp(7, 30) as u16 + 4));
+    let named = table.properties.iter().map(|name| (name.as_str(), name.len().clamp(7, 30) as u16 + 4));
     let columns: Vec<_> = leading.chain(named).collect();
     let mut rows = Rows::table(sheet, "Matrix", &columns)?;
     let elements: usize = report.files.iter().map(|file| file.elements.len()).sum();
@@ -243,7 +244,8 @@ fn diagnostics(sheet: &mut Worksheet, report: &Report) -> Written {
     for file in &report.files {
         for each in &file.diagnostics {
             let line = number(each.span.map(|span| span.line as usize));
-            let cells = [text(&file.path), line, text(each.severity), text(&each.code), text(&each.message)];
+            let cells =
+                [text(file.path_of(each.span)), line, text(each.severity), text(&each.code), text(&each.message)];
             rows.add(cells.into_iter().chain(list(&each.notes, "; ")))?;
         }
     }
@@ -251,12 +253,20 @@ fn diagnostics(sheet: &mut Worksheet, report: &Report) -> Written {
 }
 
 fn about(sheet: &mut Worksheet, report: &Report) -> Written {
-    let mut rows = Rows::table(sheet, "About", &[("item", 28), ("value", 70), ("solvers", 30)])?;
+    let mut rows = Rows::table(sheet, "About", &[("item", 28), ("value", 70), ("solvers", 30), ("read in", 50)])?;
     rows.add([text("Pith"), text(&report.version)])?;
     rows.add([text("options"), text(wording::options(report))])?;
     for file in &report.files {
         let hash = file.sha256.as_ref().map_or(Cell::Empty, |hash| text(format!("SHA-256 {hash}")));
-        rows.add([text(&file.path), hash, text(wording::solvers(file))])?;
+        rows.add([
+            text(&file.path),
+            hash,
+            text(wording::solvers(file)),
+            wording::dialect(file).map_or(Cell::Empty, text),
+        ])?;
+        for include in &file.includes {
+            rows.add([text(&include.path), text(format!("SHA-256 {}", include.sha256))])?;
+        }
     }
     for (cell, meaning) in wording::MATRIX_LEGEND {
         rows.add([text(format!("matrix cell: {}", cell.name())), text(meaning)])?;
@@ -265,26 +275,28 @@ fn about(sheet: &mut Worksheet, report: &Report) -> Written {
 }
 
 /// These `steps` of a trace. Its functions go with the first ones.
-fn counterexample(
+fn run(
     sheet: &mut Worksheet,
     file: &FileReport,
     property: &Property,
+    title: &str,
     trace: &Trace,
     steps: Range<usize>,
 ) -> Written {
     sheet.set_column_width(0, 32)?.set_freeze_panes(2, 2)?;
     let mut rows = Rows::new(sheet);
     let bold = Format::new().set_bold();
-    let failing = Format::new().set_background_color(Color::RGB(0xFAD2CF));
-    let title = format!("{} in {}: {}", property.name, file.path, wording::outcome(property));
+    let ending =
+        Format::new().set_background_color(Color::RGB(if property.example.is_some() { 0xCDEBD6 } else { 0xFAD2CF }));
+    let title = format!("{title} in {}: {}", file.path, wording::outcome(property));
     rows.add_as([text(title)], &bold)?;
     let numbers = steps.clone().map(|step| number(Some(step)));
     rows.add_as([text("step"), text("role")].into_iter().chain(numbers), &bold)?;
-    for stream in StreamOrder::new(file).sort(trace) {
+    for stream in StreamOrder::new(file).sort(trace, Some(property)) {
         let values = stream.values.get(steps.clone()).unwrap_or_default();
         rows.add([text(stream.name), text(stream.role)].into_iter().chain(values.iter().map(|each| value(each))))?;
         if let Some(last) = values.last().filter(|_| steps.end == trace.length) {
-            rows.set(values.len() + 1, value(last), &failing)?;
+            rows.set(values.len() + 1, value(last), &ending)?;
         }
     }
     for function in trace.functions.iter().filter(|each| steps.start == 0 && !each.rows.is_empty()) {

@@ -24,7 +24,7 @@ function matrixTable(model, elements, properties) {
   };
   const row = (element) => h("tr", {},
     h("th", { scope: "row" }, model.elementLink(element, { title: element.name })),
-    h("td", { class: "number" }, element.line),
+    h("td", { class: "number" }, isPresent(element.include) ? model.place(element.line).replace("line ", "") : element.line),
     h("td", { class: `union ${model.union.has(element.name) ? "" : "quiet"}` }, model.union.has(element.name) ? "yes" : "no"),
     properties.map((property) => cell(element, property)));
   return h("table", { class: "grid" }, h("thead", {}, head), h("tbody", {}, elements.map(row)));

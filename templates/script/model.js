@@ -6,22 +6,59 @@ const LONGEST_SUMMARY = 200;
 
 class Model {
   constructor(article) {
-    const { file, traceability, outcomes } = JSON.parse(article.querySelector(".data").textContent);
+    const { file, traceability, labels, outcomes } = JSON.parse(article.querySelector(".data").textContent);
     const { union, elements: uses } = file.traceability ?? traceability;
     this.id = article.id;
     this.file = file;
-    this.lines = (file.source ?? "").replace(/(\r\n|\r|\n)$/, "").split(/\r\n|\r|\n/);
+    this.joinFiles();
     this.union = new Set(union);
     this.elements = file.elements.map((each, index) => ({ ...each, index, uses: new Map() }));
-    this.properties = file.properties.map((each, index) => ({ cores: [], ...each, index, outcome: outcomes[index] }));
+    this.properties = file.properties.map((each, index) =>
+      ({ cores: [], ...each, index, stream: each.name, name: labels[index], verdict: each.reachability ?? each.verdict, outcome: outcomes[index] }));
     this.valid = this.properties.filter((each) => each.verdict === "valid");
     this.elementsByName = new Map(this.elements.map((each) => [each.name, each]));
-    this.signals = new Map((file.signals ?? []).map((each, rank) => [each.name, { ...each, rank }]));
+    this.signals = new Map((file.signals ?? []).map((each, rank) => [`${each.node ?? ""} ${each.name}`, { ...each, rank }]));
     for (const entry of uses) {
       const element = this.elementsByName.get(entry.element);
       for (const use of USES) for (const property of entry[use] ?? []) element?.uses.set(property, use);
     }
     this.findSites();
+  }
+
+  /** Puts each included file after the model's own, under a title, and moves every span to its line there. */
+  joinFiles() {
+    const { source = "", includes = [], elements, properties } = this.file;
+    const split = (text) => text.replace(/(\r\n|\r|\n)$/, "").split(/\r\n|\r|\n/);
+    this.lines = split(source);
+    this.includes = includes.map(({ path, source }) => {
+      const title = this.lines.length + 1;
+      this.lines = this.lines.concat(path, split(source));
+      return { path, title };
+    });
+    const falseParts = properties.flatMap((each) => each.counterexample?.false_parts ?? []);
+    for (const span of [...elements, ...properties, ...falseParts].filter((each) => isPresent(each.include))) {
+      span.line += this.includes[span.include].title;
+      span.end_line += this.includes[span.include].title;
+    }
+  }
+
+  /** A line's number within its file, which is 0 for a title, and the path of that file if it is included. */
+  origin(line) {
+    const { path, title = 0 } = this.includes.findLast((each) => each.title <= line) ?? {};
+    return { path, number: line - title };
+  }
+
+  place(line) {
+    const { path, number } = this.origin(line);
+    return path ? `line ${number} of ${path}` : `line ${number}`;
+  }
+
+  /** What a stream in a trace of this property is, and the element that defines it. */
+  stream({ node }, name) {
+    const signal = this.signals.get(`${node} ${name}`) ?? this.signals.get(` ${name}`);
+    if (!signal?.node) return { ...signal, element: this.elementsByName.get(name) };
+    const isOwn = (element) => element && !element.item && (element.instance || element.node === node);
+    return { ...signal, element: [name, `${node}.${name}`].map((each) => this.elementsByName.get(each)).find(isOwn) };
   }
 
   /** A site is a stretch of source: instances and leaves share one, and a false part has one too. */

@@ -56,7 +56,7 @@ function propertyPanel(model, property, core, onchoose) {
     h("h3", {}, h("code", {}, h("b", {}, property.name)), " ", badge(property.verdict)),
     h("p", { class: "quiet" }, property.outcome),
     trace && [h("p", {}, caption), waveform(model, trace, property)],
-    property.verdict === "valid" && !core && h("p", {}, "No core was computed."),
+    ["valid", "unreachable"].includes(property.verdict) && !core && h("p", {}, "No core was computed."),
     property.complete === false && cutShort(property.may ? "other cores" : "a smaller core"),
     property.cores.length > 1 && titled("Alternative cores", property.cores, () => alternatives(property, core, onchoose)),
     core && [h("h4", {}, coreTitle(property, core)), h("p", {}, coreCaption(model, property, core)), list(core.elements)],
@@ -122,7 +122,7 @@ function elementPanel(model, element, property, core, onback) {
     () => waveform(model, model.witness(property, witness), property, [element.name], core),
     position === 0,
   );
-  const place = [element.node && `in node ${element.node}`, element.instance && `instance ${element.instance}`, element.line && `line ${element.line}`];
+  const place = [element.node && `in node ${element.node}`, element.instance && `instance ${element.instance}`, element.line && model.place(element.line)];
   return [
     h("div", { class: "controls" }, button(`← ${property?.name ?? "All properties"}`, onback)),
     h("h3", {}, h("code", {}, h("b", {}, element.name))),

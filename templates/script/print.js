@@ -12,7 +12,7 @@ function printedCore(model, names) {
   }
   const row = (elements) => {
     const [{ site, line }] = elements;
-    return h("li", {}, h("span", {}, line && `line ${line}`), h("code", {}, site && model.summary(site)), h("span", { class: "quiet" }, elements.map(({ name }) => name).join(", ")));
+    return h("li", {}, h("span", {}, line && model.place(line)), h("code", {}, site && model.summary(site)), h("span", { class: "quiet" }, elements.map(({ name }) => name).join(", ")));
   };
   return h("ul", { class: "gaps" }, [...bySite.values()].map(row));
 }
@@ -23,7 +23,7 @@ function printedTrace(model, trace, property) {
   const widest = (texts, least) => texts.reduce((most, text) => Math.max(most, text.length), least);
   const room = PRINTED_CHARACTERS - widest(streams.map(({ name }) => name.slice(0, 45)), 12);
   const stepsPerStrip = Math.max(1, Math.floor(room / (widest(streams.flatMap(({ values }) => values), 5) + 2)));
-  const strips = chunks(stepsOf(trace), stepsPerStrip).map((steps) => h("div", { class: "scroll waves" }, waveTable(streams, steps, trace.length)));
+  const strips = chunks(stepsOf(trace), stepsPerStrip).map((steps) => h("div", { class: "scroll waves" }, waveTable(streams, steps, trace.length, property)));
   return [traceNotes(model, trace), strips];
 }
 

@@ -11,7 +11,10 @@ class SourceView {
     Object.assign(this, { model, onchoose, siteOfPiece: new Map(), marked: [] });
     const sitesByLine = model.lines.map(() => []);
     for (const site of model.sites) for (const number of model.linesOf(site)) sitesByLine[number - 1].push(site);
-    this.lines = sitesByLine.map((sites, index) => h("div", { class: "line", "data-line": index + 1 }, this.pieces(index + 1, sites)));
+    this.lines = sitesByLine.map((sites, index) => {
+      const { number } = model.origin(index + 1);
+      return h("div", { class: number ? "line" : "line title", "data-line": number || false }, this.pieces(index + 1, sites));
+    });
     this.chunks = chunks(this.lines, LINES_PER_CHUNK).map((lines) => h("div", { class: "chunk" }, lines));
     this.element = h("div", {
       class: "source",
@@ -75,7 +78,7 @@ class SourceView {
   fold(isFolded) {
     this.isFolded = isFolded;
     this.element.classList.toggle("folded", Boolean(isFolded) && this.marked.length > 0);
-    for (const chunk of this.chunks) chunk.classList.toggle("marked", chunk.querySelector("[data-sign], .target") !== null);
+    for (const chunk of this.chunks) chunk.classList.toggle("marked", chunk.querySelector("[data-sign], .target, .title") !== null);
   }
 
   outline(site) {

@@ -17,9 +17,9 @@ function streamsOf(model, trace, property, freed = [], core = undefined) {
   const blamed = new Set((trace.false_parts ?? []).flatMap((part) => part.text.split(/[^\w~!.[\]]+/)));
   const roles = Object.keys(ROLES);
   const streams = Object.entries(trace.streams).map(([name, values]) => {
-    const { role = "local", rank = model.signals.size, type } = model.signals.get(name) ?? {};
-    const [isProperty, isFree] = [name === property.name, freed.includes(name)];
-    const isOutside = inCore && model.elementsByName.has(name) && !inCore.has(name);
+    const { role = "local", rank = model.signals.size, type, element } = model.stream(property, name);
+    const [isProperty, isFree] = [name === property.stream, freed.includes(element?.name)];
+    const isOutside = inCore && element && !inCore.has(element.name);
     const remark = isFree ? " (free)" : isOutside && " (not in core)";
     return { name, values, role, rank, type, isProperty, remark, focus: isProperty || isFree || blamed.has(name) };
   });
@@ -38,17 +38,17 @@ function waveCell(values, step, isFailing) {
   return h("td", { class: isFailing && "failing" }, h("div", { class: classes }, decimal(value)));
 }
 
-function waveTable(streams, steps, length) {
+function waveTable(streams, steps, length, { reachability }) {
   const fails = (step) => step === length - 1;
-  const heads = steps.map((step) => h("th", { scope: "col", class: fails(step) && "failing" }, fails(step) ? `${step} ✕ fails` : step));
+  const heads = steps.map((step) => h("th", { scope: "col", class: fails(step) && "failing" }, fails(step) ? `${step} ${reachability ? "✓ reached" : "✕ fails"}` : step));
   const rows = streams.map((stream, index) => [
     stream.role !== streams[index - 1]?.role &&
-      h("tr", { class: "role" }, h("th", {}, ROLES[stream.role]), steps.map((step) => h("td", { class: fails(step) && "failing" }))),
+      h("tr", { class: "role" }, h("th", {}, reachability && stream.role === "focus" ? "at the goal" : ROLES[stream.role]), steps.map((step) => h("td", { class: fails(step) && "failing" }))),
     h("tr", { class: `${stream.focus ? "focus" : ""} ${stream.isProperty ? "property" : ""}` },
       h("th", { scope: "row", title: [stream.name, stream.type].filter(Boolean).join(": ") }, h("div", {}, stream.name, stream.remark)),
       steps.map((step) => waveCell(stream.values, step, fails(step)))),
   ]);
-  return h("table", { class: "wave" }, h("thead", {}, h("tr", {}, h("th", { scope: "col" }, "step"), heads)), h("tbody", {}, rows));
+  return h("table", { class: reachability ? "wave example" : "wave" }, h("thead", {}, h("tr", {}, h("th", { scope: "col" }, "step"), heads)), h("tbody", {}, rows));
 }
 
 function stepsOf(trace) {
@@ -58,7 +58,7 @@ function stepsOf(trace) {
 /** What goes with a waveform: the false parts, and the values of uninterpreted functions. */
 function traceNotes(model, trace) {
   const parts = (trace.false_parts ?? []).map(({ text, line }) =>
-    h("p", {}, `False at step ${trace.length - 1}: `, h("code", {}, text), line && [" on ", h("a", { href: `#${model.id}-l${line}` }, `line ${line}`)]));
+    h("p", {}, `False at step ${trace.length - 1}: `, h("code", {}, text), line && [" on ", h("a", { href: `#${model.id}-l${line}` }, model.place(line))]));
   const calls = (trace.functions ?? []).flatMap(({ name, rows }) =>
     rows.map((row) => `${name}(${row.inputs.map(decimal).join(", ")}) = ${decimal(row.output)}`));
   return [parts, calls.length > 0 && h("p", {}, "Functions: ", h("code", {}, calls.join("; ")))];
@@ -81,7 +81,7 @@ function waveform(model, trace, property, freed, core) {
     const shown = streams.filter((stream) => matches(stream.name))
       .filter((stream, index) => all.checked || index < STREAMS_AT_FIRST);
     const steps = pager.take(stepsOf(trace), (first, last) => `${first}–${last} of ${trace.length}`);
-    fill(view, waveTable(shown, steps, trace.length));
+    fill(view, waveTable(shown, steps, trace.length, property));
     requestAnimationFrame(() => (view.scrollLeft = view.scrollWidth));
   }
 
@@ -93,7 +93,11 @@ function waveform(model, trace, property, freed, core) {
 
 /** A property's own trace, if it has one, and a sentence on what it is. */
 function refutation(property) {
-  const { counterexample, induction_counterexample: induction } = property;
+  const { counterexample, example, induction_counterexample: induction } = property;
+  if (example) {
+    const kind = example.shortest ? "No shorter run gets there." : "It was not shown to be the shortest.";
+    return { trace: example, caption: `An example of ${count(example.length, "step")}. ${kind}` };
+  }
   if (counterexample) {
     const kind = counterexample.shortest ? "No shorter run fails." : "It was not shown to be the shortest.";
     return { trace: counterexample, caption: `A counterexample of ${count(counterexample.length, "step")}. ${kind}` };

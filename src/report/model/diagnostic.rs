@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::is_false;
 
-/// The stable codes of the vacuity findings.
+/// The stable codes of the findings that reports single out.
 pub(crate) mod codes {
     pub(crate) const CONTRADICTION: &str = "contradictory-assertions";
     pub(crate) const NEVER_TRUE: &str = "vacuous-implication";
@@ -15,6 +15,7 @@ pub(crate) mod codes {
     pub(crate) const WITHOUT_DESIGN: &str = "holds-without-design";
     pub(crate) const UNSTABLE_GATE: &str = "unstable-coverage";
     pub(crate) const BY_ASSERTIONS: &str = "holds-by-assertions";
+    pub(crate) const UNPROVED_CONTRACT: &str = "unproved-contract";
 }
 
 /// A stretch of source text. Lines and columns count from 1, columns in characters.

@@ -194,6 +194,20 @@ impl FileReport {
         self.properties.iter().map(label).collect()
     }
 
+    /// Whether the properties come from the analyses of more than one node.
+    pub(crate) fn has_several_analyses(&self) -> bool {
+        self.properties.windows(2).any(|pair| pair[0].node != pair[1].node)
+    }
+
+    /// The path of the file in which a span lies.
+    pub fn path_of(&self, span: Option<Span>) -> &str {
+        self.include_of(span).map_or(&self.path, |include| &include.path)
+    }
+
+    pub(crate) fn include_of(&self, span: Option<Span>) -> Option<&Include> {
+        self.includes.get(span?.include? as usize)
+    }
+
     /// How many properties have this verdict.
     pub fn count(&self, verdict: Verdict) -> usize {
         let matching = |each: &&Property| each.verdict == verdict;

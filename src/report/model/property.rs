@@ -152,6 +152,10 @@ pub struct Property {
     /// Unknown: the steps on which induction last failed. They need not be reachable.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub induction_counterexample: Option<Trace>,
+    /// The called nodes whose bodies were hidden behind their contracts for this answer. A counterexample or an
+    /// example may be impossible with those bodies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hidden: Vec<String>,
     /// The called nodes whose bodies refinement brought back for this answer.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub revealed: Vec<String>,
@@ -167,6 +171,21 @@ impl Property {
     /// Whether the answer is a proof: it is valid, or unreachable.
     pub(crate) fn is_proved(&self) -> bool {
         self.reachability.map_or(self.verdict == Verdict::Valid, |reach| reach == Reach::Unreachable)
+    }
+
+    /// Whether it is a valid invariant. No other property has a column in the matrix, or covers anything.
+    pub(crate) fn is_valid_invariant(&self) -> bool {
+        self.verdict == Verdict::Valid && self.reachability.is_none()
+    }
+
+    /// Its counterexample, or the example of a question of reachability.
+    pub(crate) fn run(&self) -> Option<&Trace> {
+        self.counterexample.as_ref().or(self.example.as_ref())
+    }
+
+    /// Its node and name, as a proof that rests on it gives them.
+    pub(crate) fn as_guarantee(&self) -> Guarantee {
+        Guarantee { node: self.node.clone(), name: self.name.clone() }
     }
 
     /// `node::name`.

@@ -15,6 +15,9 @@ use super::Span;
 pub struct Signal {
     /// Its name. Records and arrays appear leaf by leaf.
     pub name: String,
+    /// In Kind 2's dialect: the analysed node whose traces show it. Each has signals of its own.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub node: String,
     /// Its place in the main node.
     pub role: Role,
     /// `bool`, `int`, `real`, `subrange [0, 3] of int`, or the name of an enum.

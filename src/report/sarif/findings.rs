@@ -8,6 +8,7 @@ use crate::report::wording;
 
 /// The rules that stand for results. Each diagnostic's code is a rule too.
 pub(super) const INVALID: &str = "invalid-property";
+pub(super) const UNREACHABLE: &str = "unreachable-property";
 pub(super) const UNKNOWN: &str = "unknown-property";
 pub(super) const UNCOVERED: &str = "uncovered-element";
 pub(super) const LOW_COVERAGE: &str = "low-coverage";
@@ -30,7 +31,9 @@ pub(super) struct Finding {
 /// A file's diagnostics, its failed and open properties, and the gaps in its coverage.
 pub(super) fn of(file: &FileReport) -> Vec<Finding> {
     let diagnostics = file.diagnostics.iter().map(|it| Finding { diagnostic: it.clone(), subject: it.message.clone() });
-    let mut findings: Vec<Finding> = diagnostics.chain(file.properties.iter().filter_map(of_property)).collect();
+    let named = file.properties.iter().zip(wording::titles(file)).zip(file.labels());
+    let properties = named.filter_map(|((property, title), label)| of_property(property, &title, label));
+    let mut findings: Vec<Finding> = diagnostics.chain(properties).collect();
     if let Some(coverage) = &file.coverage {
         if let Some(gate) = wording::gate(coverage).filter(|_| !coverage.passes()) {
             let diagnostic = Diagnostic::new(Severity::Error, LOW_COVERAGE, gate);
@@ -42,20 +45,22 @@ pub(super) fn of(file: &FileReport) -> Vec<Finding> {
 }
 
 /// The message leaves out the engine and how far the search got, which vary between runs.
-fn of_property(property: &Property) -> Option<Finding> {
+fn of_property(property: &Property, title: &str, label: String) -> Option<Finding> {
     let (severity, code) = match property.verdict {
         Verdict::Valid => return None,
+        Verdict::Invalid if property.reachability.is_some() => (Severity::Error, UNREACHABLE),
         Verdict::Invalid => (Severity::Error, INVALID),
         Verdict::Unknown => (Severity::Warning, UNKNOWN),
     };
-    let message = wording::verdict(&Property { engine: None, true_for: None, ..property.clone() });
+    let message = wording::verdict(&Property { engine: None, k: None, true_for: None, ..property.clone() }, title);
+    let message = std::iter::once(message).chain(wording::abstraction(property)).collect::<Vec<_>>().join("; ");
     let false_parts = property.counterexample.iter().flat_map(|trace| &trace.false_parts);
     let related = false_parts.filter_map(|part| {
         Some(Label { span: part.span?, message: format!("`{}` is false at the last step", part.text) })
     });
     let related = related.take(MOST_LOCATIONS - 1).collect();
     let diagnostic = Diagnostic { span: property.span, related, ..Diagnostic::new(severity, code, message) };
-    Some(Finding { diagnostic, subject: property.name.clone() })
+    Some(Finding { diagnostic, subject: label })
 }
 
 fn uncovered(file: &FileReport, coverage: &Coverage) -> Vec<Finding> {

@@ -1,7 +1,5 @@
 //! The fingerprints by which a code-scanning service knows a result again in the next run.
 
-use std::cell::OnceCell;
-
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -11,20 +9,24 @@ use crate::report::model::FileReport;
 
 pub(super) struct Fingerprints<'a> {
     file: &'a FileReport,
-    lines: OnceCell<Vec<String>>,
+    /// By the `include` of a span.
+    lines: FxHashMap<Option<u32>, Vec<String>>,
 }
 
 impl<'a> Fingerprints<'a> {
     pub fn new(file: &'a FileReport) -> Self {
-        Self { file, lines: OnceCell::new() }
+        Self { file, lines: FxHashMap::default() }
     }
 
-    pub fn of(&self, finding: &Finding) -> Value {
+    pub fn of(&mut self, finding: &Finding) -> Value {
         let identity = Sha256::digest([&*finding.diagnostic.code, &*finding.subject].join("\n"));
         let identity: String = identity[..16].iter().map(|byte| format!("{byte:02x}")).collect();
         let mut fingerprints = json!({"subjectHash/v1": identity});
-        let lines = self.lines.get_or_init(|| self.file.source.as_deref().map(line_hashes).unwrap_or_default());
-        let line = finding.diagnostic.span.map_or(1, |span| span.line.max(1));
+        let span = finding.diagnostic.span;
+        let source = self.file.include_of(span).map(|include| &include.source).or(self.file.source.as_ref());
+        let hashes = || source.map(|source| line_hashes(source)).unwrap_or_default();
+        let lines = self.lines.entry(span.and_then(|span| span.include)).or_insert_with(hashes);
+        let line = span.map_or(1, |span| span.line.max(1));
         if let Some(hash) = lines.get(line as usize - 1) {
             fingerprints["primaryLocationLineHash"] = json!(hash);
         }

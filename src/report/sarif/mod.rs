@@ -7,10 +7,11 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use self::findings::{Finding, INVALID, LOW_COVERAGE, UNCOVERED, UNKNOWN};
+use self::findings::{Finding, INVALID, LOW_COVERAGE, UNCOVERED, UNKNOWN, UNREACHABLE};
 use self::fingerprint::Fingerprints;
 use super::json as json_text;
 use super::model::{Diagnostic, FileReport, Report, Span};
+use super::wording;
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
@@ -19,23 +20,17 @@ pub(super) fn render(report: &Report) -> String {
     let mut results = Vec::new();
     let mut by_file: Vec<Vec<Finding>> = report.files.iter().map(findings::of).collect();
     let left_out = findings::cap(&mut by_file);
-    for (index, (file, findings)) in report.files.iter().zip(&by_file).enumerate() {
-        let fingerprints = Fingerprints::new(file);
+    let artifacts = Artifacts::of(report);
+    for (file, findings) in report.files.iter().zip(&by_file) {
+        let mut fingerprints = Fingerprints::new(file);
         for finding in findings {
             let diagnostic = &finding.diagnostic;
             rules.entry(diagnostic.code.clone()).or_insert_with(|| rule(diagnostic));
-            let mut result = result(file, index, diagnostic);
+            let mut result = result(file, &artifacts, diagnostic);
             result["partialFingerprints"] = fingerprints.of(finding);
             results.push(result);
         }
     }
-    let artifacts = report.files.iter().map(|file| {
-        let mut artifact = json!({"location": {"uri": uri(&file.path)}});
-        if let Some(hash) = &file.sha256 {
-            artifact["hashes"] = json!({"sha-256": hash});
-        }
-        artifact
-    });
     let failed = report.files.iter().any(|file| file.errors().next().is_some());
     let mut invocation = json!({
         "executionSuccessful": !failed && !report.interrupted,
@@ -56,11 +51,45 @@ pub(super) fn render(report: &Report) -> String {
                 "rules": rules.into_values().collect::<Vec<_>>(),
             }},
             "invocations": [invocation],
-            "artifacts": artifacts.collect::<Vec<_>>(),
+            "artifacts": artifacts.list,
             "columnKind": "unicodeCodePoints",
             "results": results,
         }],
     }))
+}
+
+/// The models and then the files that they include, each once.
+#[derive(Default)]
+struct Artifacts<'a> {
+    list: Vec<Value>,
+    positions: BTreeMap<&'a str, usize>,
+}
+
+impl<'a> Artifacts<'a> {
+    fn of(report: &'a Report) -> Self {
+        let mut artifacts = Self::default();
+        for file in &report.files {
+            artifacts.add(&file.path, file.sha256.as_ref(), wording::dialect(file));
+        }
+        for include in report.files.iter().flat_map(|file| &file.includes) {
+            artifacts.add(&include.path, Some(&include.sha256), None);
+        }
+        artifacts
+    }
+
+    fn add(&mut self, path: &'a str, sha256: Option<&String>, dialect: Option<String>) {
+        self.positions.entry(path).or_insert_with(|| {
+            let mut artifact = json!({"location": {"uri": uri(path)}});
+            if let Some(hash) = sha256 {
+                artifact["hashes"] = json!({"sha-256": hash});
+            }
+            if let Some(dialect) = dialect {
+                artifact["description"] = message(&format!("Read in {dialect}"));
+            }
+            self.list.push(artifact);
+            self.list.len() - 1
+        });
+    }
 }
 
 /// GitHub's code scanning requires both descriptions and the help.
@@ -68,6 +97,7 @@ fn rule(finding: &Diagnostic) -> Value {
     let in_words = finding.code.replace('-', " ");
     let (description, help) = match finding.code.as_str() {
         INVALID => ("A property fails on some run", "`pith check` shows the run."),
+        UNREACHABLE => ("No run reaches what should be reachable", "`pith check` shows the core that rules it out."),
         UNKNOWN => ("A property was neither proved nor refuted", "Allow more time, or state a lemma as a property."),
         UNCOVERED => ("No proof needs this part of the model", "Add a requirement that needs it, or remove it."),
         LOW_COVERAGE => ("The proofs need less of the model than required", "Look at the uncovered elements."),
@@ -82,10 +112,11 @@ fn rule(finding: &Diagnostic) -> Value {
     })
 }
 
-fn result(file: &FileReport, index: usize, finding: &Diagnostic) -> Value {
+fn result(file: &FileReport, artifacts: &Artifacts, finding: &Diagnostic) -> Value {
     let location = |span: Option<Span>| {
+        let path = file.path_of(span);
         json!({"physicalLocation": {
-            "artifactLocation": {"uri": uri(&file.path), "index": index},
+            "artifactLocation": {"uri": uri(path), "index": artifacts.positions[path]},
             "region": region(span),
         }})
     };

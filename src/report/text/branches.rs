@@ -32,6 +32,7 @@ impl Renderer<'_> {
         let counts = counts.filter(|(number, ..)| *number > 0);
         let counts: Vec<_> =
             counts.map(|(number, outcome, style)| format!("{style}{number} {outcome}{style:#}")).collect();
+        out += &self.dialect();
         match branches.len() {
             0 => put!(out, "{BOLD}no branches{BOLD:#}: the model has no `if`"),
             total => put!(out, "{BOLD}{total} branches{BOLD:#}: {}", counts.join(", ")),
@@ -69,8 +70,6 @@ impl Renderer<'_> {
 
     /// The branch's source, to fit a line of which `used` columns are taken.
     fn branch_text(&self, branch: &Branch, used: usize) -> String {
-        let source = self.source();
-        let text = branch.span.and_then(|span| source.range(span)).map_or("", |range| &source.text()[range]);
-        one_line(text, self.options.width.saturating_sub(used).max(20))
+        one_line(self.sources().text_at(branch.span), self.options.width.saturating_sub(used).max(20))
     }
 }

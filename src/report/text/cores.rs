@@ -135,7 +135,7 @@ impl Renderer<'_> {
             for (witness, elements) in groups {
                 let any = if elements.len() > 1 { "any one of " } else { "" };
                 let which = names(&elements, ALL);
-                put!(out, "\n  without {any}{BOLD}{which}{BOLD:#}, {rest} allows this failure:");
+                put!(out, "\n  without {any}{BOLD}{which}{BOLD:#}, {rest} allows this {}:", breach(property));
                 self.witness(out, property, witness, &elements, Some(core));
             }
         }
@@ -175,7 +175,7 @@ impl Renderer<'_> {
         for set in cut_sets {
             if let Some(witness) = set.witness {
                 let which = names(&set.elements, ALL);
-                put!(out, "\n  without {BOLD}{which}{BOLD:#}, the rest of the model allows this failure:");
+                put!(out, "\n  without {BOLD}{which}{BOLD:#}, the rest of the model allows this {}:", breach(property));
                 self.witness(out, property, witness, &set.elements, None);
             }
         }
@@ -186,7 +186,7 @@ impl Renderer<'_> {
     }
 
     /// A sentence broken at the terminal's width, with later lines hanging.
-    fn wrapped(&self, out: &mut String, indent: &str, sentence: &str) {
+    pub(super) fn wrapped(&self, out: &mut String, indent: &str, sentence: &str) {
         let mut line = String::new();
         for word in harmless(sentence).split(' ') {
             if !line.is_empty() && indent.len() + line.len() + word.len() > self.options.width {
@@ -198,6 +198,11 @@ impl Renderer<'_> {
         }
         put!(out, "{indent}{}", line.trim_end());
     }
+}
+
+/// What a witness is to its property.
+fn breach(property: &Property) -> &'static str {
+    if property.reachability.is_some() { "example" } else { "failure" }
 }
 
 fn cut_short(out: &mut String, missed: &str) {

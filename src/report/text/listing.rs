@@ -28,7 +28,7 @@ impl Renderer<'_> {
         let positions = self.elements().positions(names);
         let mut elements: Vec<_> = positions.map(|at| &self.file.elements[at]).collect();
         // A part comes after what encloses it.
-        let order = |span: Span| (span.line, span.column, Reverse((span.end_line, span.end_column)));
+        let order = |span: Span| (span.include, span.line, span.column, Reverse((span.end_line, span.end_column)));
         elements.sort_by_key(|element| element.span.map(order));
         let statements: Vec<_> = elements.chunk_by(|a, b| a.span.is_some() && a.span == b.span).collect();
         let (shown, rest) = statements.split_at(limit.min(statements.len()));
@@ -36,7 +36,11 @@ impl Renderer<'_> {
         let last_line = spans.map(|span| span.line.max(span.end_line)).max();
         let gutter = last_line.unwrap_or_default().to_string().len() + 4;
         let in_full = statements.len() <= MOST_STATEMENTS_IN_FULL;
+        let mut path = self.file.path.as_str();
         for statement in shown {
+            if std::mem::replace(&mut path, self.file.path_of(statement[0].span)) != path {
+                put!(out, "    {DIM}in {}:{DIM:#}", harmless(path));
+            }
             self.statement(out, statement, gutter, in_full);
         }
         if !rest.is_empty() {
@@ -50,7 +54,7 @@ impl Renderer<'_> {
         let all_names: Vec<_> = elements.iter().map(|each| each.name.as_str()).collect();
         let names = names(&all_names, self.unless_explained(MOST_NAMES_PER_STATEMENT));
         let explain = self.options.explain;
-        let (Some(span), Some(text)) = (first.span, self.source().element_text(first)) else {
+        let (Some(span), Some(text)) = (first.span, self.sources().element_text(first)) else {
             let line = first.span.map(|span| span.line.to_string()).unwrap_or_default();
             put!(out, "{GUTTER}{line:>gutter$} |{GUTTER:#} {names}");
             return;
@@ -75,7 +79,7 @@ impl Renderer<'_> {
 /// Whether the text alone tells which element is meant.
 fn names_itself(element: &Element, text: &str) -> bool {
     match element.kind {
-        ElementKind::Assertion => element.instance.is_none(),
+        ElementKind::Assertion | ElementKind::Assumption => element.instance.is_none(),
         _ => (text.strip_prefix(element.name.as_str())).is_some_and(|rest| rest.trim_start().starts_with('=')),
     }
 }

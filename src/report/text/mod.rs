@@ -10,6 +10,7 @@ mod diagnostic;
 mod listing;
 mod simulation;
 mod trace;
+mod tree;
 
 use std::cell::OnceCell;
 
@@ -17,8 +18,8 @@ use anstyle::{AnsiColor, Style};
 use rustc_hash::FxHashSet;
 
 use super::matrix::ElementIndex;
-use super::model::{Diagnostic, FileReport, Property, Report, Verdict, codes};
-use super::source::{Source, harmless};
+use super::model::{Diagnostic, Dialect, FileReport, Property, Report, Verdict, codes};
+use super::source::{Sources, harmless};
 use super::streams::StreamOrder;
 use super::wording::{self, count, duration};
 
@@ -57,7 +58,7 @@ impl Default for Options {
 pub(crate) struct Renderer<'a> {
     file: &'a FileReport,
     options: Options,
-    source: OnceCell<Source<'a>>,
+    sources: OnceCell<Sources<'a>>,
     elements: OnceCell<ElementIndex<'a>>,
     streams: OnceCell<StreamOrder<'a>>,
 }
@@ -65,11 +66,11 @@ pub(crate) struct Renderer<'a> {
 impl<'a> Renderer<'a> {
     pub(crate) fn new(file: &'a FileReport, mut options: Options) -> Self {
         options.width = options.width.clamp(60, 1000);
-        Self { file, options, source: OnceCell::new(), elements: OnceCell::new(), streams: OnceCell::new() }
+        Self { file, options, sources: OnceCell::new(), elements: OnceCell::new(), streams: OnceCell::new() }
     }
 
-    fn source(&self) -> &Source<'a> {
-        self.source.get_or_init(|| Source::of(self.file))
+    fn sources(&self) -> &Sources<'a> {
+        self.sources.get_or_init(|| Sources::of(self.file))
     }
 
     fn elements(&self) -> &ElementIndex<'a> {
@@ -83,23 +84,34 @@ impl<'a> Renderer<'a> {
     /// The line that names the file, before its results.
     pub(crate) fn heading(&self) -> String {
         let path = harmless(&self.file.path);
-        match &self.file.main {
+        match self.file.main.as_ref().filter(|_| !self.heads_nodes()) {
             Some(main) => format!("{BOLD}{path}{BOLD:#}, node {}\n\n", harmless(main)),
             None => format!("{BOLD}{path}{BOLD:#}\n\n"),
         }
     }
 
+    /// The line that names a node, before the results of its analysis, if the file's heading does not.
+    pub(crate) fn node_heading(&self, node: &str) -> Option<String> {
+        self.heads_nodes().then(|| format!("{BOLD}node {}{BOLD:#}\n\n", harmless(node)))
+    }
+
+    /// Only Kind 2's dialect can have several analyses.
+    fn heads_nodes(&self) -> bool {
+        self.file.dialect == Some(Dialect::Kind2)
+    }
+
     /// A verdict with its evidence, and an empty line.
     pub(crate) fn property(&self, property: &Property) -> String {
         let mut out = String::new();
-        let (verdict, style) = (property.verdict, verdict_style(property.verdict));
+        let (answer, style) = (wording::answer(property), verdict_style(property.verdict));
         let mut details = vec![harmless(&wording::outcome(property))];
         details.extend(property.seconds.map(|seconds| duration(seconds.total())));
         details.retain(|detail| !detail.is_empty());
         let details = if details.is_empty() { String::new() } else { format!(" {DIM}({}){DIM:#}", details.join(", ")) };
         let name = harmless(&property.name);
-        put!(out, "{style}{verdict}{style:#}: {BOLD}{name}{BOLD:#}{details}");
-        if verdict == Verdict::Valid {
+        put!(out, "{style}{answer}{style:#}: {BOLD}{name}{BOLD:#}{details}");
+        wording::abstraction(property).for_each(|line| self.wrapped(&mut out, "  ", &line));
+        if property.is_proved() {
             self.proof(&mut out, property);
         }
         self.refutation(&mut out, property);
@@ -107,8 +119,21 @@ impl<'a> Renderer<'a> {
         out
     }
 
+    /// What is known only once all properties are settled.
+    pub(crate) fn closing(&self) -> String {
+        let dialect = self.dialect();
+        let gap = if dialect.is_empty() { "" } else { "\n" };
+        self.tree() + &self.coverage() + &self.reproducibility() + &dialect + gap
+    }
+
+    /// A line that says how the file was read.
+    fn dialect(&self) -> String {
+        let line = |dialect: String| format!("{DIM}read in {}{DIM:#}\n", harmless(&dialect));
+        wording::dialect(self.file).map(line).unwrap_or_default()
+    }
+
     /// A line and an empty one, if another run may give other results.
-    pub(crate) fn reproducibility(&self) -> String {
+    fn reproducibility(&self) -> String {
         if self.file.reproducible != Some(false) {
             return String::new();
         }
@@ -148,14 +173,15 @@ pub(crate) fn summary(report: &Report) -> String {
     if total == 0 && report.files.iter().any(|file| file.branches.is_some() || file.simulation.is_some()) {
         return out;
     }
-    if total > 1 || report.files.len() > 1 {
+    if total > 1 || report.files.len() > 1 || report.properties().any(|property| !property.unproved.is_empty()) {
         attention(&mut out, report);
     }
     let mut parts = Vec::new();
-    for verdict in [Verdict::Valid, Verdict::Invalid, Verdict::Unknown] {
-        let (number, style) = (report.count(verdict), verdict_style(verdict));
+    for (answer, verdict) in wording::ANSWERS {
+        let number = report.properties().filter(|property| wording::answer(property) == answer).count();
         if number > 0 {
-            parts.push(format!("{style}{number} {verdict}{style:#}"));
+            let style = verdict_style(verdict);
+            parts.push(format!("{style}{number} {answer}{style:#}"));
         }
     }
     let broken = report.files.iter().filter(|file| file.errors().next().is_some()).count();
@@ -184,19 +210,27 @@ fn attention(out: &mut String, report: &Report) {
         let path = harmless(&file.path);
         let several = report.files.len() > 1;
         let place = if several { format!(" in {path}") } else { String::new() };
-        for verdict in [Verdict::Invalid, Verdict::Unknown] {
-            let matching = file.properties.iter().filter(|each| each.verdict == verdict);
-            let names: Vec<_> = matching.map(|each| each.name.as_str()).collect();
+        let titles = wording::titles(file);
+        let titled = || file.properties.iter().zip(&titles);
+        for (answer, verdict) in wording::ANSWERS.into_iter().filter(|(_, verdict)| *verdict != Verdict::Valid) {
+            let matching = titled().filter(|(property, _)| wording::answer(property) == answer);
+            let names: Vec<_> = matching.map(|(_, title)| title).collect();
             if !names.is_empty() {
                 let style = verdict_style(verdict);
-                put!(out, "{style}{verdict}{style:#}{place}: {}", listing::names(&names, MOST_NAMES));
+                put!(out, "{style}{answer}{style:#}{place}: {}", listing::names(&names, MOST_NAMES));
             }
         }
         let warned: FxHashSet<_> = file.diagnostics.iter().filter_map(Diagnostic::vacuous_property).collect();
-        let mut vacuous: Vec<_> = file.properties.iter().map(|each| each.name.as_str()).collect();
-        vacuous.retain(|name| warned.contains(name));
+        let labelled = titles.iter().zip(file.labels());
+        let vacuous: Vec<_> = labelled.filter(|(_, label)| warned.contains(label.as_str())).map(|it| it.0).collect();
         if !vacuous.is_empty() {
             put!(out, "{DOUBTFUL}vacuous{DOUBTFUL:#}{place}: {}", listing::names(&vacuous, MOST_NAMES));
+        }
+        let unproved: Vec<_> = file.properties.iter().flat_map(|property| property.unproved.clone()).collect();
+        if let Some(contracts) = wording::contracts(&unproved) {
+            let names: Vec<_> = titled().filter(|(it, _)| !it.unproved.is_empty()).map(|(_, title)| title).collect();
+            let (names, contracts) = (listing::names(&names, MOST_NAMES), harmless(&contracts));
+            put!(out, "{DOUBTFUL}conditional{DOUBTFUL:#}{place}: {names} (on the unproved {contracts})");
         }
         if let Some(contradiction) = file.diagnostics.iter().find(|each| each.code == codes::CONTRADICTION) {
             put!(out, "{DOUBTFUL}contradictory{DOUBTFUL:#}{place}: {}", harmless(&contradiction.message));
@@ -236,8 +270,11 @@ fn results(renderer: &Renderer) -> String {
         return renderer.branches() + &renderer.simulation();
     }
     let mut out = renderer.heading();
-    out.extend(properties.iter().map(|each| renderer.property(each)));
-    out + &renderer.coverage() + &renderer.reproducibility()
+    for of_node in properties.chunk_by(|a, b| a.node == b.node) {
+        out.extend(renderer.node_heading(&of_node[0].node));
+        out.extend(of_node.iter().map(|each| renderer.property(each)));
+    }
+    out + &renderer.closing()
 }
 
 /// Rendered text without its styles.

@@ -16,6 +16,7 @@ impl Renderer<'_> {
         for failure in &simulation.failures {
             put!(out, "{BAD}false{BAD:#} at step {}: {BOLD}{}{BOLD:#}", failure.step, harmless(&failure.property));
         }
+        out += &self.dialect();
         let (inputs, steps) = (harmless(&simulation.inputs), count(simulation.steps, "step"));
         match (&simulation.conflict, &simulation.reason) {
             (Some(conflict), _) => self.conflict(&mut out, conflict, &inputs),

@@ -2,23 +2,28 @@
 
 use std::ops::Range;
 
+use anstyle::Style;
 use rustc_hash::FxHashSet;
 
-use super::{BAD, BOLD, DIM, Renderer, put};
-use crate::report::model::{Core, FunctionTable, Property, Role, Trace};
+use super::{BAD, BOLD, DIM, GOOD, Renderer, put};
+use crate::report::model::{Core, Element, FunctionTable, Property, Role, Trace};
 use crate::report::source::{harmless, one_line};
 use crate::report::streams::role_title;
-use crate::report::wording::{count, decimal};
+use crate::report::wording::{self, count, decimal};
 
 /// Locals and the streams of called nodes are left out where they are more than this.
 const MOST_INNER_STREAMS: usize = 40;
-const FAILS: &str = "^ fails";
+const FAILS: Mark = ("^ fails", BAD);
+const REACHED: Mark = ("^ reached", GOOD);
+
+/// What stands under the last step.
+type Mark = (&'static str, Style);
 
 /// What to draw the eye to.
 #[derive(Clone, Copy, Default)]
 struct Focus<'a> {
-    /// The property that fails at the last step.
-    failing: Option<&'a str>,
+    /// The property that fails, or is reached, at the last step.
+    property: Option<&'a Property>,
     /// The streams whose equations were taken away.
     freed: &'a [String],
     /// The core that the rest of the trace obeys, if it need not obey the whole model.
@@ -42,15 +47,16 @@ impl Renderer<'_> {
         out
     }
 
-    /// The counterexample of an invalid property, or the one to induction of an unknown one.
+    /// The counterexample or example of a settled property, or the one to induction of an unknown one.
     pub(super) fn refutation(&self, out: &mut String, property: &Property) {
-        let focus = Focus { failing: Some(&property.name), everything: self.options.explain, ..Focus::default() };
-        if let Some(trace) = &property.counterexample {
+        let focus = Focus { property: Some(property), everything: self.options.explain, ..Focus::default() };
+        if let Some(trace) = property.run() {
+            let noun = if property.example.is_some() { "example" } else { "counterexample" };
             let steps = count(trace.length, "step");
             if trace.shortest {
-                put!(out, "  shortest counterexample: {BOLD}{steps}{BOLD:#}");
+                put!(out, "  shortest {noun}: {BOLD}{steps}{BOLD:#}");
             } else {
-                put!(out, "  counterexample: {BOLD}{steps}{BOLD:#} (not shown to be the shortest)");
+                put!(out, "  {noun}: {BOLD}{steps}{BOLD:#} (not shown to be the shortest)");
             }
             self.table(out, trace, focus);
         }
@@ -69,8 +75,7 @@ impl Renderer<'_> {
         core: Option<&Core>,
     ) {
         if let Some(trace) = property.witnesses.get(number) {
-            let failing = Some(property.name.as_str());
-            self.table(out, &trace, Focus { failing, freed, core, everything: false });
+            self.table(out, &trace, Focus { property: Some(property), freed, core, everything: false });
         }
     }
 
@@ -84,13 +89,14 @@ impl Renderer<'_> {
             values.map(|value| value.chars().count()).fold(step.to_string().len(), usize::max)
         };
         let widths: Vec<_> = (0..trace.length).map(step_width).collect();
-        let room = self.options.width.saturating_sub(label_width + 4 + FAILS.len()).max(20);
-        let failing_step = focus.failing.and(trace.length.checked_sub(1));
+        let mark = if focus.property.is_some_and(|it| it.reachability.is_some()) { REACHED } else { FAILS };
+        let room = self.options.width.saturating_sub(label_width + 4 + mark.0.len()).max(20);
+        let marked_step = focus.property.and(trace.length.checked_sub(1));
         for steps in blocks(&widths, room) {
             if steps.start > 0 {
                 out.push('\n');
             }
-            Block { rows: &rows, label_width, widths: &widths, steps, failing_step }.write(out);
+            Block { rows: &rows, label_width, widths: &widths, steps, marked_step, mark }.write(out);
         }
         let hidden = trace.streams.len() - rows.len();
         if hidden > 0 {
@@ -101,7 +107,8 @@ impl Renderer<'_> {
             function_table(out, function);
         }
         for part in &trace.false_parts {
-            let place = part.span.map(|span| format!(" (line {})", span.line)).unwrap_or_default();
+            let place =
+                part.span.map(|span| format!(" ({})", harmless(&wording::place(self.file, span)))).unwrap_or_default();
             let text = one_line(&part.text, self.options.width.saturating_sub(30));
             let step = trace.length.saturating_sub(1);
             put!(out, "  false at step {step}: {BAD}{text}{BAD:#}{place}");
@@ -109,7 +116,7 @@ impl Renderer<'_> {
     }
 
     fn rows(&self, trace: &Trace, focus: Focus) -> Vec<Row> {
-        let streams = self.streams().sort(trace);
+        let streams = self.streams().sort(trace, focus.property);
         let crowded = |role| {
             role >= Role::Local
                 && !focus.everything
@@ -117,19 +124,19 @@ impl Renderer<'_> {
         };
         let (locals_crowded, inlined_crowded) = (crowded(Role::Local), crowded(Role::Inlined));
         let in_core: Option<FxHashSet<_>> = focus.core.map(|core| core.elements.iter().map(String::as_str).collect());
-        let is_outside =
-            |name| in_core.as_ref().is_some_and(|core| !core.contains(name) && self.elements().get(name).is_some());
         let mut rows = Vec::new();
         for stream in &streams {
-            let is_property = focus.failing == Some(stream.name);
-            let is_freed = focus.freed.iter().any(|name| name == stream.name);
+            let is_property = focus.property.is_some_and(|property| property.name == stream.name);
+            let equation = focus.property.and_then(|property| self.equation_of(property, stream.name));
+            let is_freed = focus.freed.iter().any(|name| Some(name.as_str()) == equation);
+            let is_outside = in_core.as_ref().zip(equation).is_some_and(|(core, name)| !core.contains(name));
             let is_blamed = (trace.false_parts.iter()).any(|part| mentions(&part.text, stream.name));
             let hidden = match stream.role {
                 Role::Local => locals_crowded,
                 Role::Inlined => inlined_crowded,
                 _ => false,
             };
-            let remark = match (is_freed, is_outside(stream.name)) {
+            let remark = match (is_freed, is_outside) {
                 (true, _) => " (free)",
                 (_, true) => " (not in core)",
                 _ => "",
@@ -144,6 +151,17 @@ impl Renderer<'_> {
             }
         }
         rows
+    }
+
+    /// The name of the element that defines a stream. If several analysed nodes have one, the node's name leads.
+    fn equation_of(&self, property: &Property, stream: &str) -> Option<&str> {
+        let named = |name: &str| self.elements().get(name).map(|position| &self.file.elements[position]);
+        if !self.heads_nodes() {
+            return named(stream).map(|element| element.name.as_str());
+        }
+        let is_own = |it: &&Element| it.item.is_none() && (it.instance.is_some() || it.node == property.node);
+        let qualified = || named(&format!("{}.{stream}", property.node)).filter(is_own);
+        named(stream).filter(is_own).or_else(qualified).map(|element| element.name.as_str())
     }
 }
 
@@ -175,7 +193,8 @@ struct Block<'a> {
     label_width: usize,
     widths: &'a [usize],
     steps: Range<usize>,
-    failing_step: Option<usize>,
+    marked_step: Option<usize>,
+    mark: Mark,
 }
 
 impl Block<'_> {
@@ -191,19 +210,20 @@ impl Block<'_> {
             let label = pad_right(&row.label, self.label_width - 2);
             put!(out, "      {label}{}", self.cells(value, row.is_property));
         }
-        if self.failing_step.is_some_and(|step| self.steps.contains(&step)) {
+        let (mark, style) = self.mark;
+        if self.marked_step.is_some_and(|step| self.steps.contains(&step)) {
             let cells: usize = self.widths[self.steps.clone()].iter().map(|width| width + 2).sum();
-            put!(out, "{}{BAD}{FAILS}{BAD:#}", " ".repeat(3 + self.label_width + cells));
+            put!(out, "{}{style}{mark}{style:#}", " ".repeat(3 + self.label_width + cells));
         }
     }
 
-    fn cells(&self, text: impl Fn(usize) -> String, mark_failure: bool) -> String {
+    fn cells(&self, text: impl Fn(usize) -> String, is_marked: bool) -> String {
         let mut line = String::new();
         for step in self.steps.clone() {
             let text = text(step);
             line += &" ".repeat(self.widths[step] + 2 - text.chars().count());
-            if mark_failure && self.failing_step == Some(step) {
-                line += &format!("{BAD}{text}{BAD:#}");
+            if is_marked && self.marked_step == Some(step) {
+                line += &format!("{0}{text}{0:#}", self.mark.1);
             } else {
                 line += &text;
             }

@@ -1,19 +1,23 @@
 //! `pith verify`: checks that certificates belong to a model, and has them decided.
 
+mod reading;
+mod wording;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use anstyle::{AnsiColor, Style};
 use clap::Args;
 
+use self::wording::{count, describe, describe_analysis, describe_elements, printable};
 use super::args::SolverArgs;
 use super::status::{Failure, Status};
-use super::values::{DIALECTS, ELEMENTS, GRANULARITIES, Table, name};
+use super::values::{DIALECTS, name};
 use super::{console, fail, reduce, signals};
-use crate::certificate::{self, Certificate, Claim, Confirmed, ModelIdentity, Subject, Unconfirmed, Verification};
-use crate::check::{self, Elements, Granularity, Limit, LoadOptions, Model, Options, Purpose, Resources, Solver};
-use crate::lower;
-use crate::report::model::{Dialect, FileReport};
+use crate::certificate::{self, Certificate, Confirmed, ModelIdentity, Subject, Unconfirmed, Verification};
+use crate::check::{self, Limit, LoadOptions, Model, Options, Resources, Solver};
+use crate::report::model::{Dialect, FileReport, Property, Reach, Verdict};
+use crate::report::{ProvedGuarantees, quoted};
 use crate::smt::locate::Locator;
 use crate::smt::{Logic, SolverKind, Solvers, Stop};
 
@@ -73,7 +77,8 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Status, Failure> {
     let Some(text) = &outline.source else { return Ok(reduce::refuse(outline)) };
 
     let (mut own, others) = select(found, &certificate::digest(text), args);
-    let mut verifier = Verifier { args, options, limit, pools: Vec::new(), questions: BTreeSet::new(), status };
+    let mut verifier =
+        Verifier { args, options, limit, usual: outline.dialect, pools: Vec::new(), confirmed: Vec::new(), status };
     for certificate in &others {
         let (model, name) = (args.model.display(), &certificate.manifest.model.name);
         let reason = format!("`{model}` is not the text of the model `{name}` that it was written for");
@@ -86,6 +91,7 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Status, Failure> {
         models.extend(verifier.verify_all(alike, text));
     }
     note_missing(&models, &own);
+    warn_of_unproved(&verifier.confirmed);
     Ok(verifier.status)
 }
 
@@ -117,10 +123,44 @@ fn note_missing(models: &[Model], certificates: &[Certificate]) {
             console::message(
                 console::NOTE,
                 "note",
-                format!("there is no certificate for {}{node}", missing.join(", ")),
+                format!("there is no certificate for {}{node}", printable(&missing.join(", "))),
             );
         }
     }
+}
+
+/// Names each guarantee that a confirmed proof takes for granted, and that none shows of its node's body.
+fn warn_of_unproved(confirmed: &[Property]) {
+    let mut proved = ProvedGuarantees::default();
+    confirmed.iter().for_each(|property| proved.note(property));
+    let mut by_node: BTreeMap<String, (BTreeSet<String>, BTreeSet<String>)> = BTreeMap::new();
+    for property in confirmed {
+        for guarantee in proved.missing_for(property) {
+            let (guarantees, users) = by_node.entry(guarantee.node).or_default();
+            guarantees.insert(guarantee.name);
+            users.insert(property.qualified_name());
+        }
+    }
+    for (node, (guarantees, users)) in by_node {
+        let [guarantees, users] = [guarantees, users].map(|names| printable(&quoted(&Vec::from_iter(names))));
+        log::warn!("no certificate here proves {guarantees} of `{node}`, which is taken for granted for {users}");
+    }
+}
+
+/// The result that a certificate stands for, should it be confirmed.
+fn claimed(model: &Model, verification: &Verification, certificate: &Certificate) -> Property {
+    let (claim, describer) = (&certificate.manifest.claim, model.describer());
+    let mut result = describer.open_property(verification.property);
+    let is_proof = claim.run().is_none();
+    result.reachability = result.reachability.map(|_| if is_proof { Reach::Unreachable } else { Reach::Reachable });
+    result.verdict = if is_proof == result.reachability.is_none() { Verdict::Valid } else { Verdict::Invalid };
+    if is_proof {
+        let cores: Option<Vec<_>> = claim.proofs().iter().map(|proof| proof.induction.core.as_ref()).collect();
+        let used: Option<BTreeSet<&String>> = cores.map(|cores| cores.into_iter().flatten().collect());
+        let is_used = |element| used.as_ref().is_none_or(|used| used.contains(&model.system().element(element).name));
+        result.rests_on = describer.hiding_guarantees(is_used);
+    }
+    result
 }
 
 /// The certificates of the text with this digest, and those that seem to be this model's but are for another text.
@@ -149,8 +189,10 @@ struct Verifier<'a> {
     limit: Limit,
     /// By what was asked of them. `None` stands for a solver that cannot be had, which has been reported.
     pools: Vec<(Request, Option<Solvers>)>,
-    /// The properties of the model in hand that ask whether something is reachable.
-    questions: BTreeSet<String>,
+    /// The dialect in which the file is read without a flag.
+    usual: Option<Dialect>,
+    /// What the confirmed certificates have shown.
+    confirmed: Vec<Property>,
     status: Status,
 }
 
@@ -159,7 +201,7 @@ impl Verifier<'_> {
     fn verify_all(&mut self, alike: &[Certificate], text: &str) -> Option<Model> {
         let identity = &alike[0].manifest.model;
         let path = self.args.model.display().to_string();
-        let (model, options) = match load(&path, text, identity, &self.args.include_dir) {
+        let (model, options) = match reading::load(&path, text, identity, &self.args.include_dir) {
             Ok(loaded) => loaded,
             Err(reason) => {
                 for certificate in alike {
@@ -168,32 +210,29 @@ impl Verifier<'_> {
                 return None;
             }
         };
-        console::print(&format!(
-            "{path}, node {}{}\n",
-            identity.main,
-            describe_elements(&options) + &describe_analysis(&model)
-        ));
+        let manner = describe_analysis(&model, self.usual) + &describe_elements(&options);
+        console::print(&format!("{path}, node {}{manner}\n", identity.main));
         let describer = model.describer();
-        let properties = model.system().properties.iter().enumerate();
-        self.questions =
-            properties.filter(|&(at, _)| describer.is_reachability(at)).map(|(_, it)| it.name.clone()).collect();
         let subject = Subject::new(describer.source, describer.lowered, identity.clone());
         for certificate in alike {
             match Verification::new(&subject, certificate, &self.limit.budget) {
-                Ok(verification) => self.decide(certificate, &verification),
+                Ok(verification) => {
+                    self.decide(certificate, &verification, claimed(&model, &verification, certificate))
+                }
                 Err(unconfirmed) => self.show(certificate, Err(unconfirmed)),
             }
         }
         Some(model)
     }
 
-    fn decide(&mut self, certificate: &Certificate, verification: &Verification) {
+    fn decide(&mut self, certificate: &Certificate, verification: &Verification, claimed: Property) {
         let finder = certificate.manifest.solver.as_deref();
         let is_chosen = self.options.solver.is_some() || self.options.solver_command.is_some();
         let solver = if is_chosen { self.options.solver } else { Some(another_solver(finder, verification.logic)) };
         let pool = self.pool((solver, verification.logic));
         let Some(solvers) = &self.pools[pool].1 else { return };
-        let outcome = verification.run(solvers, &self.limit.budget).map(|confirmed| (confirmed, solvers.kind()));
+        let outcome =
+            verification.run(solvers, &self.limit.budget).map(|confirmed| (confirmed, solvers.kind(), claimed));
         if !is_chosen && finder == Some(solvers.kind().name()) {
             let (property, name) = (printable(&certificate.manifest.property), solvers.kind().name());
             log::warn!("{name} both found and decided the result for `{property}`: no other solver here can");
@@ -215,10 +254,10 @@ impl Verifier<'_> {
         })
     }
 
-    fn show(&mut self, certificate: &Certificate, outcome: Result<(Confirmed, SolverKind), Unconfirmed>) {
+    fn show(&mut self, certificate: &Certificate, outcome: Result<(Confirmed, SolverKind, Property), Unconfirmed>) {
         let manifest = &certificate.manifest;
         let (status, style, word, details) = match outcome {
-            Ok((Confirmed { scripts, reprinted }, solver)) => {
+            Ok((Confirmed { scripts, reprinted }, solver, result)) => {
                 if reprinted > 0 {
                     log::warn!(
                         "this release prints {reprinted} of the scripts in `{}` in another way; both forms were \
@@ -226,8 +265,8 @@ impl Verifier<'_> {
                         certificate.folder.display()
                     );
                 }
-                let (claim, scripts) =
-                    (describe(&manifest.claim, self.questions.contains(&manifest.property)), count(scripts, "script"));
+                let (claim, scripts) = (describe(&manifest.claim, &result), count(scripts, "script"));
+                self.confirmed.push(result);
                 (Status::Success, GOOD, "confirmed", format!("{claim} ({scripts}, {})", solver.name()))
             }
             Err(Unconfirmed::Rejected(reason)) => (Status::Failed, console::ERROR, "rejected ", reason),
@@ -242,76 +281,6 @@ impl Verifier<'_> {
     }
 }
 
-/// The model, read as the certificate says.
-fn load(
-    path: &str,
-    text: &str,
-    identity: &ModelIdentity,
-    include_dirs: &[PathBuf],
-) -> Result<(Model, LoadOptions), String> {
-    fn named<T: Copy>(table: Table<T>, flag: &str, name: &str) -> Result<T, String> {
-        let row = table.iter().find(|row| row.1 == name);
-        row.map(|row| row.0).ok_or_else(|| format!("it is for `--{flag} {name}`, which this release does not know"))
-    }
-    let options = LoadOptions {
-        main: Some(identity.main.clone()),
-        elements: identity.elements.as_deref().map(|name| named(ELEMENTS, "elements", name)).transpose()?,
-        granularity: named(GRANULARITIES, "granularity", &identity.granularity)?,
-        dialect: named(DIALECTS, "dialect", identity.dialect.as_deref().unwrap_or("jkind"))?,
-        include_dirs: include_dirs.to_vec(),
-        modular: identity.analysis.modular,
-        compositional: identity.analysis.compositional,
-        purpose: Purpose::Verifying {
-            is_of_modes: identity.analysis.modes,
-            revealed: identity.analysis.revealed.clone(),
-        },
-        ..LoadOptions::default()
-    };
-    let model =
-        Model::parse(path, text, &options).map_err(|error| format!("the model cannot be read as it says: {error}"))?;
-    let includes = &model.outline().includes;
-    let is_changed = |&at: &usize| identity.includes.get(at) != Some(&certificate::digest(&includes[at].source));
-    match (0..includes.len()).find(is_changed) {
-        Some(at) => Err(format!("the included `{}` is not the text that it was written for", includes[at].path)),
-        None if includes.len() < identity.includes.len() => Err("it was written for further included files".to_owned()),
-        None => Ok((model, options)),
-    }
-}
-
-/// What the claims take for granted in Kind 2's dialect, beside the main node's assumptions.
-fn describe_analysis(model: &Model) -> String {
-    let ast = &model.program().ast;
-    let hidden = model.describer().node_names(&model.describer().lowered.origins.hidden);
-    let mut text = String::from(if ast.is_kind2() { "; in Kind 2's dialect" } else { "" });
-    if model.analysis().subject == lower::Subject::Modes {
-        text += "; its contract alone, which is assumed";
-    }
-    if !hidden.is_empty() {
-        text += &format!("; the contracts of {} are assumed of their bodies", hidden.join(", "));
-    }
-    text
-}
-
-/// What cores are made of, where that is not the file's default. A core says nothing of what is no element.
-fn describe_elements(options: &LoadOptions) -> String {
-    let mut text = String::new();
-    if let Some(elements) = options.elements {
-        let among = match elements {
-            Elements::Annotated if options.dialect == Some(Dialect::Kind2) => "the items marked `weakly` only",
-            Elements::Annotated => "the equations that --%IVC lists only",
-            Elements::Equations => "the equations only",
-            Elements::Assertions => "the assertions only",
-            Elements::Contracts => "the assumptions and guarantees only",
-            Elements::All => "all equations and assertions",
-        };
-        text += &format!("; cores are among {among} (--elements {})", name(ELEMENTS, elements));
-    }
-    if options.granularity == Granularity::Branch {
-        text += "; branches and conjuncts are elements too (--granularity branch)";
-    }
-    text
-}
-
 /// Another solver than the `finder`, if one can decide `logic`.
 fn another_solver(finder: Option<&str>, logic: Logic) -> Solver {
     match finder {
@@ -319,33 +288,4 @@ fn another_solver(finder: Option<&str>, logic: Logic) -> Solver {
         Some("z3") if Locator::from_environment().find(SolverKind::Cvc5).is_some() => Solver::Cvc5,
         _ => Solver::Z3,
     }
-}
-
-/// What a confirmed certificate has shown.
-fn describe(claim: &Claim, is_question: bool) -> String {
-    let (proved, refuted) = if is_question { ("unreachable", "reachable") } else { ("valid", "invalid") };
-    let proofs = match claim {
-        Claim::Invalid { counterexample } => {
-            return format!("{refuted}, by a run of {}", count(counterexample.trace.length, "step"));
-        }
-        Claim::Valid { proofs } => proofs,
-    };
-    let cores = proofs.iter().filter_map(|proof| {
-        let core = proof.induction.core.as_ref()?;
-        let necessity = match proof.necessary.len() {
-            all if all == core.len() => "minimal".to_owned(),
-            some => format!("{some} shown necessary"),
-        };
-        Some(format!("; core {{{}}}, {necessity}", core.join(", ")))
-    });
-    std::iter::once(proved.to_owned()).chain(cores).collect()
-}
-
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-/// Text from a certificate must not steer the terminal, or pass for a line of its own.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }

@@ -1,0 +1,74 @@
+//! What `pith verify` says of a claim. It names all that the claim takes for granted.
+
+use crate::certificate::Claim;
+use crate::check::{Elements, Granularity, LoadOptions, Model};
+use crate::cli::values::{ELEMENTS, name};
+use crate::lower::Subject;
+use crate::report::model::{Dialect, Property};
+use crate::report::{contracts, in_place_of_bodies};
+
+/// How the model was read, unless that is JKind's way and also the file's `usual` dialect.
+pub(super) fn describe_analysis(model: &Model, usual: Option<Dialect>) -> String {
+    let mut text = String::from(match (model.outline().dialect, usual) {
+        (Some(Dialect::Kind2), Some(Dialect::JKind)) => "; in Kind 2's dialect (--dialect kind2)",
+        (Some(Dialect::Kind2), _) => "; in Kind 2's dialect",
+        (_, Some(Dialect::Kind2)) => "; in JKind's dialect, where a contract is a comment (--dialect jkind)",
+        _ => "",
+    });
+    if model.analysis().subject == Subject::Modes {
+        text += "; its contract alone, which is assumed";
+    }
+    if !model.analysis().revealed.is_empty() {
+        text += &format!("; refined at {}", model.describer().node_names(&model.analysis().revealed).join(", "));
+    }
+    text
+}
+
+/// What cores are made of, where that is not the file's default. A core says nothing of what is no element.
+pub(super) fn describe_elements(options: &LoadOptions) -> String {
+    let mut text = String::new();
+    if let Some(elements) = options.elements {
+        let among = match elements {
+            Elements::Annotated if options.dialect == Some(Dialect::Kind2) => "the items marked `weakly` only",
+            Elements::Annotated => "the equations that --%IVC lists only",
+            Elements::Equations => "the equations only",
+            Elements::Assertions => "the assertions only",
+            Elements::Contracts => "the assumptions and guarantees only",
+            Elements::All if options.dialect == Some(Dialect::Kind2) => "all statements and items of contracts",
+            Elements::All => "all equations and assertions",
+        };
+        text += &format!("; cores are among {among} (--elements {})", name(ELEMENTS, elements));
+    }
+    if options.granularity == Granularity::Branch {
+        text += "; branches and conjuncts are elements too (--granularity branch)";
+    }
+    text
+}
+
+/// What a confirmed certificate has shown, which is `result`.
+pub(super) fn describe(claim: &Claim, result: &Property) -> String {
+    let answer = result.reachability.map_or_else(|| result.verdict.to_string(), |reach| reach.to_string());
+    if let Some(run) = claim.run() {
+        let hidden = in_place_of_bodies(&result.hidden).map(|phrase| format!(", {phrase}")).unwrap_or_default();
+        return format!("{answer}, by a run of {}{hidden}", count(run.trace.length, "step"));
+    }
+    let given = contracts(&result.rests_on).map(|contracts| format!(", given the {contracts}"));
+    let cores = claim.proofs().iter().filter_map(|proof| {
+        let core = proof.induction.core.as_ref()?;
+        let necessity = match proof.necessary.len() {
+            all if all == core.len() => "minimal".to_owned(),
+            some => format!("{some} shown necessary"),
+        };
+        Some(format!("; core {{{}}}, {necessity}", core.join(", ")))
+    });
+    std::iter::once(answer).chain(given).chain(cores).collect()
+}
+
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Text from a certificate must not steer the terminal, or pass for a line of its own.
+pub(super) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
