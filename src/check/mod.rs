@@ -102,7 +102,9 @@ impl Model {
         observer: &mut dyn FnMut(Event<'_>),
     ) -> FileReport {
         let mut conditions = Conditions::new(self, &selection, observer);
-        let file = sequence::run(self, &selection, options, limit, evidence, &mut |event| conditions.pass_on(event));
+        let mut file =
+            sequence::run(self, &selection, options, limit, evidence, &mut |event| conditions.pass_on(event));
+        file.drop_unnamed_additions(self.outline());
         conditions.finish(file)
     }
 }

@@ -139,7 +139,7 @@ impl Live {
                         console::print(heading.as_deref().unwrap_or_default());
                         (screen.heading, screen.node_heading) = (heading, None);
                     }
-                    if node_heading != screen.node_heading {
+                    if node_heading.is_some() && node_heading != screen.node_heading {
                         console::print(node_heading.as_deref().unwrap_or_default());
                         screen.node_heading = node_heading;
                     }

@@ -112,6 +112,10 @@ impl<'a> FileView<'a> {
         shown.map(|(number, answer, _)| (number, answer)).collect()
     }
 
+    fn property(&self, position: &usize) -> &'a Property {
+        &self.file.properties[*position]
+    }
+
     fn element(&self, position: &usize) -> &'a Element {
         &self.file.elements[*position]
     }
@@ -122,6 +126,17 @@ impl<'a> FileView<'a> {
 
     fn text(&self, span: &Option<Span>) -> String {
         one_line(self.sources.text_at(*span), SOURCE_CHARACTERS)
+    }
+
+    /// What a named item states, without its keyword and name. Any other is given whole.
+    fn statement(&self, span: &Option<Span>) -> String {
+        let text = self.sources.text_at(*span);
+        let is_keyword =
+            |head: &str| head.chars().all(|it| it.is_alphabetic() || it.is_whitespace() || "-%!".contains(it));
+        match text.splitn(3, '"').collect::<Vec<_>>()[..] {
+            [head, name, rest] if is_keyword(head) && !name.ends_with('\\') => one_line(rest, SOURCE_CHARACTERS),
+            _ => one_line(text, SOURCE_CHARACTERS),
+        }
     }
 
     fn place(&self, span: &Option<Span>) -> String {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Coverage, CoverageMeasure, ElementUse, FileReport, NodeCoverage, Property, Span, Traceability};
 use super::model::{Diagnostic, Severity, codes};
@@ -158,6 +158,22 @@ pub(super) fn gaps(file: &FileReport, coverage: &Coverage) -> Vec<usize> {
 }
 
 impl FileReport {
+    /// Keeps, of the elements that refinement added to `outline`, those that a result names. The others repeat
+    /// statements that their own node's analysis counts, and would be listed as needed by no proof.
+    pub(crate) fn drop_unnamed_additions(&mut self, outline: &FileReport) {
+        if self.elements.len() == outline.elements.len() {
+            return;
+        }
+        let mut kept: FxHashSet<&String> = outline.elements.iter().map(|element| &element.name).collect();
+        kept.extend(self.diagnostics.iter().flat_map(|diagnostic| &diagnostic.elements));
+        for property in &self.properties {
+            kept.extend(property.cores.iter().flat_map(|core| &core.elements));
+            kept.extend(property.cut_sets.iter().flatten().flat_map(|cut_set| &cut_set.elements));
+            kept.extend([&property.must, &property.may, &property.unexplored].into_iter().flatten().flatten());
+        }
+        self.elements.retain(|element| kept.contains(&element.name));
+    }
+
     /// Fills in `coverage` and `traceability` from the cores. `required` is the gate, in percent.
     pub(crate) fn measure_coverage(&mut self, required: Option<f64>) {
         let has_cores = self.properties.iter().any(|each| each.is_valid_invariant() && !each.cores.is_empty());

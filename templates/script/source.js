@@ -61,7 +61,10 @@ class SourceView {
       }
     }
     const needed = (site) => site.elements.filter((element) => names?.has(element.name)).length;
-    const lit = this.model.sites.filter(needed).map((site) => ({ site, state: needed(site) < site.elements.length ? "partly" : "lit" }));
+    // A node's own analysis and those of its callers have separate elements.
+    const isWhole = ({ elements }) => elements.every((each) =>
+      names.has(each.name) || !elements.some((other) => !other.instance === !each.instance && names.has(other.name)));
+    const lit = this.model.sites.filter(needed).map((site) => ({ site, state: isWhole(site) ? "lit" : "partly" }));
     this.marked = [...lit, ...falseSites.map((site) => ({ site, state: "false" }))].filter(({ site }) => site.pieces.length > 0);
     for (const { site, state } of this.marked) {
       for (const piece of site.pieces) {

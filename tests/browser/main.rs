@@ -262,3 +262,37 @@ fn system_500_properties_and_5000_elements_make_a_small_page() {
         return [small, visible, markedLines().at(-1), all(".matrix td[data-use]").map((cell) => cell.ariaLabel)];"#;
     assert_eq!(browse(&result, script), json!([true, 46, 5000, ["core"]]));
 }
+
+/// The result for a model of three levels, whose lowest is in an included file.
+fn drive() -> Value {
+    let mut command = common::pith();
+    command.current_dir(common::root().join("tests/reports/fixtures"));
+    Run::of(command.args(["check", "drive.lus", "--modular", "--compositional", "--format", "json"])).json()
+}
+
+#[test]
+#[ignore = "system group: needs Chromium"]
+fn system_the_tree_of_guarantees_nests_and_leads_into_included_files() {
+    let script = r#"
+        const name = (proof) => proof.querySelector("summary a").textContent;
+        const under = (proof) => [name(proof), ...[...proof.querySelectorAll(":scope > details")].map(under)];
+        const link = all(".tree li a").find((each) => each.textContent === "line 8 of parts.lus");
+        visit(link.hash);
+        return [under(one(".tree > details")), texts(".panel h3"), texts(".site.chosen"), texts(".line.title")];"#;
+    let tree = json!(["drive::never too strong", ["governor::bounded", ["limit::bounded"]]]);
+    let equation = "y = if x > top then top else x";
+    let answer = browse(&drive(), script);
+    assert_eq!([&answer[0], &answer[1], &answer[3]], [&tree, &json!(["limit.y"]), &json!(["parts.lus"])]);
+    assert!(answer[2][0].as_str().unwrap().starts_with(equation), "{answer}");
+}
+
+#[test]
+#[ignore = "system group: needs Chromium"]
+fn system_each_analysed_node_has_its_own_marks_and_streams() {
+    let script = r#"
+        enter("property", "1");
+        const own = [markedLines(), all(".site.partly").length];
+        all(".site.lit").at(-1).click();
+        return [own, texts(".panel .wave .focus th"), texts(".traces thead th")];"#;
+    assert_eq!(browse(&drive(), script), json!([[[3, 8], 0], ["y (free)"], ["step", "0 ✓ reached"]]));
+}

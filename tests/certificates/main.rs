@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 pub mod common;
 
+mod contracts;
 mod folders;
 mod released;
 mod scripts;

@@ -42,3 +42,14 @@ fn a_new_run_replaces_its_own_and_keeps_the_others() {
     let run = folder.run(&["verify", "old/0.1.0", &model]);
     run.expect_code(0).expect_stdout("follows: valid (2 scripts").expect_stdout("safe: valid; core {");
 }
+
+/// That release passed over contracts. In Kind 2's dialect each of the two verdicts is the opposite.
+#[test]
+fn those_of_a_file_with_a_contract_are_confirmed_in_the_dialect_that_they_were_written_in() {
+    let run = run(&["verify", "tests/released/contract/0.1.0", "tests/released/contract/gain.lus"]);
+    run.expect_code(0)
+        .expect_stdout("node gain; in JKind's dialect, where a contract is a comment")
+        .expect_stdout("confirmed positive: invalid, by a run of 1 step")
+        .expect_stdout("confirmed same_unknown: valid; core {same_unknown}, minimal");
+    assert_eq!(run.stderr, "");
+}

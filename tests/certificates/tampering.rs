@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use crate::{COUNTERS, Certified};
 
-fn digest(text: &str) -> String {
+pub(crate) fn digest(text: &str) -> String {
     Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

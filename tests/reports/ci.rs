@@ -12,7 +12,7 @@ use crate::{AWKWARD, awkward, check_valve, converted, stored};
 type Attributes = BTreeMap<String, String>;
 
 /// The attributes of each element with this tag, in a document that must be well formed.
-fn elements(xml: &str, tag: &str) -> Vec<Attributes> {
+pub(crate) fn elements(xml: &str, tag: &str) -> Vec<Attributes> {
     let mut reader = quick_xml::Reader::from_str(xml);
     let mut found = Vec::new();
     let text = |bytes: &[u8]| unescape(str::from_utf8(bytes).unwrap()).unwrap().into_owned();
@@ -34,7 +34,7 @@ fn counts(suite: &Attributes) -> [&str; 3] {
     ["tests", "failures", "errors"].map(|key| suite[key].as_str())
 }
 
-fn sarif(result: &Value) -> Value {
+pub(crate) fn sarif(result: &Value) -> Value {
     serde_json::from_str::<Value>(&converted(result, "out.sarif")).unwrap()["runs"][0].take()
 }
 

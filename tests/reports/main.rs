@@ -4,12 +4,14 @@
 pub mod common;
 
 mod ci;
+mod contracts;
 mod coverage;
 mod files;
 mod shards;
 mod spreadsheets;
 mod stored;
 mod text;
+mod tree;
 
 use common::{Folder, Run};
 use serde_json::Value;
@@ -28,6 +30,26 @@ fn check_valve(folder: &Folder, flags: &[&str]) -> Run {
     folder.write("valve.lus", MODEL);
     let command = ["check", "valve.lus", "--engines", "bmc,k-induction", "--max-depth", "5"];
     folder.run(&[&command, flags].concat())
+}
+
+/// The flags that prove each node by itself, from the contracts of those that it calls.
+const BY_PARTS: [&str; 2] = ["--modular", "--compositional"];
+
+/// A folder with `drive.lus`, a model of three levels with contracts, and the `parts.lus` that it includes.
+fn drive() -> Folder {
+    let folder = Folder::new();
+    folder.write("drive.lus", include_str!("fixtures/drive.lus"));
+    folder.write("parts.lus", include_str!("fixtures/parts.lus"));
+    folder
+}
+
+fn check_drive(folder: &Folder, flags: &[&str]) -> Run {
+    folder.run(&[&["check", "drive.lus", "--no-vacuity"], flags].concat())
+}
+
+/// Makes `limit` break its guarantee `bounded`, on which all the levels above rest.
+fn break_limit(folder: &Folder) {
+    folder.write("parts.lus", folder.read("parts.lus").replace("then top else", "then top + 1 else"));
 }
 
 fn stored() -> Value {

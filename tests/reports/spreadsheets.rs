@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::common::{Folder, strings};
 use crate::{AWKWARD, awkward, convert, converted, stored};
 
-fn table(text: &str) -> Vec<Vec<String>> {
+pub(crate) fn table(text: &str) -> Vec<Vec<String>> {
     let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
     reader.deserialize().map(Result::unwrap).collect()
 }
@@ -17,7 +17,7 @@ fn row<'a>(table: &'a [Vec<String>], element: &str) -> &'a [String] {
 }
 
 /// The parts of the workbook made from a result, by their names.
-fn workbook<const N: usize>(result: &Value, parts: [&str; N]) -> [String; N] {
+pub(crate) fn workbook<const N: usize>(result: &Value, parts: [&str; N]) -> [String; N] {
     let folder = convert(result, "out.xlsx");
     let mut archive = zip::ZipArchive::new(std::fs::File::open(folder.join("out.xlsx")).unwrap()).unwrap();
     parts.map(|part| {

@@ -4,7 +4,7 @@ use pith::report::{Report, Verdict};
 use serde_json::{Value, json};
 
 use crate::common::Folder;
-use crate::{MODEL, STORED, check_valve, stored};
+use crate::{BY_PARTS, MODEL, STORED, check_drive, check_valve, drive, stored};
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Report, String> {
     let folder = Folder::new();
@@ -111,9 +111,20 @@ fn inconsistent_results_are_refused_by_property() {
     }
 }
 
-/// Any one value of a result may be wrong, and then it is refused or every format copes.
 #[test]
 fn damaged_results_never_panic() {
+    assert_damage_is_survived(&stored(), &["", "/files/0/properties/2"]);
+}
+
+#[test]
+fn damaged_results_with_contracts_never_panic() {
+    let result = check_drive(&drive(), &[&BY_PARTS[..], &["--format", "json"]].concat()).json();
+    let parts = ["dialect_evidence", "includes", "elements/0", "elements/12", "properties/3", "properties/8"];
+    assert_damage_is_survived(&result, &parts.map(|part| format!("/files/0/{part}")));
+}
+
+/// Any one value within these parts of a result may be wrong, and then it is refused or every format copes.
+fn assert_damage_is_survived(original: &Value, parts: &[impl AsRef<str>]) {
     fn leaves(value: &Value, pointer: String, found: &mut Vec<String>) {
         match value {
             Value::Object(fields) => fields.iter().for_each(|(key, each)| {
@@ -123,10 +134,10 @@ fn damaged_results_never_panic() {
             _ => found.push(pointer),
         }
     }
-    let original = stored();
     let mut pointers = Vec::new();
-    leaves(&original, String::new(), &mut pointers);
-    leaves(&original["files"][0]["properties"][2], "/files/0/properties/2".to_owned(), &mut pointers);
+    for part in parts.iter().map(AsRef::as_ref) {
+        leaves(original.pointer(part).unwrap(), part.to_owned(), &mut pointers);
+    }
     let folder = Folder::new();
     let paths = ["txt", "html", "csv", "trace.csv", "sarif"].map(|ending| folder.join(&format!("out.{ending}")));
     let outputs = pith::report::Output::prepare(&paths, &[]).unwrap();

@@ -43,9 +43,11 @@ impl Renderer<'_> {
             Some(verdict) => (verdict.to_string(), verdict_style(verdict)),
             None => ("assumed".to_owned(), DOUBTFUL),
         };
+        let is_conditional = claim.property.is_some_and(|position| !self.file.properties[position].unproved.is_empty());
+        let condition = if is_conditional { format!(", {DOUBTFUL}conditional{DOUBTFUL:#}") } else { String::new() };
         let remark = ground.remark().map(|remark| format!(" {DIM}({remark}){DIM:#}")).unwrap_or_default();
         let (node, name) = (harmless(claim.node), harmless(claim.name));
-        put!(out, "{}{node}::{BOLD}{name}{BOLD:#} is {style}{word}{style:#}{remark}", margin(*depth));
+        put!(out, "{}{style}{word}{style:#}{condition}: {node}::{BOLD}{name}{BOLD:#}{remark}", margin(*depth));
         let Ground::Core(statements) = ground else { return };
         let margin = margin(depth + 1);
         self.some_of(out, &margin, statements, MOST_STATEMENTS, |out, &position| {
