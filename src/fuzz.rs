@@ -40,9 +40,10 @@ pub fn lustre(bytes: &[u8]) -> bool {
     let loaded = Model::parse("fuzz.lus", &text, &LoadOptions { granularity, ..LoadOptions::default() });
     show_diagnostics(loaded.as_ref().map_or_else(|error| error.report(), Model::outline));
     let Ok(model) = loaded else { return false };
-    if let Some(property) = model.properties().next() {
-        let core: Vec<String> = model.outline().elements.iter().step_by(2).map(|it| it.name.clone()).collect();
-        let refusal = model.reduce(property, &core).err().filter(|error| !error.message.contains("over the limit"));
+    if let Some(property) = model.system().properties.first() {
+        let core: Vec<String> = model.system().elements.iter().step_by(2).map(|it| it.name.clone()).collect();
+        let refusal =
+            model.reduce(&property.name, &core).err().filter(|error| !error.message.contains("over the limit"));
         assert!(refusal.is_none(), "{refusal:?}");
     }
     true

@@ -5,13 +5,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::describe::{self, Describer};
 use super::names::Names;
 use crate::lower::{self, Analysis, Lowered};
 use crate::lustre::{self, Program, Source, limits};
-use crate::report::model::{Diagnostic, FileReport};
+use crate::report::model::{Diagnostic, FileReport, Property};
 use crate::system::System;
 
 /// A Lustre program without errors, ready to check. Clones are cheap.
@@ -118,10 +118,10 @@ impl Model {
         self.analysis().modular && self.analysis().compositional && self.program().ast.is_kind2()
     }
 
-    /// This analysis with the body of one more node.
-    pub(super) fn revealing(&self, node: usize) -> Result<Self, Box<Diagnostic>> {
+    /// This analysis with the bodies of more nodes.
+    pub(super) fn revealing(&self, nodes: impl IntoIterator<Item = usize>) -> Result<Self, Box<Diagnostic>> {
         let mut analysis = self.analysis().clone();
-        analysis.revealed.insert(node);
+        analysis.revealed.extend(nodes);
         let unit = self.file.text.lower(analysis).map_err(|error| self.describe(&error))?;
         Ok(Self { file: self.file.clone(), unit: Arc::new(unit) })
     }
@@ -133,8 +133,22 @@ impl Model {
     /// The model as Lustre, cut down to `core` and `property`. The variables whose equations go become inputs.
     pub(crate) fn reduce(&self, property: &str, core: &[String]) -> Result<String, Box<Diagnostic>> {
         let Text { source, program, options } = &self.file.text;
-        let core: Vec<&str> = core.iter().map(String::as_str).collect();
-        lower::reduce(source, program, options, property, &core).map_err(|error| self.describe(&error))
+        let node = program.node_name(self.analysis().top);
+        let names = self.system().elements.iter().map(|it| (self.names().element(node, &it.name), it.name.as_str()));
+        let own_names: FxHashMap<String, &str> = names.collect();
+        let core: Vec<&str> = core.iter().map(|name| own_names.get(name).copied().unwrap_or(name)).collect();
+        lower::reduce(source, program, self.analysis(), options, property, &core).map_err(|error| self.describe(&error))
+    }
+
+    /// The model as the analysis that gave this result of its own.
+    pub(crate) fn analysis_of(&self, result: &Property) -> Result<Self, Box<Diagnostic>> {
+        let has_result = |model: &Self| {
+            model.describer().node == result.node && model.system().properties.iter().any(|it| it.name == result.name)
+        };
+        let model = self.analyses().find(has_result).expect("a result of this model");
+        let ast = &self.program().ast;
+        let is_revealed = |&at: &usize| result.revealed.iter().any(|name| *name == ast[ast.nodes[at].signature.name]);
+        if result.revealed.is_empty() { Ok(model) } else { model.revealing((0..ast.nodes.len()).filter(is_revealed)) }
     }
 
     pub(super) fn is_sliced(&self) -> bool {

@@ -30,10 +30,13 @@ impl Selection {
         Self { taken: requested.clone(), requested }
     }
 
-    /// An error if the model has no property, and else one for each name that it lacks.
+    /// An error if the model has no property, and else one for each name that it lacks. To Kind 2 it is no fault that
+    /// there is nothing to check, so in its dialect that is a warning.
     pub(crate) fn faults(&self, model: &Model, names: &[String]) -> Vec<Diagnostic> {
         if model.properties().len() == 0 {
-            return vec![model.no_properties()];
+            let is_allowed = names.is_empty() && model.program().ast.is_kind2();
+            let severity = if is_allowed { Severity::Warning } else { Severity::Error };
+            return vec![Diagnostic { severity, ..model.no_properties() }];
         }
         let requested = self.requested.iter().map(|&index| &model.names().properties[index]);
         let found: FxHashSet<&str> = requested.flat_map(|it| [&*it.name, &*it.qualified]).collect();

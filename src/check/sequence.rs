@@ -107,7 +107,7 @@ impl Sequence<'_> {
             self.check_open(turn, &options, &limit, is_last_round);
             let is_in_time = limit.reached().is_none();
             let node = self.refinement.node_to_reveal(&turn.model, turn.properties()).filter(|_| turn.is_open());
-            match node.filter(|_| is_in_time).map(|node| turn.model.revealing(node)) {
+            match node.filter(|_| is_in_time).map(|node| turn.model.revealing([node])) {
                 Some(Ok(refined)) => {
                     refined.describer().add_to(&mut self.file);
                     turn.model = refined;

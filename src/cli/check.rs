@@ -17,7 +17,7 @@ use super::{console, fail, signals};
 use crate::check::{
     Advice, Cancel, CoreMode, Event, Limit, LoadOptions, Model, Options, Resources, Selection, UNREAD, Vacuity, batch,
 };
-use crate::report::model::{Diagnostic, FileReport, Report, Severity, Shard, Verdict};
+use crate::report::model::{Diagnostic, Dialect, FileReport, Report, Severity, Shard, Verdict};
 use crate::report::{check_writable, text};
 
 #[derive(Args)]
@@ -231,6 +231,7 @@ fn unmatched(names: &[String], report: &Report) -> Option<Failure> {
     };
     match names.iter().find(|&name| !is_requested(name)) {
         Some(name) => Some(Failure::bad_input(format!("no file has a property `{name}`"))),
+        None if report.files.iter().all(|file| file.dialect == Some(Dialect::Kind2)) => None,
         None => requested().next().is_none().then(|| Failure::bad_input("no file has a property to check")),
     }
 }
@@ -258,8 +259,9 @@ impl Checker<'_> {
         let mut selection = Selection::new(&model, &args.property);
         let faults = selection.faults(&model, if self.is_alone { &args.property } else { &[] });
         if !faults.is_empty() {
-            let severity = if self.is_alone { Severity::Error } else { Severity::Warning };
-            return self.skip(path, model.refuse(faults.into_iter().map(|it| Diagnostic { severity, ..it }).collect()));
+            let weigh =
+                |it: Diagnostic| if self.is_alone { it } else { Diagnostic { severity: Severity::Warning, ..it } };
+            return self.skip(path, model.refuse(faults.into_iter().map(weigh).collect()));
         }
         if let Some(shard) = args.shard {
             selection.narrow(shard, path);

@@ -10,7 +10,7 @@ use super::status::{Failure, Status};
 use super::values::{CORE_MODES, choice};
 use super::{console, signals};
 use crate::check::{CoreMode, Limit, Model, Options, Selection, Vacuity};
-use crate::report::model::{Dialect, FileReport, Verdict};
+use crate::report::model::{FileReport, Verdict};
 use crate::report::text::Renderer;
 
 #[derive(Args)]
@@ -39,13 +39,10 @@ pub(super) fn run(args: &ReduceArgs) -> Result<Status, Failure> {
         Ok(model) => model,
         Err(file) => return Ok(refuse(&file)),
     };
-    if model.outline().dialect == Some(Dialect::Kind2) {
-        return Err(Failure::bad_input("`pith reduce` does not read models in Kind 2's dialect"));
-    }
     let selection = Selection::new(&model, args.property.as_slice());
     let faults = selection.faults(&model, args.property.as_slice());
     if !faults.is_empty() {
-        return Ok(refuse(&model.refuse(faults)));
+        return Ok(refuse(&model.refuse(faults)).max(Status::BadInput));
     } else if selection.len() > 1 {
         return Err(Failure::bad_input(format!("choose a property with --property: {}", model.property_list())));
     }
@@ -61,7 +58,7 @@ pub(super) fn run(args: &ReduceArgs) -> Result<Status, Failure> {
         let message = format!("`{}` has no core to cut the model down to", property.name);
         return Err(Failure { status: Status::of_file(&file).max(floor), message });
     };
-    match model.reduce(&property.name, &core.elements) {
+    match model.analysis_of(property).and_then(|model| model.reduce(&property.name, &core.elements)) {
         Ok(text) => console::print_bytes(text.as_bytes()),
         Err(error) => {
             return Ok(refuse(&FileReport { diagnostics: vec![*error], ..file }));

@@ -1,14 +1,15 @@
 //! The Boolean structure of each property, with spans, for the checks on vacuity.
 //!
 //! A variable that the property asserts outright, as in `ok = first and second`, is a requirement in its own
-//! right, so its definition counts as part of the property. Any other variable is taken for design.
+//! right, so its definition counts as part of the property. Any other variable is taken for design, and so is each
+//! output that a guarantee speaks of.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
 use super::flat::{Flat, NodeId, Scalar};
-use super::origins::Role;
+use super::origins::{PropertyKind, PropertyOrigin, Role};
 use super::translate::Translator;
 use crate::lustre::Span;
 use crate::lustre::ast::{BinaryOp, UnaryOp};
@@ -23,6 +24,8 @@ pub(crate) struct Formula {
     pub parts: Vec<Part>,
     /// When the property must hold: always, or at the ticks of its `condact`.
     pub clock: TermId,
+    /// What must hold then.
+    pub claim: TermId,
 }
 
 /// One occurrence of a Boolean expression in a property.
@@ -68,18 +71,19 @@ impl Formula {
 }
 
 pub(super) fn of_properties(flat: &Flat, translator: &mut Translator) -> Vec<Formula> {
-    let formula = |&property: &VarId| {
-        let mut reader =
-            Reader { flat, translator, parts: Vec::new(), pending: VecDeque::new(), followed: FxHashSet::default() };
-        let clock = reader.read(property);
-        Formula { parts: reader.parts, clock }
+    let formula = |(&property, origin): (&VarId, &PropertyOrigin)| {
+        let (parts, pending, followed) = (Vec::new(), VecDeque::new(), FxHashSet::default());
+        let mut reader = Reader { flat, translator, kind: origin.kind, parts, pending, followed };
+        let (clock, claim) = reader.read(property);
+        Formula { parts: reader.parts, clock, claim }
     };
-    flat.properties.iter().map(formula).collect()
+    flat.properties.iter().zip(&flat.origins.properties).map(formula).collect()
 }
 
 struct Reader<'a, 'f> {
     flat: &'a Flat,
     translator: &'a mut Translator<'f>,
+    kind: PropertyKind,
     parts: Vec<Part>,
     /// Parts still to be taken apart, with their node and whether the property asserts them outright.
     pending: VecDeque<(usize, NodeId, bool)>,
@@ -96,9 +100,9 @@ struct Place {
 }
 
 impl Reader<'_, '_> {
-    /// Fills `parts`, and gives the property's clock.
-    fn read(&mut self, property: VarId) -> TermId {
-        let Some(equation) = self.flat.equation(property) else { return TermId::TRUE };
+    /// Fills `parts`, and gives the property's clock and claim.
+    fn read(&mut self, property: VarId) -> (TermId, TermId) {
+        let Some(equation) = self.flat.equation(property) else { return (TermId::TRUE, TermId::TRUE) };
         self.followed.insert(property);
         let (clock, root) = match self.flat[equation.value].kind {
             Scalar::Binary(BinaryOp::Implies, tick, root)
@@ -114,7 +118,7 @@ impl Reader<'_, '_> {
         {
             self.parts[position].shape = self.take_apart(position, node, is_asserted);
         }
-        clock
+        (clock, self.translator.current(root))
     }
 
     fn add(&mut self, mut node: NodeId, place: Place) -> usize {
@@ -123,7 +127,10 @@ impl Reader<'_, '_> {
                 Scalar::Part(_, inner) => inner,
                 Scalar::Var(variable) if place.is_asserted && self.followed.len() < MAX_PARTS => {
                     let origin = self.flat.origins.variable(variable);
-                    let equation = self.flat.equation(variable).filter(|_| origin.role != Role::Generated);
+                    let equation = self
+                        .flat
+                        .equation(variable)
+                        .filter(|_| origin.role != Role::Generated && self.kind.may_state(origin.role));
                     let Some(equation) = equation.filter(|_| self.followed.insert(variable)) else { break };
                     equation.value
                 }

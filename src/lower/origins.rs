@@ -53,16 +53,23 @@ pub(crate) struct PropertyOrigin {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PropertyKind {
-    /// One that the author stated, or a guarantee of a called node.
+    /// One that the author stated in a body.
     Stated,
     /// A guarantee of the analysed node, or the type of one of its outputs.
     Guarantee,
-    /// One that follows from a type, or from having modes.
+    /// One that follows from a type, from having modes, or from the guarantees of a called node.
     Implied,
     /// What a called node assumes.
     Assumption,
     /// The negation of a question of reachability: a counterexample is the run that was asked for.
     Reachability,
+}
+
+impl PropertyKind {
+    /// Whether the equation of a variable can be part of such a property's statement. To a guarantee, the body is design.
+    pub fn may_state(self, role: Role) -> bool {
+        self != Self::Guarantee || role != Role::Output
+    }
 }
 
 #[derive(Clone, Debug)]

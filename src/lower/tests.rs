@@ -6,7 +6,7 @@ use crate::system::TermId;
 
 fn checked(text: &str) -> (Source, Program) {
     let mut source = Source::from_bytes(text.as_bytes()).unwrap();
-    let program = read(&mut source, &Reading::only_jkind()).program.unwrap();
+    let program = read(&mut source, &Reading::own_text(crate::lustre::DialectChoice::OnlyJKind)).program.unwrap();
     (source, program)
 }
 
@@ -95,6 +95,8 @@ fn a_reduced_model_keeps_an_assertion_on_literals_beside_a_loose_loop() {
     let text = "node main(ok : bool) returns (other : bool); var x : int;
 let assert false; x = x + 0; other = x > 0; --%PROPERTY ok; --%PROPERTY other; tel";
     let (source, program) = checked(text);
-    let reduced = reduce(&source, &program, &Options::default(), "ok", &["assert@2:5", "x"]).unwrap();
+    let reduced =
+        reduce(&source, &program, &Analysis::of_main(&program), &Options::default(), "ok", &["assert@2:5", "x"])
+            .unwrap();
     assert_eq!(lowered(&reduced).1.system.kept_assertions, [true, true], "{reduced}");
 }

@@ -36,14 +36,8 @@ pub(crate) struct Reading<'a> {
 
 impl Reading<'_> {
     /// For text that Pith wrote itself.
-    pub fn only_jkind() -> Self {
-        Self {
-            dialect: DialectChoice::OnlyJKind,
-            main: None,
-            modular: false,
-            path: Path::new(""),
-            include_folders: &[],
-        }
+    pub fn own_text(dialect: DialectChoice) -> Self {
+        Self { dialect, main: None, modular: false, path: Path::new(""), include_folders: &[] }
     }
 }
 

@@ -1,5 +1,7 @@
 //! A program that passed every static check, with what the checks found out.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::ast::{Ast, ExprId, Name, Node, Symbol};
@@ -48,6 +50,23 @@ impl Facts {
     };
 }
 
+/// The facts on the expressions of a generic declaration, at one choice of types and sizes.
+#[derive(Debug, Default)]
+pub(super) struct OwnFacts {
+    first: usize,
+    facts: Vec<Facts>,
+}
+
+impl OwnFacts {
+    pub fn of(exprs: &Range<u32>, all: &[Facts]) -> Self {
+        Self { first: exprs.start as usize, facts: all[exprs.start as usize..exprs.end as usize].to_vec() }
+    }
+
+    fn get(&self, expr: ExprId) -> Option<Facts> {
+        self.facts.get(expr.index().checked_sub(self.first)?).copied()
+    }
+}
+
 /// The variables of a node or function. A generic node has one scope for each choice of types and sizes.
 #[derive(Debug, Default)]
 pub(crate) struct Scope {
@@ -62,11 +81,11 @@ pub(crate) struct Scope {
     /// The types of its local constants, with their rules.
     pub constant_types: Vec<TypeId>,
     pub(super) body: Span,
-    /// Of a generic node: the facts on its expressions, from the first.
-    pub(super) facts: Option<(usize, Vec<Facts>)>,
+    /// Empty unless the node is generic.
+    pub(super) facts: OwnFacts,
     /// Whether its contract has a mode, perhaps by import.
     pub has_modes: bool,
-    /// Whether it has a guarantee, a mode or a rule on an output, so that its contract can stand for it.
+    /// Whether it has a guarantee, a mode or a rule on an output or ghost, so that its contract can stand for it.
     pub has_guarantees: bool,
 }
 
@@ -100,6 +119,8 @@ pub(crate) struct Program {
     pub constant_types: Vec<TypeId>,
     pub warnings: Vec<Diagnostic>,
     pub(super) facts: Vec<Facts>,
+    /// By application of a type that has parameters and predicates.
+    pub(super) applied_facts: Vec<OwnFacts>,
     pub(super) constant_indices: FxHashMap<ExprId, usize>,
 }
 
@@ -108,10 +129,10 @@ impl Program {
         self.facts[expr.index()]
     }
 
-    /// As [`Self::facts`], where the expression may be one of this scope's generic node.
-    pub fn facts_in(&self, scope: usize, expr: ExprId) -> Facts {
-        let own = self.node_scopes[scope].facts.as_ref();
-        own.and_then(|(first, facts)| facts.get(expr.index().checked_sub(*first)?)).copied().unwrap_or(self.facts(expr))
+    /// As [`Self::facts`], where the expression may be one of this scope's generic node or of this applied type.
+    pub fn facts_in(&self, scope: usize, applied_type: Option<u32>, expr: ExprId) -> Facts {
+        let of_type = applied_type.and_then(|at| self.applied_facts[at as usize].get(expr));
+        of_type.or_else(|| self.node_scopes[scope].facts.get(expr)).unwrap_or(self.facts(expr))
     }
 
     pub fn node(&self, scope: usize) -> &Node {

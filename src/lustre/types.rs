@@ -49,7 +49,12 @@ pub(crate) enum Type {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Rule {
     Range(Option<ExprId>, Option<ExprId>),
-    Predicate(BinderId, ExprId),
+    Predicate {
+        binder: BinderId,
+        predicate: ExprId,
+        /// In a type with parameters: the number of its application, which has facts of its own.
+        applied_type: Option<u32>,
+    },
 }
 
 /// An enumeration. Its values are encoded as 0, 1, ...
@@ -65,6 +70,8 @@ pub(crate) struct Field {
     pub ty: TypeId,
     /// How many leaves of the record come before this field's.
     pub offset: usize,
+    /// Its position in the declaration.
+    pub declared: usize,
 }
 
 /// How large a value is once split into scalars. Both figures saturate.

@@ -2,7 +2,7 @@
 //!
 //! A variable that a property or an assertion states outright, as in `ok = first and second`, is part of that
 //! statement. Every other equation that the user wrote is design. So is a node whose result is asserted: that is how
-//! a component's contract enters a model, and to follow from it is no vacuity.
+//! a component's contract enters a model, and to follow from it is no vacuity. The same goes for a callee's guarantees.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -13,7 +13,7 @@ use super::{Finding, Inquiry, Question};
 use crate::lower::{Lowered, Role};
 use crate::prove::{Problem, Proof, Update, Verdict, check_proof, prove, prove_one};
 use crate::smt::{Budget, Stop};
-use crate::system::{ElementSet, Op, Slice, System, Term, TermId, VarId};
+use crate::system::{ElementId, ElementKind, ElementSet, Op, Slice, System, Term, TermId, VarId};
 use crate::tuning::analyses::DESIGN_OPERATIONS;
 
 /// A property with all that is not design.
@@ -114,12 +114,9 @@ impl Suspect {
 }
 
 fn own_elements(lowered: &Lowered, property: usize) -> ElementSet {
-    let system = &lowered.system;
-    let variable = system.properties[property].variable;
-    // The property of a node under `condact` is `tick => property`.
-    let clocked = system.equation(variable).filter(|_| lowered.origins.variable(variable).role == Role::Generated);
-    let inner = clocked.and_then(|equation| system.terms.operands(equation.value).last().copied());
-    stated_outright(system, inner.into_iter().chain([system.current(variable)]).collect(), |_| true)
+    let (system, origins) = (&lowered.system, &lowered.origins);
+    let stated = vec![lowered.formulas[property].claim, system.current(system.properties[property].variable)];
+    stated_outright(system, stated, |it| origins.properties[property].kind.may_state(origins.variable(it).role))
 }
 
 fn assumed_elements(lowered: &Lowered) -> ElementSet {
@@ -128,7 +125,8 @@ fn assumed_elements(lowered: &Lowered) -> ElementSet {
         || system.assertions.iter().zip(&system.kept_assertions).filter(|(_, kept)| **kept).map(|(each, _)| each);
     let is_of_main = |variable: VarId| lowered.origins.variable(variable).role != Role::Inlined;
     let mut elements = stated_outright(system, kept().map(|assertion| assertion.condition).collect(), is_of_main);
-    elements.extend(kept().filter_map(|assertion| assertion.element));
+    let is_design = |element: ElementId| system.element(element).kind == ElementKind::Guarantee;
+    elements.extend(kept().filter_map(|assertion| assertion.element).filter(|&element| !is_design(element)));
     elements
 }
 

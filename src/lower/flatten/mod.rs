@@ -101,6 +101,8 @@ struct Context {
     has_parts: bool,
     /// In Kind 2's dialect: where in the statement the pass is.
     place: kind2::Place,
+    /// In the predicate of a type with parameters: which application of the type it belongs to.
+    applied_type: Option<u32>,
 }
 
 impl Flattener<'_> {
@@ -121,7 +123,7 @@ impl Flattener<'_> {
 
     /// The facts on an expression of the instance being flattened, or of a global declaration.
     fn facts(&self, id: ExprId) -> Facts {
-        self.program.facts_in(self.instances.list[self.context.instance].node, id)
+        self.program.facts_in(self.instances.list[self.context.instance].node, self.context.applied_type, id)
     }
 
     fn node(&mut self, kind: Scalar, sort: Sort, span: Span) -> Limited<NodeId> {

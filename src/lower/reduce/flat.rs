@@ -84,7 +84,7 @@ fn declaration(remainder: &Remainder, function: FunctionId) -> String {
 }
 
 /// By node: its value, if its text will be made of literals alone.
-fn constants(remainder: &Remainder) -> Vec<Option<TermId>> {
+pub(super) fn constants(remainder: &Remainder) -> Vec<Option<TermId>> {
     let terms = &remainder.system.terms;
     let mut constants: Vec<Option<TermId>> = Vec::with_capacity(remainder.flat.nodes.len());
     for node in &remainder.flat.nodes {

@@ -2,10 +2,11 @@
 //!
 //! The source's own nodes and text are kept if they can say exactly that. They cannot if, say, two instances
 //! of a node need different equations, or only some leaves of a variable are in the core: then the result is
-//! a flat program. Each draft is judged by reading it back.
+//! a flat program, as it always is in Kind 2's dialect. Each draft is judged by reading it back.
 
 mod draft;
 mod flat;
+mod kind2;
 mod shaped;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,7 +15,7 @@ use super::flat::{Conjunct, Flat, NodeId, Scalar};
 use super::instances::Instances;
 use super::translate::Translator;
 use super::{Analysis, Lowered, Options, Role, flatten, lower};
-use crate::lustre::{Code, Diagnostic, Program, Reading, Source, read};
+use crate::lustre::{Code, Diagnostic, Dialect, DialectChoice, Program, Reading, Source, read};
 use crate::system::{ElementId, ElementKind, System, VarId};
 use draft::Draft;
 
@@ -22,19 +23,17 @@ use draft::Draft;
 pub(crate) fn reduce(
     source: &Source,
     program: &Program,
+    analysis: &Analysis,
     options: &Options,
     property: &str,
     core: &[&str],
 ) -> Result<String, Diagnostic> {
-    if program.ast.is_kind2() {
-        return Err(Diagnostic::error(Code::CannotReduce, "Pith does not reduce models in Kind 2's dialect"));
-    }
-    let analysis = Analysis::of_main(program);
-    let (flat, instances) = flatten::flatten(source, program, &analysis, options)?;
+    let is_kind2 = program.ast.is_kind2();
+    let (flat, instances) = flatten::flatten(source, program, analysis, options)?;
     let mut translator = Translator::new(&flat);
     translator.statements()?;
     let part_variables = translator.part_variables().clone();
-    let system = translator.finish().0.finish(options.slicing);
+    let system = translator.finish().0.finish(options.slicing && !is_kind2);
 
     let property =
         system.properties.iter().find(|known| known.name == property).ok_or_else(|| {
@@ -59,11 +58,29 @@ pub(crate) fn reduce(
     };
     remainder.find_needed();
 
+    if is_kind2 {
+        let text = kind2::draft(&remainder, program.node_name(analysis.top)).render(&property.name);
+        return meaning(&text, DialectChoice::Given(Dialect::Kind2)).map(|_| text);
+    }
     let shaped = shaped::draft(&remainder).and_then(|draft| remainder.complete(draft).ok());
     match shaped.filter(|(_, reduced)| remainder.is_exactly(reduced)) {
         Some((text, _)) => Ok(text),
         None => Ok(remainder.complete(flat::draft(&remainder))?.0),
     }
+}
+
+/// Reads a reduced model back.
+fn meaning(text: &str, dialect: DialectChoice) -> Result<Lowered, Diagnostic> {
+    let lowered = || {
+        let mut source = Source::from_bytes(text.as_bytes())?;
+        let program =
+            read(&mut source, &Reading::own_text(dialect)).program.map_err(|mut errors| errors.swap_remove(0))?;
+        lower(&source, &program, &Analysis::of_main(&program), &Options::default())
+    };
+    lowered().map_err(|cause: Diagnostic| {
+        let message = format!("the reduced model cannot be written as Lustre: {}", cause.message);
+        Diagnostic::error(Code::CannotReduce, message)
+    })
 }
 
 /// What is left of a model when the elements outside a core are disabled.
@@ -155,19 +172,7 @@ impl Remainder<'_> {
 
     fn read_back(&self, draft: &Draft) -> Result<(String, Lowered), Diagnostic> {
         let text = draft.render(self.name(self.property));
-        let meaning = || {
-            let mut source = Source::from_bytes(text.as_bytes())?;
-            let program =
-                read(&mut source, &Reading::only_jkind()).program.map_err(|mut errors| errors.swap_remove(0))?;
-            lower(&source, &program, &Analysis::of_main(&program), &Options::default())
-        };
-        let reduced = meaning().map_err(|cause: Diagnostic| {
-            Diagnostic::error(
-                Code::CannotReduce,
-                format!("the reduced model cannot be written as Lustre: {}", cause.message),
-            )
-        })?;
-        Ok((text, reduced))
+        meaning(&text, DialectChoice::OnlyJKind).map(|reduced| (text, reduced))
     }
 
     /// Whether a draft in the source's shape has the equations that are left and no others, and the core for its elements.

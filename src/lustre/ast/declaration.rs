@@ -13,6 +13,9 @@ pub(crate) struct TypeDecl {
     pub name: Name,
     pub parameters: Vec<Name>,
     pub definition: TypeDefinition,
+    /// If it has parameters: the predicates of its refinements.
+    pub predicates: Vec<Tree>,
+    pub exprs: Range<u32>,
     pub span: Span,
 }
 

@@ -61,7 +61,7 @@ pub(crate) struct Ast {
     pub binders: Vec<Binder>,
     /// The types given with `@<...>`, by call or record literal.
     pub type_arguments: FxHashMap<ExprId, Vec<TypeExpr>>,
-    /// The predicates of the refinement types outside any node.
+    /// The predicates of the refinement types outside any node and any type with parameters.
     pub predicates: Vec<Tree>,
     pub symbols: Symbols,
 }

@@ -7,7 +7,7 @@ use super::{Callable, Checker};
 use crate::lustre::ast::{ExprId, ExprKind, Name, NodeKind, UnaryOp};
 use crate::lustre::program::{Binding, Scope};
 use crate::lustre::types::{Type, TypeId};
-use crate::lustre::{Code, Diagnostic, Span};
+use crate::lustre::{Code, Diagnostic, Span, limits};
 
 impl Checker<'_> {
     /// The type and the expression of each value in a list. Kind 2 spreads a list within a list.
@@ -91,9 +91,26 @@ impl Checker<'_> {
         }
         for (position, (&expected, &(ty, argument))) in inputs.iter().zip(given).enumerate() {
             let is_const = callee.node.is_some_and(|node| ast.nodes[node].signature.variables[position].is_const);
-            if self.require_at(expected, ty, ast[argument].span) && is_const {
+            let part = || given[..position].iter().rev().take_while(|&&(_, other)| other == argument).count();
+            if self.require_at(expected, ty, ast[argument].span) && is_const && !self.is_static_part(argument, part()) {
                 self.require_static(argument, "the argument for a `const` parameter");
             }
+        }
+    }
+
+    /// Whether one of the values that an expression spreads over parameters is the same at every step.
+    fn is_static_part(&self, id: ExprId, part: usize) -> bool {
+        let is_static = |id: ExprId, part: usize| limits::deep(|| self.is_static_part(id, part));
+        match &self.ast[id].kind {
+            _ if self.facts[id.index()].is_static => true,
+            &ExprKind::Lazy(inner) => is_static(inner, part),
+            &ExprKind::If(condition, a, b) => is_static(condition, 0) && is_static(a, part) && is_static(b, part),
+            ExprKind::Tuple(items) => {
+                let values = self.values_of(items);
+                let before = |item: ExprId| values[..part].iter().filter(|&&(_, other)| other == item).count();
+                values.get(part).is_some_and(|&(_, item)| is_static(item, before(item)))
+            }
+            _ => false,
         }
     }
 

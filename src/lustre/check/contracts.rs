@@ -35,7 +35,7 @@ impl Checker<'_> {
         }
     }
 
-    fn imported(&self, name: Name) -> Option<usize> {
+    pub(super) fn imported(&self, name: Name) -> Option<usize> {
         self.callables.get(&(name.symbol, true))?.node
     }
 
@@ -73,20 +73,21 @@ impl Checker<'_> {
         let mut holds = vec![(false, false); self.ast.nodes.len()];
         for &at in &calls.order {
             let contract = &self.ast.nodes[at].contract;
-            let own =
-                (!contract.modes.is_empty(), !contract.guarantees.is_empty() || self.has_output_rules(&scopes[at]));
+            let own = (!contract.modes.is_empty(), !contract.guarantees.is_empty() || self.promises_types(&scopes[at]));
             let imported = contract.imports.iter().filter_map(|import| Some(holds[self.imported(import.name)?]));
             holds[at] = imported.fold(own, |all, next| (all.0 || next.0, all.1 || next.1));
         }
         for scope in scopes {
             let (has_modes, has_guarantees) = holds[scope.node];
             (scope.has_modes, scope.has_guarantees) =
-                (has_modes, has_modes || has_guarantees || self.has_output_rules(scope));
+                (has_modes, has_modes || has_guarantees || self.promises_types(scope));
         }
     }
 
-    fn has_output_rules(&self, scope: &Scope) -> bool {
-        let outputs = scope.declared.get(self.ast.nodes[scope.node].signature.outputs.clone());
-        outputs.unwrap_or_default().iter().any(|&ty| self.types.has_rules(ty))
+    /// Whether an output or a ghost has a subrange or a refinement.
+    fn promises_types(&self, scope: &Scope) -> bool {
+        let node = &self.ast.nodes[scope.node];
+        let types = scope.declared.get(node.signature.outputs.start..node.contract.ghosts.end);
+        types.unwrap_or_default().iter().any(|&ty| self.types.has_rules(ty))
     }
 }

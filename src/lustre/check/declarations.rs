@@ -3,18 +3,19 @@
 use std::sync::Arc;
 
 use super::constants::Value;
-use super::generics::Arguments;
 use super::{Checker, Global};
 use crate::lustre::ast::{Ast, BaseType, ExprId, ExprKind, Name, Tree, TypeDecl, TypeDefinition, TypeExpr};
 use crate::lustre::program::{Binding, Scope};
 use crate::lustre::types::{EnumType, Field, Rule, Type, TypeId};
 use crate::lustre::{Code, Diagnostic, Span, hints, limits};
 
-/// What a type is written with, the predicates of its refinements aside.
+/// What a type is written with. Of the predicates of its refinements, only the types count.
 #[derive(Default)]
 pub(super) struct Uses {
     pub types: Vec<Name>,
     pub values: Vec<Name>,
+    /// The parts of a predicate include those of the predicates within it.
+    is_in_predicate: bool,
 }
 
 impl Uses {
@@ -26,13 +27,30 @@ impl Uses {
                 arguments.iter().for_each(|argument| self.add_type(ast, argument));
             }
             BaseType::Bounded(low, high) => low.iter().chain(high).for_each(|&bound| self.add_tree(ast, bound)),
-            BaseType::Refined(binder, _) => self.add_type(ast, ast[*binder].ty.as_ref().expect("a refined type")),
+            BaseType::Refined(binder, predicate) => {
+                self.add_type(ast, ast[*binder].ty.as_ref().expect("a refined type"));
+                self.add_predicate(ast, *predicate);
+            }
             BaseType::Array(element, size) => {
                 self.add_type(ast, element);
                 self.add_tree(ast, *size);
             }
             BaseType::Product(items) => items.iter().for_each(|item| self.add_type(ast, item)),
         }
+    }
+
+    fn add_predicate(&mut self, ast: &Ast, predicate: Tree) {
+        if std::mem::replace(&mut self.is_in_predicate, true) {
+            return;
+        }
+        for id in predicate.parts() {
+            match &ast[id].kind {
+                ExprKind::Ascribed(_, ty) | ExprKind::Any { ty, .. } => self.add_type(ast, ty),
+                ExprKind::Quantified { binder, .. } => ast[*binder].ty.iter().for_each(|ty| self.add_type(ast, ty)),
+                _ => {}
+            }
+        }
+        self.is_in_predicate = false;
     }
 
     pub fn add_tree(&mut self, ast: &Ast, tree: Tree) {
@@ -128,10 +146,9 @@ impl Checker<'_> {
         if let Some(&ty) = self.applied_types.get(&key) {
             return ty;
         }
-        if self.applied_types.len() > self.ast.types.len() + limits::VERSIONS {
+        let Some(arguments) = self.apply(position, &key.1) else {
             return self.report(limits::too_many_versions(declaration.name.span));
-        }
-        let arguments = Arguments::of_types(&declaration.parameters, &key.1);
+        };
         let ty = self.with_arguments(arguments, |checker| limits::deep(|| checker.define_type(declaration)));
         self.applied_types.insert(key, ty);
         ty
@@ -144,12 +161,12 @@ impl Checker<'_> {
             TypeDefinition::Alias(ty) => self.resolve(ty, scope),
             TypeDefinition::Abstract => self.types.intern(Type::Abstract(name)),
             TypeDefinition::Record(declared) => {
-                let mut sorted: Vec<_> = declared.iter().collect();
-                sorted.sort_by_key(|field| &ast[field.name]);
+                let mut sorted: Vec<_> = declared.iter().enumerate().collect();
+                sorted.sort_by_key(|(_, field)| &ast[field.name]);
                 let (mut fields, mut offset) = (Vec::new(), 0);
-                for field in sorted {
+                for (declared, field) in sorted {
                     let ty = self.resolve(&field.ty, scope);
-                    fields.push(Field { name: ast[field.name].to_owned(), ty, offset });
+                    fields.push(Field { name: ast[field.name].to_owned(), ty, offset, declared });
                     offset += self.types.leaf_count(ty);
                 }
                 self.compound(Type::Record { name, fields }, declaration.name.span)
@@ -188,7 +205,8 @@ impl Checker<'_> {
             &BaseType::Bounded(low, high) => self.bounded(low, high, ty.span, scope),
             &BaseType::Refined(binder, predicate) => {
                 let base = self.resolve(self.ast[binder].ty.as_ref().expect("a refined type"), scope);
-                self.types.intern(Type::Refined(base, Rule::Predicate(binder, predicate.root)))
+                let (predicate, applied_type) = (predicate.root, self.arguments.applied_type);
+                self.types.intern(Type::Refined(base, Rule::Predicate { binder, predicate, applied_type }))
             }
             BaseType::Array(element, size) => {
                 let element = self.resolve(element, scope);
@@ -206,7 +224,14 @@ impl Checker<'_> {
     fn bounded(&mut self, low: Option<Tree>, high: Option<Tree>, span: Span, scope: &Scope) -> TypeId {
         for bound in low.into_iter().chain(high) {
             self.check_tree(bound, scope);
-            if self.require(TypeId::INT, bound.root) {
+            // In a node it may read the variables before it, which have their types by now.
+            let reads_later = |id: ExprId| {
+                matches!(self.facts[id.index()].binding, Binding::Variable(_)) && self.ty(id) == TypeId::ERROR
+            };
+            if let Some(later) = bound.parts().find(|&id| reads_later(id)) {
+                let message = "the bound of a subrange can read only the variables that are declared before it";
+                self.report(Diagnostic::error(Code::NotConstant, message).at(self.ast[later].span));
+            } else if self.require(TypeId::INT, bound.root) && scope.types.is_empty() {
                 self.require_static(bound.root, "the bound of a subrange");
             }
         }
@@ -256,8 +281,8 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn check_global_predicates(&mut self) {
-        for &predicate in &self.ast.predicates {
+    pub(super) fn check_predicates(&mut self, predicates: &[Tree]) {
+        for &predicate in predicates {
             self.check_tree(predicate, &Scope::default());
             self.require(TypeId::BOOL, predicate.root);
         }

@@ -209,8 +209,8 @@ impl Checker<'_> {
         }
     }
 
-    /// `when`, and `activate` without defaults, stand only directly in a `merge`. A function has no memory.
-    pub(super) fn check_clocks_and_memory(&mut self, node: &Node) {
+    /// `when`, and `activate` without defaults, stand only directly in a `merge`.
+    pub(super) fn check_clocks(&mut self, node: &Node) {
         let ast = self.ast;
         let mut merged = FxHashSet::default();
         for id in node.exprs.clone().rev().map(ExprId) {
@@ -226,21 +226,35 @@ impl Checker<'_> {
                         .at(ast[id].span),
                 });
             }
-            let what = match &ast[id].kind {
-                _ if node.kind != NodeKind::Function => continue,
-                ExprKind::Unary(UnaryOp::Pre, _) => "`pre`",
-                ExprKind::Binary(BinaryOp::Arrow, ..) => "`->`",
-                ExprKind::Condact { .. } | ExprKind::Restart { .. } => "a clock",
-                ExprKind::Any { is_function: false, .. } => "`any`",
-                ExprKind::Call(name, _) if self.is_node(*name) => "a call of a node",
-                _ => continue,
-            };
-            self.report_memory(node, what, ast[id].span);
-            return;
         }
-        if let Some(frame) = node.frames.first().filter(|_| node.kind == NodeKind::Function) {
-            self.report_memory(node, "a frame block", frame.span);
+    }
+
+    /// A function has no memory, nor has any contract that it imports.
+    pub(super) fn check_memory(&mut self, function: &Node) {
+        let ast = self.ast;
+        if let Some(frame) = function.frames.first() {
+            return self.report_memory(function, "a frame block", frame.span);
         }
+        let (mut pending, mut seen) = (vec![function], FxHashSet::default());
+        while let Some(node) = pending.pop() {
+            if let Some((what, span)) = node.exprs.clone().rev().find_map(|id| self.memory_in(ExprId(id))) {
+                return self.report_memory(function, what, span);
+            }
+            let imported = node.contract.imports.iter().filter_map(|import| self.imported(import.name));
+            pending.extend(imported.filter(|&at| seen.insert(at)).map(|at| &ast.nodes[at]));
+        }
+    }
+
+    fn memory_in(&self, id: ExprId) -> Option<(&'static str, Span)> {
+        let what = match &self.ast[id].kind {
+            ExprKind::Unary(UnaryOp::Pre, _) => "`pre`",
+            ExprKind::Binary(BinaryOp::Arrow, ..) => "`->`",
+            ExprKind::Condact { .. } | ExprKind::Restart { .. } => "a clock",
+            ExprKind::Any { is_function: false, .. } => "`any`",
+            ExprKind::Call(name, _) if self.is_node(*name) => "a call of a node",
+            _ => return None,
+        };
+        Some((what, self.ast[id].span))
     }
 
     fn is_node(&self, name: Name) -> bool {

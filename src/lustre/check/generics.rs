@@ -10,7 +10,7 @@ use super::constants::Value;
 use super::expressions::count;
 use super::{Callable, Checker};
 use crate::lustre::ast::{BaseType, ExprId, ExprKind, Name, Symbol, TypeDefinition, TypeExpr};
-use crate::lustre::program::{Binding, Scope};
+use crate::lustre::program::{Binding, OwnFacts, Scope};
 use crate::lustre::types::{Rule, Type, TypeId};
 use crate::lustre::{Code, Diagnostic, hints, limits};
 
@@ -20,11 +20,13 @@ pub(super) struct Arguments {
     pub types: FxHashMap<Symbol, TypeId>,
     /// By input: the value of a `const` parameter, if it is a known number.
     pub numbers: Vec<Option<RBig>>,
+    /// Of a type that has predicates: the number of this application.
+    pub applied_type: Option<u32>,
 }
 
 impl Arguments {
     pub fn of_types(names: &[Name], types: &[TypeId]) -> Self {
-        Self { types: names.iter().map(|name| name.symbol).zip(types.iter().copied()).collect(), numbers: Vec::new() }
+        Self { types: names.iter().map(|name| name.symbol).zip(types.iter().copied()).collect(), ..Self::default() }
     }
 }
 
@@ -36,7 +38,9 @@ pub(super) struct Versions {
     /// Their scopes follow those of the nodes, in this order.
     list: Vec<(usize, Arguments)>,
     known: FxHashMap<Key, Rc<Callable>>,
-    /// Their expressions, all together.
+    /// The applications of the types that have predicates, by declaration.
+    applied_types: Vec<(usize, Arguments)>,
+    /// The expressions of all these together.
     size: usize,
 }
 
@@ -102,19 +106,41 @@ impl Checker<'_> {
         Some(callable)
     }
 
-    /// Checks each version, and those that it asks for in turn.
-    pub(super) fn check_versions(&mut self, scopes: &mut Vec<Scope>) {
-        while let Some((position, arguments)) = self.versions.list.get(scopes.len() - self.ast.nodes.len()).cloned() {
-            let node = &self.ast.nodes[position];
-            let mut scope = self.with_arguments(arguments, |checker| {
-                let scope = checker.node_scope(position);
-                checker.check_node(node, &scope);
-                scope
-            });
-            let exprs = node.exprs.start as usize..node.exprs.end as usize;
-            scope.facts = Some((exprs.start, self.facts[exprs].to_vec()));
-            scopes.push(scope);
+    /// The arguments with which to define a type, unless it is one too many. Its predicates wait for their check.
+    pub(super) fn apply(&mut self, position: usize, types: &[TypeId]) -> Option<Arguments> {
+        let declaration = &self.ast.types[position];
+        if self.applied_types.len() > self.ast.types.len() + limits::VERSIONS || self.versions.size > limits::MODEL_SIZE
+        {
+            return None;
         }
+        let mut arguments = Arguments::of_types(&declaration.parameters, types);
+        if !declaration.predicates.is_empty() {
+            self.versions.size += declaration.exprs.len();
+            arguments.applied_type = Some(self.versions.applied_types.len() as u32);
+            self.versions.applied_types.push((position, arguments.clone()));
+        }
+        Some(arguments)
+    }
+
+    /// Checks each version and applied type, and those that they ask for in turn. Gives the facts on the types.
+    pub(super) fn check_versions(&mut self, scopes: &mut Vec<Scope>) -> Vec<OwnFacts> {
+        let (ast, mut of_types) = (self.ast, Vec::new());
+        while !self.is_full() {
+            if let Some((position, arguments)) = self.versions.list.get(scopes.len() - ast.nodes.len()).cloned() {
+                let scope = self.with_arguments(arguments, |checker| {
+                    let scope = checker.node_scope(position);
+                    checker.check_node(&ast.nodes[position], &scope);
+                    scope
+                });
+                scopes.push(Scope { facts: OwnFacts::of(&ast.nodes[position].exprs, &self.facts), ..scope });
+            } else if let Some((position, arguments)) = self.versions.applied_types.get(of_types.len()).cloned() {
+                self.with_arguments(arguments, |checker| checker.check_predicates(&ast.types[position].predicates));
+                of_types.push(OwnFacts::of(&ast.types[position].exprs, &self.facts));
+            } else {
+                break;
+            }
+        }
+        of_types
     }
 
     /// The types for these parameters: as given at `id`, or else such that each written type is the one beside it.
@@ -161,7 +187,7 @@ impl Checker<'_> {
                     types.push(base);
                     match rule {
                         Rule::Range(low, high) => exprs.extend(low.into_iter().chain(high)),
-                        Rule::Predicate(_, predicate) => exprs.push(predicate),
+                        Rule::Predicate { predicate, .. } => exprs.push(predicate),
                     }
                 }
                 _ => types.extend(self.types.parts(ty)),

@@ -30,13 +30,14 @@ pub(super) fn check(ast: Ast, mut warnings: Vec<Diagnostic>, reading: &Reading) 
     let calls = checker.check_calls();
     let top_nodes = checker.top_nodes(&calls, reading);
     let tops: Vec<usize> = top_nodes.iter().map(|&node| checker.scope_on_top(node)).collect();
+    let mut applied_facts = Vec::new();
     if checker.names_are_plain_or_program_is_flat() {
-        checker.check_global_predicates();
+        checker.check_predicates(&ast.predicates);
         for (node, scope) in ast.nodes.iter().zip(&node_scopes).filter(|(node, _)| !node.is_generic) {
             checker.check_node(node, scope);
         }
-        if !calls.is_recursive {
-            checker.check_versions(&mut node_scopes);
+        if !calls.is_recursive && checker.errors.iter().all(|error| error.code != Code::CyclicType) {
+            applied_facts = checker.check_versions(&mut node_scopes);
         }
     }
     checker.note_contracts(&calls, &mut node_scopes);
@@ -51,7 +52,18 @@ pub(super) fn check(ast: Ast, mut warnings: Vec<Diagnostic>, reading: &Reading) 
     warnings.extend(warnings::ignored_assertions(&ast, &reached));
     warnings.extend(warnings::nonlinear(warnings::nonlinear_places(&ast, &facts, &reached)));
     warnings.extend(warnings::undefined(undefined));
-    Ok(Program { ast, types, tops, node_scopes, function_scopes, constant_types, warnings, facts, constant_indices })
+    Ok(Program {
+        ast,
+        types,
+        tops,
+        node_scopes,
+        function_scopes,
+        constant_types,
+        warnings,
+        facts,
+        applied_facts,
+        constant_indices,
+    })
 }
 
 struct Checker<'a> {
@@ -151,9 +163,11 @@ impl<'a> Checker<'a> {
         }
         let guess = hints::closest(word, known);
         let is_dialect = what != "variable" && what != "field";
+        // The literal `map[k := v]` parses as an update of a variable.
+        let is_map = self.ast.is_kind2() && what == "variable" && word == "map";
         let foreign = hints::miscased_keyword(word, name.span)
             .filter(|_| guess.is_none_or(|guess| hints::is_keyword(guess) || !guess.eq_ignore_ascii_case(word)))
-            .or_else(|| hints::unsupported_word(word, name.span).filter(|_| is_dialect))
+            .or_else(|| hints::unsupported_word(word, name.span).filter(|_| is_dialect || is_map))
             .or_else(|| hints::kind2_word(word, name.span).filter(|_| is_dialect && !self.ast.is_kind2()));
         match (foreign, guess) {
             (Some(foreign), _) => foreign,

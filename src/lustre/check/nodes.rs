@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use crate::lustre::ast::{Check, ExprId, Name, Node, Question};
+use crate::lustre::ast::{Check, ExprId, Name, Node, NodeKind, Question};
 use crate::lustre::program::Scope;
 use crate::lustre::types::TypeId;
 use crate::lustre::{Code, Diagnostic};
@@ -21,9 +21,12 @@ impl Checker<'_> {
             self.require(TypeId::BOOL, condition.root);
         }
         if self.ast.is_kind2() {
-            self.check_clocks_and_memory(node);
+            self.check_clocks(node);
             self.check_contract(node, scope);
             self.check_checks(node);
+        }
+        if node.kind == NodeKind::Function {
+            self.check_memory(node);
         }
         self.check_equations(node, scope);
         for (name, position) in self.listed(&node.properties, scope, Code::DuplicateProperty) {

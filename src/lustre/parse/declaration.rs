@@ -73,7 +73,8 @@ impl Parser<'_> {
             self.advance();
             names.push(self.name()?);
         }
-        let (parameters, predicates) = (self.angled(Self::name)?, self.ast.predicates.len());
+        let parameters = self.angled(Self::name)?;
+        let (first_expr, first_predicate) = (self.ast.exprs.len() as u32, self.ast.predicates.len());
         let definition = if self.is_union() && self.at(Token::Semicolon) {
             self.construct("an abstract type");
             TypeDefinition::Abstract
@@ -81,13 +82,13 @@ impl Parser<'_> {
             self.expect(Token::Equal, "`=`")?;
             self.type_definition()?
         };
-        if !parameters.is_empty() && self.ast.predicates.len() > predicates {
-            return Err(hints::unsupported("a refinement in a type that has parameters", self.since(start)));
-        }
+        let predicates =
+            if parameters.is_empty() { Vec::new() } else { self.ast.predicates.split_off(first_predicate) };
         self.expect(Token::Semicolon, "`;`")?;
         for name in names {
             let (parameters, definition, span) = (parameters.clone(), definition.clone(), self.since(start));
-            self.ast.types.push(TypeDecl { name, parameters, definition, span });
+            let (predicates, exprs) = (predicates.clone(), first_expr..self.ast.exprs.len() as u32);
+            self.ast.types.push(TypeDecl { name, parameters, definition, predicates, exprs, span });
         }
         Ok(())
     }

@@ -139,6 +139,8 @@ impl Scanner<'_> {
             }
             Kind2Token::Hexadecimal => (Some(Token::Integer), Some("a hexadecimal number")),
             Kind2Token::HexadecimalReal => (Some(Token::Decimal), Some("a hexadecimal number")),
+            // The `0..1` of a slice holds no real.
+            Kind2Token::Real if text.ends_with('.') && lexer.remainder().starts_with('.') => return false,
             Kind2Token::Real => {
                 let is_plain = !text.starts_with('.') && !text.ends_with('.') && !text.contains(['e', 'E']);
                 (Some(Token::Decimal), (!is_plain).then_some("the spelling of a number"))

@@ -250,12 +250,15 @@ impl Parser<'_> {
         let clause = Clause { name, condition, is_weak: false, span: self.since(start) };
         let is_plain = is_annotation && clause.name.is_none() && matches!(question, Question::Invariant);
         match self.ast.lone_name(condition.root).filter(|_| is_plain) {
-            Some(variable) if !self.ast.is_kind2() => node.properties.push(variable),
             Some(variable) => {
                 if variable.span != self.ast[condition.root].span {
                     self.marks.note_spelling("a property that is written `v = true`", variable.span);
                 }
-                node.checks.push(Check { clause, question });
+                if self.ast.is_kind2() {
+                    node.checks.push(Check { clause, question });
+                } else {
+                    node.properties.push(variable);
+                }
             }
             None => {
                 // An expression after `--%PROPERTY` is a common slip in JKind's dialect, so it is no evidence of Kind 2's.

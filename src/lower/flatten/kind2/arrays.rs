@@ -13,12 +13,15 @@ use crate::lustre::types::TypeId;
 /// An array as a variable or constant, and the indices that lead from it to a part.
 type Path = (Leaves, Vec<NodeId>);
 
+/// The indices of a read, and its unknown value.
+type Read = (Vec<NodeId>, Leaves);
+
 #[derive(Default)]
 pub(super) struct OutOfRange {
     /// What each array that was itself read from another came from.
     paths: FxHashMap<Leaves, Path>,
-    /// By outermost array and depth: the indices of each read, and its unknown value.
-    reads: FxHashMap<(Leaves, usize), Vec<(Vec<NodeId>, Leaves)>>,
+    /// By outermost array and depth.
+    reads: FxHashMap<(Leaves, usize), Vec<Read>>,
 }
 
 impl Flattener<'_> {

@@ -120,8 +120,8 @@ impl Flattener<'_> {
         operand.map(|operand| self.operand_leaves(&[operand], span).map(|leaves| self.pool[leaves.start])).transpose()
     }
 
-    /// A call, with the `condact`, `activate` or `restart` around it.
-    pub(super) fn call(&mut self, whole: ExprId) -> Limited<Leaves> {
+    /// A call, with the `condact`, `activate` or `restart` around it, or with the `tick` of the branch that it is.
+    pub(super) fn call(&mut self, whole: ExprId, tick: Option<NodeId>) -> Limited<Leaves> {
         let (ast, span) = (&self.program.ast, self.program.ast[whole].span);
         let (mut activation, mut id) = (Activation::default(), whole);
         if let &ExprKind::Condact { clock, call, ref defaults } = &ast[id].kind {
@@ -144,7 +144,7 @@ impl Flattener<'_> {
         let (standing, outer) = (self.standing_of(scope), &self.kind2.roles[caller]);
         let role = InstanceRole::new(standing, [&*outer.label, &label].concat(), outer.depth + 1, reached);
         let instance = self.add_instance(scope, prefix, role, Some(arguments.clone()), span)?;
-        let clock = self.clock(instance, clock, restart, span)?;
+        let clock = self.clock(instance, clock.or(tick), restart, span)?;
         self.flat.clocks.push(clock);
         self.kind2.queue.push_back(instance);
         if standing == Standing::Abstract {
@@ -278,7 +278,8 @@ impl Flattener<'_> {
             unreachable!("a checked import")
         };
         let arguments = self.operand_leaves(arguments, expr.span)?;
-        let (prefix, label) = self.instance_names(*name, expr.span);
+        let (prefix, _) = self.instance_names(*name, expr.span);
+        let label = format!("{}[{}].", self.contract_name(scope as usize), self.position_label(expr.span));
         let outer = &self.kind2.roles[importer];
         let role = InstanceRole {
             import_label: [&*outer.import_label, &label].concat(),
@@ -287,6 +288,12 @@ impl Flattener<'_> {
         let instance = self.add_instance(scope as usize, prefix, role, Some(arguments), expr.span)?;
         self.flat.clocks.push(self.flat.clocks[importer]);
         Ok(instance)
+    }
+
+    /// What Kind 2 calls an imported contract in the names of its items.
+    pub(super) fn contract_name(&self, scope: usize) -> String {
+        let is_polymorphic = !self.program.node(scope).signature.type_parameters.is_empty();
+        [self.program.node_name(scope), if is_polymorphic { ".poly_0" } else { "" }].concat()
     }
 
     /// Whether the analysis takes the top node's contract for granted, and leaves its body out.

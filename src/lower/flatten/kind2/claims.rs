@@ -135,7 +135,7 @@ impl Flattener<'_> {
 }
 
 /// Adds `_1`, `_2` and so on to the names that occur more than once or are `taken`.
-fn number_repeats(names: Vec<&mut String>, mut taken: FxHashSet<String>) {
+pub(super) fn number_repeats(names: Vec<&mut String>, mut taken: FxHashSet<String>) {
     let mut repeats: FxHashMap<String, usize> = FxHashMap::default();
     for name in &names {
         if !taken.insert((*name).clone()) {

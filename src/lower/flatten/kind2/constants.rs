@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::rules::NamedRule;
 use crate::lower::flat::{NodeId, Scalar};
 use crate::lower::flatten::{Flattener, Leaves, Limited};
 use crate::lower::instances::MAIN;
@@ -52,17 +53,17 @@ impl Flattener<'_> {
         let constant = &self.program.ast.constants[position];
         let (value, span) = (self.constant_leaves(position)?, constant.name.span);
         let is_free = matches!(self.program.ast[constant.value.root].kind, ExprKind::Free);
-        for (name, rule) in self.named_rules(ty, value, span, span)? {
+        let conditions = self.conditions(ty, value, span)?;
+        let is_outside = |&range: &NodeId| self.value_of(range) == Some(Value::Bool(false));
+        if !constant.is_local && conditions.ranges.iter().any(is_outside) {
+            let message = format!("the value of `{}` is not of its type", &self.program.ast[constant.name]);
+            return Err(Diagnostic::error(Code::TypeMismatch, message).at(self.program.ast[constant.value.root].span));
+        }
+        for NamedRule { name, condition: rule, .. } in self.named_rules([(conditions, constant.span, span)]) {
             match self.value_of(rule) {
                 Some(Value::Bool(true)) => {}
                 _ if is_free => self.assume_always(rule, None, span),
-                Some(_) => {
-                    let message = format!("the value of `{}` is not of its type", &self.program.ast[constant.name]);
-                    return Err(
-                        Diagnostic::error(Code::TypeMismatch, message).at(self.program.ast[constant.value.root].span)
-                    );
-                }
-                None => self.claim(&name, PropertyKind::Implied, rule, span)?,
+                _ => self.claim(&name, PropertyKind::Implied, rule, span)?,
             }
         }
         Ok(())

@@ -8,6 +8,7 @@
 //! | A callee without | proved | assumed for as long as the assumptions have held |
 
 use super::Standing;
+use super::rules::NamedRule;
 use crate::lower::Subject;
 use crate::lower::causality::Assumptions;
 use crate::lower::flat::{NodeId, Scalar};
@@ -34,14 +35,19 @@ struct Item {
 struct Items {
     assumptions: Vec<Item>,
     guarantees: Vec<Item>,
-    /// The types of the ghosts.
+    /// The types of the ghosts: guarantees of a node with a body, and else to be proved at each call.
     ghosts: Vec<Item>,
     /// Those with a require.
     modes: Vec<Item>,
-    /// For every mode: whether it is active.
-    active: Vec<NodeId>,
-    /// The name and place of the property that the modes cover all cases.
-    coverage: Option<(String, Span)>,
+    /// Of every mode.
+    active: Vec<Activity>,
+}
+
+struct Activity {
+    is_active: NodeId,
+    /// The imports that lead to the mode: `c.d.`
+    path: String,
+    span: Span,
 }
 
 impl Flattener<'_> {
@@ -59,22 +65,37 @@ impl Flattener<'_> {
                 _ => self.claim(&item.name, PropertyKind::Assumption, item.condition, item.span)?,
             }
         }
-        if standing == Standing::Abstract {
-            let held = self.held_so_far(instance, &items.assumptions)?;
-            return items.guarantees.iter().try_for_each(|item| self.assume_item(item, held, ElementKind::Guarantee));
+        if self.program.node(self.instances.list[instance].node).body.is_some() {
+            items.guarantees.append(&mut items.ghosts);
         }
-        if let (Standing::Top(Subject::Modes), Some((name, span))) = (standing, items.coverage) {
-            for item in std::mem::take(&mut items.guarantees) {
-                self.assume(item.condition, None, item.span)?;
+        match standing {
+            Standing::Abstract => {
+                let held = self.held_so_far(instance, &items.assumptions)?;
+                items.guarantees.iter().try_for_each(|item| self.assume_item(item, held, ElementKind::Guarantee))?;
+                items.modes.clear();
             }
-            let some = self.join(BinaryOp::Or, items.active, span)?.expect("a mode");
-            self.claim_here(name, PropertyKind::Implied, some, span)?;
+            Standing::Top(Subject::Modes) => {
+                items.guarantees.iter().try_for_each(|item| self.assume(item.condition, None, item.span))?;
+                self.claim_coverage(&items.active)?;
+            }
+            _ => {
+                let kind = if standing == Standing::Concrete { PropertyKind::Implied } else { PropertyKind::Guarantee };
+                items.guarantees.iter().try_for_each(|item| self.claim(&item.name, kind, item.condition, item.span))?;
+            }
         }
-        for item in items.guarantees.iter_mut().filter(|_| standing == Standing::Top(Subject::Body)) {
-            item.kind = PropertyKind::Guarantee;
-        }
-        let mut claims = items.guarantees.iter().chain(&items.ghosts).chain(&items.modes);
+        let mut claims = items.ghosts.iter().chain(&items.modes);
         claims.try_for_each(|item| self.claim(&item.name, item.kind, item.condition, item.span))
+    }
+
+    /// That some mode is active. As in Kind 2, it is named after the imports that lead to the first mode in the text.
+    fn claim_coverage(&mut self, modes: &[Activity]) -> Limited<()> {
+        let place = |mode: &&Activity| {
+            let position = self.source.position(mode.span.start);
+            (position.line, position.column)
+        };
+        let Some(first) = modes.iter().rev().min_by_key(place) else { return Ok(()) };
+        let some = self.join(BinaryOp::Or, modes.iter().map(|mode| mode.is_active), first.span)?.expect("a mode");
+        self.claim_here(format!("{}_one_mode_active", first.path), PropertyKind::Implied, some, first.span)
     }
 
     fn assume_item(&mut self, item: &Item, guard: Option<NodeId>, kind: ElementKind) -> Limited<()> {
@@ -167,7 +188,8 @@ impl Flattener<'_> {
         self.at(Self::start_of(instance), |pass| pass.own_items(instance, path, items))?;
         for (import, imported) in node.contract.imports.iter().zip(self.kind2.roles[instance].imports.clone()) {
             self.size_limit.bytes(path.len(), import.name.span)?;
-            deep(|| self.gather(imported, &format!("{path}{}.", &self.program.ast[import.name]), items))?;
+            let path = format!("{path}{}.", self.contract_name(self.instances.list[imported].node));
+            deep(|| self.gather(imported, &path, items))?;
         }
         Ok(())
     }
@@ -214,8 +236,8 @@ impl Flattener<'_> {
                     span,
                 });
             }
-            items.active.push(active);
-            items.coverage.get_or_insert_with(|| (format!("{path}_one_mode_active"), span));
+            self.size_limit.bytes(path.len(), span)?;
+            items.active.push(Activity { is_active: active, path: path.to_owned(), span });
         }
         Ok(())
     }
@@ -224,7 +246,7 @@ impl Flattener<'_> {
         let own = clause.name.clone().unwrap_or_else(|| format!("{keyword}[{}]", self.position_label(clause.span)));
         let (name, condition) = ([label, &own].concat(), self.scalar(clause.condition.root)?);
         self.size_limit.bytes(name.len(), clause.span)?;
-        Ok(Item { name, condition, kind: PropertyKind::Stated, is_weak: clause.is_weak, span: clause.span })
+        Ok(Item { name, condition, kind: PropertyKind::Implied, is_weak: clause.is_weak, span: clause.span })
     }
 
     fn rule_items(
@@ -234,7 +256,7 @@ impl Flattener<'_> {
         label: &str,
     ) -> Limited<Vec<Item>> {
         let rules = self.rules_of_variables(instance, positions)?.into_iter();
-        let item = |(name, condition, span): (String, _, _)| Item {
+        let item = |NamedRule { name, condition, span }| Item {
             name: [label, &name].concat(),
             condition,
             kind: PropertyKind::Implied,

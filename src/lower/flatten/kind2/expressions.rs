@@ -23,7 +23,7 @@ impl Flattener<'_> {
             (ExprKind::Call(_, arguments), Binding::Floor) => self.cast(UnaryOp::Floor, arguments[0], Sort::Int, span),
             (&ExprKind::Unary(UnaryOp::Floor, operand), _) => self.cast(UnaryOp::Floor, operand, Sort::Int, span),
             (&ExprKind::Unary(UnaryOp::ToReal, operand), _) => self.cast(UnaryOp::ToReal, operand, Sort::Real, span),
-            (ExprKind::Call(..) | ExprKind::Condact { .. } | ExprKind::Restart { .. }, _) => self.call(id),
+            (ExprKind::Call(..) | ExprKind::Condact { .. } | ExprKind::Restart { .. }, _) => self.call(id, None),
             (&ExprKind::Unary(UnaryOp::Pre, operand), _) => self.previous(operand, span),
             (&ExprKind::Binary(BinaryOp::Arrow, first, later), _) => self.initialised(first, later, span),
             (&ExprKind::Binary(BinaryOp::Divide, left, right), _) if facts.ty == TypeId::INT => {
@@ -55,8 +55,9 @@ impl Flattener<'_> {
 
     fn ascribed(&mut self, value: ExprId, ty: TypeId, span: Span) -> Limited<Leaves> {
         let value = self.expr(value)?;
-        for (name, rule) in self.named_rules(ty, value.clone(), span, span)? {
-            self.claim(&name, PropertyKind::Implied, rule, span)?;
+        let conditions = self.conditions(ty, value.clone(), span)?;
+        for rule in self.named_rules([(conditions, span, span)]) {
+            self.claim(&rule.name, PropertyKind::Implied, rule.condition, span)?;
         }
         Ok(value)
     }
@@ -67,7 +68,7 @@ impl Flattener<'_> {
         if self.flat[value].sort == sort { Ok(leaves) } else { self.single(Scalar::Unary(op, value), sort, span) }
     }
 
-    fn in_place<T>(&mut self, place: Place, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<T> {
+    pub(super) fn in_place<T>(&mut self, place: Place, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<T> {
         self.at(Context { place, ..self.context }, work)
     }
 
@@ -122,7 +123,7 @@ impl Flattener<'_> {
     }
 
     /// The place within the current one where `condition` is `holds`.
-    fn place_where(&mut self, condition: NodeId, holds: bool, is_lazy: bool, span: Span) -> Limited<Place> {
+    pub(super) fn place_where(&mut self, condition: NodeId, holds: bool, is_lazy: bool, span: Span) -> Limited<Place> {
         let mut place = self.context.place;
         if !is_lazy && place.taken.is_none() {
             return Ok(place);
@@ -193,7 +194,11 @@ impl Flattener<'_> {
             let case = self.scalar(case)?;
             let test = self.test(BinaryOp::Equal, clock, case, span)?;
             let place = self.place_where(test, true, false, span)?;
-            branches.push((test, self.in_place(place, |pass| pass.expr(value))?));
+            // A branch that is a call runs only when it is taken, even without `activate`.
+            let is_call = matches!(self.facts(value).binding, Binding::Node(_));
+            let value =
+                self.in_place(place, |pass| if is_call { pass.call(value, Some(test)) } else { pass.expr(value) })?;
+            branches.push((test, value));
         }
         let (_, last) = branches.pop().expect("a merge has a branch");
         branches.into_iter().try_rfold(last, |otherwise, (test, then)| self.pick(test, then, otherwise, span))

@@ -1,4 +1,4 @@
-//! Unrolls quantifiers: over Booleans, enums, and integers with constant bounds in their type or their guard.
+//! Unrolls quantifiers: over finite types, and over integers with constant bounds in their guard.
 
 use crate::lower::flat::{NodeId, Scalar};
 use crate::lower::flatten::{Flattener, Leaves, Limited};
@@ -26,48 +26,91 @@ enum Side {
     Other(ExprId),
 }
 
+/// The variable of a refinement type, with the quantified one that it stands for.
+type Alias = Option<(BinderId, BinderId)>;
+
 impl Flattener<'_> {
     pub(super) fn quantified(&mut self, id: ExprId) -> Limited<Leaves> {
-        let (ExprKind::Quantified { is_universal, binder, body }, span) =
+        let (&ExprKind::Quantified { is_universal, binder, body }, span) =
             (&self.program.ast[id].kind, self.program.ast[id].span)
         else {
             unreachable!("a quantifier")
         };
-        let (ty, mut cases) = (self.facts(id).declared, Vec::new());
-        for value in self.domain(id, *binder, *is_universal)? {
-            let value = self.build([value], |_, value| Ok(value))?;
+        let (ty, mut guards, mut domains) = (self.facts(id).declared, Vec::new(), Vec::new());
+        self.add_guards(id, !is_universal, None, &mut guards);
+        self.add_domains(ty, binder, &guards, self.has_obligations(body), &mut domains)?;
+        let count = domains.iter().map(Vec::len).fold(1, usize::saturating_mul);
+        self.size_limit.steps(count.saturating_mul(domains.len()), span)?;
+
+        let mut cases = Vec::new();
+        for mut number in 0..count {
+            let value = self.build(&domains, |_, domain| {
+                let leaf = domain[number % domain.len()];
+                number /= domain.len();
+                Ok(leaf)
+            })?;
             let guard = self.lies_in(ty, value.clone(), span)?;
-            let holds = self.with_bound(*binder, value, |pass| pass.scalar(*body))?;
-            cases.push(if *is_universal {
+            let place = guard.map_or(Ok(self.context.place), |guard| self.place_where(guard, true, true, span))?;
+            let holds = self.in_place(place, |pass| pass.with_bound(binder, value, |pass| pass.scalar(body)))?;
+            cases.push(if is_universal {
                 self.implies(guard, holds, span)?
             } else {
                 self.all(guard.into_iter().chain([holds]), span)?
             });
         }
-        let joined = self.join(if *is_universal { BinaryOp::And } else { BinaryOp::Or }, cases, span)?;
-        self.build([joined], |pass, joined| joined.map_or_else(|| pass.truth(*is_universal, span), Ok))
+        let joined = self.join(if is_universal { BinaryOp::And } else { BinaryOp::Or }, cases, span)?;
+        self.build([joined], |pass, joined| joined.map_or_else(|| pass.truth(is_universal, span), Ok))
     }
 
-    /// At least all the values that matter.
-    fn domain(&mut self, id: ExprId, binder: BinderId, is_universal: bool) -> Limited<Vec<NodeId>> {
+    /// A call or an ascription owes something even at the values where the body's own value does not matter.
+    fn has_obligations(&self, body: ExprId) -> bool {
+        let mut pending = vec![body];
+        while let Some(id) = pending.pop() {
+            match &self.program.ast[id].kind {
+                ExprKind::Call(..) | ExprKind::Ascribed(..) => return true,
+                kind => kind.each_operand(|operand| pending.push(operand)),
+            }
+        }
+        false
+    }
+
+    /// For each leaf of the type, at least all the values that matter. With `is_whole`, guards narrow no finite type.
+    fn add_domains(
+        &mut self,
+        ty: TypeId,
+        binder: BinderId,
+        guards: &[Inequality],
+        is_whole: bool,
+        domains: &mut Vec<Vec<NodeId>>,
+    ) -> Limited<()> {
         let (types, span) = (&self.program.types, self.program.ast[binder].name.span);
-        let base = types.base(self.facts(id).declared);
-        match &types[base] {
+        let mut plain = ty;
+        while let Type::Refined(base, _) = types[plain] {
+            plain = base;
+        }
+        let values = match &types[plain] {
             Type::Bool => [false, true].into_iter().map(|value| self.truth(value, span)).collect(),
             Type::Enum(ty) => {
-                (0..ty.values.len() as u32).map(|at| self.node(Scalar::EnumValue(at, base), Sort::Int, span)).collect()
+                (0..ty.values.len() as u32).map(|at| self.node(Scalar::EnumValue(at, plain), Sort::Int, span)).collect()
             }
             Type::Int => {
-                let guards = self.guards(id, is_universal);
-                let low = self.bound(binder, &guards, false, LONGEST_CHAIN)?;
-                let Some((low, high)) = low.zip(self.bound(binder, &guards, true, LONGEST_CHAIN)?) else {
+                let mut rules = Vec::new();
+                self.add_rules(ty, binder, &mut rules);
+                let of_type = if is_whole || guards.is_empty() { self.bounds(binder, &rules)? } else { None };
+                let Some((low, high)) = of_type.map_or_else(|| self.bounds(binder, guards), |it| Ok(Some(it)))? else {
                     let help = "bound it in its type or its guard, as in `forall (i : int) 0 <= i and i < 3 => ...`";
                     return Err(hints::unsupported("quantifiers without constant bounds", span).help(help));
                 };
                 self.integers(low, &high, span)
             }
-            _ => Err(hints::unsupported("quantifiers over anything but Booleans, enums and bounded integers", span)),
-        }
+            Type::Record { .. } | Type::Array(..) | Type::Product(_) => {
+                let mut parts = types.parts(plain).into_iter();
+                return parts.try_for_each(|part| deep(|| self.add_domains(part, binder, &[], is_whole, domains)));
+            }
+            _ => Err(hints::unsupported("quantifiers over reals and abstract types", span)),
+        };
+        domains.push(values?);
+        Ok(())
     }
 
     fn integers(&mut self, low: Number, high: &Number, span: Span) -> Limited<Vec<NodeId>> {
@@ -78,29 +121,6 @@ impl Flattener<'_> {
         values.map(|value| self.integer(value, span)).collect()
     }
 
-    /// The inequalities in the types and guards of this quantifier, and of those of its kind directly within it.
-    fn guards(&self, mut id: ExprId, is_universal: bool) -> Vec<Inequality> {
-        let (ast, mut found) = (&self.program.ast, Vec::new());
-        loop {
-            id = match ast[id].kind {
-                ExprKind::Quantified { is_universal: own, binder, body } if own == is_universal => {
-                    self.add_rules(self.facts(id).declared, binder, &mut found);
-                    body
-                }
-                ExprKind::Lazy(inner) => inner,
-                ExprKind::Binary(BinaryOp::Implies, guard, body) if is_universal => {
-                    self.add_conjuncts(guard, None, &mut found);
-                    body
-                }
-                _ if is_universal => return found,
-                _ => {
-                    self.add_conjuncts(id, None, &mut found);
-                    return found;
-                }
-            };
-        }
-    }
-
     fn add_rules(&self, mut ty: TypeId, binder: BinderId, found: &mut Vec<Inequality>) {
         while let Type::Refined(base, rule) = self.program.types[ty] {
             let inequality = |lesser, greater| Inequality { lesser, greater, is_strict: false };
@@ -109,39 +129,59 @@ impl Flattener<'_> {
                     found.extend(low.map(|low| inequality(Side::Other(low), Side::Variable(binder))));
                     found.extend(high.map(|high| inequality(Side::Variable(binder), Side::Other(high))));
                 }
-                Rule::Predicate(own, predicate) => self.add_conjuncts(predicate, Some((own, binder)), found),
+                Rule::Predicate { binder: own, predicate, .. } => {
+                    self.add_guards(predicate, true, Some((own, binder)), found);
+                }
             }
             ty = base;
         }
     }
 
-    /// `alias` is the variable of a refinement type, with the quantified one that it stands for.
-    fn add_conjuncts(&self, root: ExprId, alias: Option<(BinderId, BinderId)>, found: &mut Vec<Inequality>) {
+    /// The inequalities that hold if `root` has the value `holds`. For the quantifiers in it, they hold of a witness.
+    fn add_guards(&self, root: ExprId, holds: bool, alias: Alias, found: &mut Vec<Inequality>) {
+        use BinaryOp::*;
         let ast = &self.program.ast;
         let side = |id: ExprId| match (&ast[id].kind, alias) {
             (&ExprKind::Bound(binder), Some((own, quantified))) if binder == own => Side::Variable(quantified),
             (&ExprKind::Bound(binder), _) if !self.kind2.bound.contains_key(&binder) => Side::Variable(binder),
             _ => Side::Other(id),
         };
-        let mut pending = vec![root];
-        while let Some(id) = pending.pop() {
-            let mut add = |lesser, greater, is_strict| {
-                found.push(Inequality { lesser: side(lesser), greater: side(greater), is_strict })
-            };
-            match ast[id].kind {
-                ExprKind::Lazy(inner) => pending.push(inner),
-                ExprKind::Binary(BinaryOp::And, a, b) => pending.extend([a, b]),
-                ExprKind::Binary(op @ (BinaryOp::Less | BinaryOp::LessEqual), a, b) => add(a, b, op == BinaryOp::Less),
-                ExprKind::Binary(op @ (BinaryOp::Greater | BinaryOp::GreaterEqual), a, b) => {
-                    add(b, a, op == BinaryOp::Greater)
+        let inequality =
+            |lesser, greater, is_strict| Inequality { lesser: side(lesser), greater: side(greater), is_strict };
+        let is_literal = |id: ExprId, value: bool| matches!(ast[id].kind, ExprKind::Bool(own) if own == value);
+        let mut pending = vec![(root, holds)];
+        while let Some((id, holds)) = pending.pop() {
+            match (&ast[id].kind, holds) {
+                // Within a predicate, an alias would have to stand for two variables.
+                (&ExprKind::Quantified { is_universal, binder, body }, _)
+                    if is_universal != holds && alias.is_none() =>
+                {
+                    self.add_rules(self.facts(id).declared, binder, found);
+                    pending.push((body, holds));
                 }
-                ExprKind::Binary(BinaryOp::Equal, a, b) => {
-                    add(a, b, false);
-                    add(b, a, false);
+                (&ExprKind::Lazy(inner), _) => pending.push((inner, holds)),
+                (&ExprKind::Unary(UnaryOp::Not, inner), _) => pending.push((inner, !holds)),
+                (&ExprKind::Binary(And, a, b), true) | (&ExprKind::Binary(Or, a, b), false) => {
+                    pending.extend([(a, holds), (b, holds)]);
+                }
+                (&ExprKind::Binary(Implies, a, b), false) => pending.extend([(a, true), (b, false)]),
+                (&ExprKind::If(test, a, b), _) if is_literal(b, !holds) => pending.extend([(test, true), (a, holds)]),
+                (&ExprKind::If(test, a, b), _) if is_literal(a, !holds) => pending.extend([(test, false), (b, holds)]),
+                (&ExprKind::Binary(op @ (Less | LessEqual | Greater | GreaterEqual), a, b), _) => {
+                    let (lesser, greater) = if matches!(op, Less | LessEqual) == holds { (a, b) } else { (b, a) };
+                    found.push(inequality(lesser, greater, matches!(op, Less | Greater) == holds));
+                }
+                (&ExprKind::Binary(Equal, a, b), true) | (&ExprKind::Binary(NotEqual, a, b), false) => {
+                    found.extend([inequality(a, b, false), inequality(b, a, false)]);
                 }
                 _ => {}
             }
         }
+    }
+
+    fn bounds(&mut self, binder: BinderId, guards: &[Inequality]) -> Limited<Option<(Number, Number)>> {
+        let low = self.bound(binder, guards, false, LONGEST_CHAIN)?;
+        Ok(low.zip(self.bound(binder, guards, true, LONGEST_CHAIN)?))
     }
 
     /// The tightest upper or lower bound on a variable.

@@ -2,58 +2,60 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
+use super::claims::number_repeats;
 use crate::lower::flat::NodeId;
-use crate::lower::flatten::{Flattener, Leaves, Limited};
+use crate::lower::flatten::{Context, Flattener, Leaves, Limited};
 use crate::lower::instances::InstanceId;
 use crate::lustre::Span;
 use crate::lustre::ast::BinaryOp;
 use crate::lustre::limits::deep;
 use crate::lustre::types::{Rule, Type, TypeId};
 
-/// The conditions for a value to lie in its type: those of subranges, and those of refinements.
+/// The conditions for a value to lie in its type. There is one for each subrange and each outermost refinement that the type is
+/// written with, however many cells of arrays that covers.
 #[derive(Default)]
 pub(super) struct Conditions {
     pub ranges: Vec<NodeId>,
     pub predicates: Vec<NodeId>,
 }
 
+/// An obligation that a type brings.
+pub(super) struct NamedRule {
+    pub name: String,
+    pub condition: NodeId,
+    pub span: Span,
+}
+
 impl Flattener<'_> {
-    /// The name, condition and place of each obligation that the types of these variables bring.
     pub(super) fn rules_of_variables(
         &mut self,
         instance: InstanceId,
         positions: Range<usize>,
-    ) -> Limited<Vec<(String, NodeId, Span)>> {
-        let scope = self.instances.list[instance].node;
-        let mut rules = Vec::new();
+    ) -> Limited<Vec<NamedRule>> {
+        let (program, scope, mut all) = (self.program, self.instances.list[instance].node, Vec::new());
         for position in positions {
-            let (variable, ty) = (
-                &self.program.node(scope).signature.variables[position],
-                self.program.node_scopes[scope].declared[position],
-            );
-            let (value, span) = (self.frames[instance].variables[position].clone(), variable.name.span);
-            rules.extend(
-                self.named_rules(ty, value, variable.place, span)?.into_iter().map(|(name, rule)| (name, rule, span)),
-            );
+            let (variable, ty) =
+                (&program.node(scope).signature.variables[position], program.node_scopes[scope].declared[position]);
+            let (value, span) =
+                (self.frames[instance].variables[position].clone(), variable.name.span.to(variable.ty.span));
+            all.push((self.conditions(ty, value, span)?, variable.place, span));
         }
-        Ok(rules)
+        Ok(self.named_rules(all))
     }
 
-    /// `SubRange[L3C7]` and `SubType[L3C7]`, as far as the type has them.
-    pub(super) fn named_rules(
-        &mut self,
-        ty: TypeId,
-        value: Leaves,
-        place: Span,
-        span: Span,
-    ) -> Limited<Vec<(String, NodeId)>> {
-        let Conditions { ranges, predicates } = self.conditions(ty, value, span)?;
+    /// `SubRange[L3C7]` and `SubType[L3C7]` after the first place of each value, numbered where they repeat.
+    pub(super) fn named_rules(&self, values: impl IntoIterator<Item = (Conditions, Span, Span)>) -> Vec<NamedRule> {
         let mut rules = Vec::new();
-        for (word, conditions) in [("SubRange", ranges), ("SubType", predicates)] {
-            let rule = self.join(BinaryOp::And, conditions, span)?;
-            rules.extend(rule.map(|rule| (format!("{word}[{}]", self.position_label(place)), rule)));
+        for (Conditions { ranges, predicates }, place, span) in values {
+            for (word, conditions) in [("SubRange", ranges), ("SubType", predicates)] {
+                let name = || format!("{word}[{}]", self.position_label(place));
+                rules.extend(conditions.into_iter().map(|condition| NamedRule { name: name(), condition, span }));
+            }
         }
-        Ok(rules)
+        number_repeats(rules.iter_mut().map(|rule| &mut rule.name).collect(), FxHashSet::default());
+        rules
     }
 
     /// That the value lies in its type, unless every value does.
@@ -71,32 +73,68 @@ impl Flattener<'_> {
         Ok(conditions)
     }
 
-    fn add_conditions(&mut self, ty: TypeId, value: Leaves, span: Span, conditions: &mut Conditions) -> Limited<()> {
+    fn add_conditions(&mut self, ty: TypeId, value: Leaves, span: Span, found: &mut Conditions) -> Limited<()> {
         let types = &self.program.types;
-        if !types.has_rules(ty) {
-            return Ok(());
-        }
-        let Type::Refined(base, rule) = types[ty] else {
-            let mut start = value.start;
-            for part in types.parts(ty) {
-                let leaves = start..start + types.leaf_count(part);
-                start = leaves.end;
-                self.size_limit.steps(1, span)?;
-                deep(|| self.add_conditions(part, leaves, span, conditions))?;
-            }
-            return Ok(());
+        self.size_limit.steps(1, span)?;
+        let part = |offset: usize, ty: TypeId| value.start + offset..value.start + offset + types.leaf_count(ty);
+        let mut add = |offset: usize, ty: TypeId, found: &mut Conditions| {
+            deep(|| self.add_conditions(ty, part(offset, ty), span, found))
         };
-        deep(|| self.add_conditions(base, value.clone(), span, conditions))?;
+        match &types[ty] {
+            _ if !types.has_rules(ty) => Ok(()),
+            &Type::Refined(base, rule) => {
+                let first = found.predicates.len();
+                deep(|| self.add_conditions(base, value.clone(), span, found))?;
+                self.add_rule(rule, value, span, found)?;
+                // A refinement is one with those within it.
+                let nested = found.predicates.split_off(first);
+                found.predicates.extend(self.join(BinaryOp::And, nested, span)?);
+                Ok(())
+            }
+            Type::Record { fields, .. } => {
+                let mut fields: Vec<_> = fields.iter().collect();
+                fields.sort_by_key(|field| field.declared);
+                fields.into_iter().try_for_each(|field| add(field.offset, field.ty, found))
+            }
+            &Type::Array(element, size) => {
+                let mut cells: Vec<Conditions> = (0..size).map(|_| Conditions::default()).collect();
+                for (position, cell) in cells.iter_mut().enumerate() {
+                    add(position * types.leaf_count(element), element, cell)?;
+                }
+                for at in 0..cells[0].ranges.len() {
+                    found.ranges.push(self.all(cells.iter().map(|cell| cell.ranges[at]), span)?);
+                }
+                for at in 0..cells[0].predicates.len() {
+                    found.predicates.push(self.all(cells.iter().map(|cell| cell.predicates[at]), span)?);
+                }
+                Ok(())
+            }
+            _ => {
+                let mut offset = 0;
+                for item in types.parts(ty) {
+                    add(offset, item, found)?;
+                    offset += types.leaf_count(item);
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn add_rule(&mut self, rule: Rule, value: Leaves, span: Span, found: &mut Conditions) -> Limited<()> {
         match rule {
             Rule::Range(low, high) => {
+                let mut tests = Vec::new();
                 for (op, bound) in [(BinaryOp::GreaterEqual, low), (BinaryOp::LessEqual, high)] {
                     let Some(bound) = bound else { continue };
                     let bound = self.scalar(bound)?;
-                    conditions.ranges.push(self.test(op, self.pool[value.start], bound, span)?);
+                    tests.push(self.test(op, self.pool[value.start], bound, span)?);
                 }
+                found.ranges.push(self.all(tests, span)?);
             }
-            Rule::Predicate(binder, predicate) => {
-                conditions.predicates.push(self.with_bound(binder, value, |pass| pass.scalar(predicate))?);
+            Rule::Predicate { binder, predicate, applied_type } => {
+                let context = Context { applied_type, ..self.context };
+                let holds = self.at(context, |pass| pass.with_bound(binder, value, |pass| pass.scalar(predicate)))?;
+                found.predicates.push(holds);
             }
         }
         Ok(())

@@ -43,8 +43,8 @@ impl Flattener<'_> {
         let scope = self.instances.list[instance].node;
         let node = self.program.node(scope);
         self.local_constants(true)?;
-        for (name, rule, span) in self.rules_of_variables(instance, node.locals())? {
-            self.claim(&name, PropertyKind::Implied, rule, span)?;
+        for rule in self.rules_of_variables(instance, node.locals())? {
+            self.claim(&rule.name, PropertyKind::Implied, rule.condition, rule.span)?;
         }
         node.checks.iter().try_for_each(|check| self.check(check))?;
 
