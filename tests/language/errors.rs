@@ -5,14 +5,9 @@ use crate::{claim, diagnostic};
 
 #[track_caller]
 fn assert_error(marked: &str, code: &str, words: &str) {
-    assert_error_with(&[], marked, code, words);
-}
-
-#[track_caller]
-pub fn assert_error_with(flags: &[&str], marked: &str, code: &str, words: &str) {
     let before = &marked[..marked.find('$').expect("a marked place")];
     let (line, column) = (before.split('\n').count(), before.rsplit('\n').next().unwrap().chars().count() + 1);
-    let run = check(&marked.replacen('$', "", 1), flags);
+    let run = check(&marked.replacen('$', "", 1), &[]);
     run.expect_code(2);
     assert_eq!(run.diagnostic_codes(), [code], "{marked}\n{}", run.stdout);
     let found = diagnostic(&run, code);
