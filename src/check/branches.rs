@@ -87,7 +87,10 @@ fn test(describer: Describer, player: &Player, run: &Run) -> Test {
     }
     let replayed = player.run_with_defaults(&cells, run.trace.steps.len(), &Budget::default());
     let is_decided = replayed.is_ok_and(|replayed| replayed.trace.steps == run.trace.steps);
-    let is_saved = |&variable: &VarId| !is_decided || matches!(role(variable), Role::Input | Role::Output);
+    let is_outer = |variable: VarId| matches!(role(variable), Role::Input | Role::Output);
+    // A sheet needs a column.
+    let is_enough = is_decided && run.trace.variables.iter().copied().any(is_outer);
+    let is_saved = |&variable: &VarId| !is_enough || is_outer(variable);
     let variables: Vec<_> = run.trace.variables.iter().copied().filter(is_saved).collect();
     Test { trace: describer.trace(&run.trace, &variables), path: None }
 }

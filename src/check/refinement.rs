@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Model;
-use crate::lower::{PropertyKind, Subject};
+use crate::lower::Subject;
 use crate::lustre::ast::Opacity;
 use crate::report::model::{self, Property};
 
@@ -14,12 +14,10 @@ pub(super) struct Refinement {
 }
 
 impl Refinement {
-    /// Takes in the results of an analysis so far.
+    /// Takes in the results so far of all properties of an analysis.
     pub fn note<'p>(&mut self, model: &Model, results: impl Iterator<Item = &'p Property>) {
-        let proved: FxHashSet<&str> = results.filter(|it| it.is_proved()).map(|it| it.name.as_str()).collect();
-        let properties = model.describer().lowered.origins.properties.iter();
-        let mut invariants = properties.filter(|it| it.kind != PropertyKind::Reachability);
-        if model.analysis().subject == Subject::Body && invariants.all(|it| proved.contains(&*it.name)) {
+        let mut invariants = results.filter(|it| it.reachability.is_none());
+        if model.analysis().subject == Subject::Body && invariants.all(Property::is_proved) {
             self.proved.insert(model.program().node_scopes[model.analysis().top].node);
         }
     }

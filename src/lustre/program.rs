@@ -72,6 +72,8 @@ impl OwnFacts {
 pub(crate) struct Scope {
     /// Among the nodes, or else the functions.
     pub node: usize,
+    /// What its type parameters stand for.
+    pub type_arguments: Vec<TypeId>,
     /// In the order of the signature's variables.
     pub types: Vec<TypeId>,
     /// The same, with the rules of Kind 2's subranges and refinements.

@@ -300,6 +300,24 @@ impl Types {
         }
     }
 
+    /// The type as Kind 2 writes it in the names of properties, unless that would be very long.
+    pub fn kind2_name(&self, id: TypeId) -> String {
+        const LONGEST: usize = 1 << 12;
+        let part = |id| deep(|| self.kind2_name(id));
+        match &self[self.base(id)] {
+            &Type::Array(element, size) => format!("{}^{size}", part(element)),
+            _ if self.size(id).path_bytes > LONGEST => "...".into(),
+            Type::Product(items) => format!("[{}]", items.iter().copied().map(part).collect::<Vec<_>>().join(", ")),
+            Type::Record { name, fields } => {
+                let mut fields: Vec<_> = fields.iter().collect();
+                fields.sort_by_key(|field| field.declared);
+                let fields: Vec<_> = fields.iter().map(|field| format!("{}: {}", field.name, part(field.ty))).collect();
+                format!("{name} {{ {} }}", fields.join("; "))
+            }
+            _ => self.describe(self.base(id), false),
+        }
+    }
+
     /// The type for a message, with subranges shown as `int` unless they are the point.
     pub(super) fn describe(&self, id: TypeId, with_ranges: bool) -> String {
         self.describe_to_depth(id, with_ranges, 4)

@@ -93,3 +93,14 @@ fn a_hard_node_leaves_time_for_the_next() {
     assert_eq!(answers(&run), ["first::far unknown", "second::near invalid"]);
     assert_eq!(run.property("far")["reason"], "timeout");
 }
+
+#[test]
+fn a_modular_run_checks_the_assumptions_of_calls_at_every_depth_and_still_refines() {
+    let model = "node low<T>(t : T; a, b : subrange [0, *] of int) returns (y : int); con guarantee \"g\" y >= 0; noc let y = a; tel
+node mid(x : int) returns (y : int); con guarantee \"g\" y >= 0; noc let y = low(true, 1, 2); tel
+node high(x : int) returns (y : int); con guarantee \"g\" y >= 0; noc let y = mid(x); check \"one\" y = 1; tel
+node main() returns (); let check \"far\" high(0) = 1; tel";
+    let nested = "main::high[L4C41].mid[L3C77].low<bool>[L2C76].SubRange[L1C19]_2 valid";
+    assert_eq!(answers(&check(model, &["--modular"])).last().unwrap(), nested);
+    assert_eq!(strings(&check(model, &BOTH).expect_code(0).property("far")["revealed"]), ["low", "mid", "high"]);
+}

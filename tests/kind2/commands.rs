@@ -92,3 +92,14 @@ let alarm = heat > 80 or (false -> pre alarm); on = heat > 0; check gauge(heat) 
     let idle = check(&model.replace("guarantee on;", "guarantee on or not on;"), &["--vacuity"]);
     assert!(idle.diagnostic_codes().contains(&"holds-without-design".to_owned()), "{idle:#?}");
 }
+
+#[test]
+fn the_tests_of_a_node_without_inputs_and_outputs_can_be_replayed() {
+    let folder = Folder::new();
+    folder.write(
+        "model.lus",
+        "node main() returns (); var n : int; let n = 0 -> if pre n = 0 then 1 else 0; check n < 2; tel",
+    );
+    folder.run(&["branches", "model.lus", "--tests", "tests"]).expect_code(0);
+    folder.run(&["simulate", "model.lus", "--inputs", "tests/model-1.csv"]).expect_code(0);
+}

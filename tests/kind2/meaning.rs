@@ -12,6 +12,7 @@ fn operators_numbers_and_casts() {
         "0x1F = 31 and 0x1.8p1 = 3.0 and 1e-2 = 0.01 and 2.5E+1 = 25.",
         "int r <= int (r + 0.5) and real x = real(x) and int x = x and floor(r) = int(r)",
         "(x > 0 and then x > 1) = (x > 1) and (x > 0 or else x = 0) = (x >= 0) and (x > 1 ==> x > 0)",
+        "(when -x < 0 then real -x else 0.0) <= 0.0 and (when [true, false][0] then int -r else 0) = int (-r)",
         "(x, (r, true)) = ((x, r), true)",
     ];
     assert_claims("", ("(x : int; r : real) returns ();", ""), &valid, &["-x div 2 = (-x) div 2"]);
@@ -181,7 +182,7 @@ tel";
         "main::SubType[L2C31] valid",
         "main::SubRange[L3C1]_1 valid",
         "main::SubRange[L3C1]_2 invalid",
-        "main::SubRange[L5C37] invalid",
+        "main::main.type_ascription_L5C37[L5C37].SubRange[L5C37] invalid",
     ];
     assert_eq!(answers(&check_and_verify(model, &[])), expected);
 }

@@ -72,7 +72,7 @@ pub(crate) struct Declaration {
     pub ty: Arc<TypeExpr>,
     /// Whether it is a `const` parameter.
     pub is_const: bool,
-    /// What the obligation to lie in its type is named after: the `var` of a local, and else the name.
+    /// What the obligation to lie in its type is named after: the `var` of a local, the group of an input, else the name.
     pub place: Span,
 }
 

@@ -127,12 +127,18 @@ impl Checker<'_> {
         let (ast, mut of_types) = (self.ast, Vec::new());
         while !self.is_full() {
             if let Some((position, arguments)) = self.versions.list.get(scopes.len() - ast.nodes.len()).cloned() {
+                let parameters = ast.nodes[position].signature.type_parameters.iter();
+                let type_arguments = parameters.filter_map(|name| arguments.types.get(&name.symbol).copied()).collect();
                 let scope = self.with_arguments(arguments, |checker| {
                     let scope = checker.node_scope(position);
                     checker.check_node(&ast.nodes[position], &scope);
                     scope
                 });
-                scopes.push(Scope { facts: OwnFacts::of(&ast.nodes[position].exprs, &self.facts), ..scope });
+                scopes.push(Scope {
+                    facts: OwnFacts::of(&ast.nodes[position].exprs, &self.facts),
+                    type_arguments,
+                    ..scope
+                });
             } else if let Some((position, arguments)) = self.versions.applied_types.get(of_types.len()).cloned() {
                 self.with_arguments(arguments, |checker| checker.check_predicates(&ast.types[position].predicates));
                 of_types.push(OwnFacts::of(&ast.types[position].exprs, &self.facts));

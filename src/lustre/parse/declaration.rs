@@ -257,11 +257,15 @@ impl Parser<'_> {
         }
         let groups = self.items_until(Token::CloseParen, "`;` or `)`", |parser| {
             let is_const = are_inputs && parser.is_union() && parser.at(Token::Const);
+            // Kind 2 places an input at its `const`, or where that would start: right after the token before.
+            let end = parser.tokens[parser.next - 1].1.end;
+            let mut place = are_inputs.then_some(Span { start: end, end });
             if is_const {
                 parser.construct("a `const` parameter");
-                parser.advance();
+                place = Some(parser.advance());
             }
-            Ok(parser.group()?.into_iter().map(|variable| Declaration { is_const, ..variable }).collect::<Vec<_>>())
+            let placed = |it: Declaration| Declaration { is_const, place: place.unwrap_or(it.place), ..it };
+            Ok(parser.group()?.into_iter().map(placed).collect::<Vec<_>>())
         })?;
         Ok(groups.concat())
     }

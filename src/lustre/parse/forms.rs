@@ -6,7 +6,7 @@ use super::{Parsed, Parser, Token, literal};
 use crate::lustre::ast::{BinaryOp, BinderId, ExprId, ExprKind, Name, TypeExpr};
 use crate::lustre::{Span, hints};
 
-/// Whether an expression can start with the token. A sign is left out, since it more often follows a name.
+/// Whether an expression can start with the token. This tells a word that Kind 2 reserves from a name.
 pub(super) fn starts_operand(token: Token) -> bool {
     use Token::*;
     matches!(
@@ -24,6 +24,9 @@ pub(super) fn starts_operand(token: Token) -> bool {
             | Condact
             | Tick
             | DoubleColon
+            | Minus
+            | OpenBracket
+            | OpenBrace
     )
 }
 

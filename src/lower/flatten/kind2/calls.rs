@@ -97,11 +97,22 @@ impl Flattener<'_> {
         Ok(id)
     }
 
-    /// The prefix of the variables of an instance that the current one makes at `place`, and its piece of a label.
-    fn instance_names(&mut self, name: Name, place: Span) -> (String, String) {
+    /// The prefix of the variables of an instance that the current one makes at `place`.
+    fn instance_prefix(&mut self, name: Name, place: Span) -> String {
         let (name, position) = (&self.program.ast[name], self.position_label(place));
-        let stem = format!("{}{name}~{position}", self.instances.list[self.context.instance].prefix);
-        (self.unique(stem) + ".", format!("{name}[{position}]."))
+        self.unique(format!("{}{name}~{position}", self.instances.list[self.context.instance].prefix)) + "."
+    }
+
+    /// What Kind 2 calls a node or an imported contract in the names of its properties and items.
+    pub(super) fn callee_name(&self, scope: usize) -> String {
+        let (program, name) = (self.program, self.program.node_name(scope));
+        let types: Vec<_> =
+            program.node_scopes[scope].type_arguments.iter().map(|&ty| program.types.kind2_name(ty)).collect();
+        match program.node(scope).kind {
+            _ if types.is_empty() => name.to_owned(),
+            NodeKind::Contract => format!("{name}.poly_0"),
+            _ => format!("{name}<{}>", types.join(";")),
+        }
     }
 
     /// A called node sees its operands at the first step, whatever surrounds the call.
@@ -138,7 +149,9 @@ impl Flattener<'_> {
             (self.operand_leaves(arguments, span)?, self.operand_leaves(activation.defaults, span)?);
 
         let (scope, caller) = (scope as usize, self.context.instance);
-        let (prefix, label) = self.instance_names(*name, if id == whole { name.span } else { span });
+        let place = if id == whole { name.span } else { span };
+        let prefix = self.instance_prefix(*name, place);
+        let label = format!("{}[{}].", self.callee_name(scope), self.position_label(place));
         let reached = [self.kind2.roles[caller].reached, self.context.place.reached];
         let reached = self.join(BinaryOp::And, reached.into_iter().flatten(), span)?;
         let (standing, outer) = (self.standing_of(scope), &self.kind2.roles[caller]);
@@ -278,8 +291,8 @@ impl Flattener<'_> {
             unreachable!("a checked import")
         };
         let arguments = self.operand_leaves(arguments, expr.span)?;
-        let (prefix, _) = self.instance_names(*name, expr.span);
-        let label = format!("{}[{}].", self.contract_name(scope as usize), self.position_label(expr.span));
+        let prefix = self.instance_prefix(*name, expr.span);
+        let label = format!("{}[{}].", self.callee_name(scope as usize), self.position_label(expr.span));
         let outer = &self.kind2.roles[importer];
         let role = InstanceRole {
             import_label: [&*outer.import_label, &label].concat(),
@@ -288,12 +301,6 @@ impl Flattener<'_> {
         let instance = self.add_instance(scope as usize, prefix, role, Some(arguments), expr.span)?;
         self.flat.clocks.push(self.flat.clocks[importer]);
         Ok(instance)
-    }
-
-    /// What Kind 2 calls an imported contract in the names of its items.
-    pub(super) fn contract_name(&self, scope: usize) -> String {
-        let is_polymorphic = !self.program.node(scope).signature.type_parameters.is_empty();
-        [self.program.node_name(scope), if is_polymorphic { ".poly_0" } else { "" }].concat()
     }
 
     /// Whether the analysis takes the top node's contract for granted, and leaves its body out.

@@ -22,7 +22,7 @@ impl Flattener<'_> {
     pub(super) fn claim(&mut self, name: &str, kind: PropertyKind, condition: NodeId, span: Span) -> Limited<()> {
         let role = &self.kind2.roles[self.context.instance];
         // A callee's own analysis has the rest, and the analysis of the body has what a contract owes.
-        let is_checked_elsewhere = self.analysis.modular && role.depth > usize::from(kind == PropertyKind::Assumption);
+        let is_checked_elsewhere = self.analysis.modular && role.depth > 0 && kind != PropertyKind::Assumption;
         let is_checked_with_body = self.is_on_modes() && self.program.node(self.analysis.top).body.is_some();
         if is_checked_elsewhere || is_checked_with_body {
             return Ok(());

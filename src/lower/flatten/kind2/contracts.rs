@@ -188,7 +188,7 @@ impl Flattener<'_> {
         self.at(Self::start_of(instance), |pass| pass.own_items(instance, path, items))?;
         for (import, imported) in node.contract.imports.iter().zip(self.kind2.roles[instance].imports.clone()) {
             self.size_limit.bytes(path.len(), import.name.span)?;
-            let path = format!("{path}{}.", self.contract_name(self.instances.list[imported].node));
+            let path = format!("{path}{}.", self.callee_name(self.instances.list[imported].node));
             deep(|| self.gather(imported, &path, items))?;
         }
         Ok(())

@@ -56,8 +56,11 @@ impl Flattener<'_> {
     fn ascribed(&mut self, value: ExprId, ty: TypeId, span: Span) -> Limited<Leaves> {
         let value = self.expr(value)?;
         let conditions = self.conditions(ty, value.clone(), span)?;
+        let (node, place) =
+            (self.program.node_name(self.instances.list[self.context.instance].node), self.position_label(span));
         for rule in self.named_rules([(conditions, span, span)]) {
-            self.claim(&rule.name, PropertyKind::Implied, rule.condition, span)?;
+            let name = format!("{node}.type_ascription_{place}[{place}].{}", rule.name);
+            self.claim(&name, PropertyKind::Implied, rule.condition, span)?;
         }
         Ok(value)
     }
