@@ -1,15 +1,16 @@
 //! Runs the analyses of a model one after the other, and joins their results.
 //!
 //! Under a time limit each gets an equal share of what is left, so that a hard one starves no other. What it leaves
-//! open is tried again once all have had their turn. Refinement tries open properties again with more bodies.
+//! open or unfinished is tried again once all have had their turn. Refinement tries open properties again with more bodies.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::refinement::Refinement;
 use super::supervise::{Limit, Sink};
-use super::{Event, Model, Options, Resources, Selection, analyse, gather};
+use super::{Event, Model, Options, Resources, Selection, analyse, gather, vacuity};
 use crate::certificate::Evidence;
 use crate::report::model::{Diagnostic, FileReport, Property, Severity, Verdict};
+use crate::smt::Budget;
 
 /// One analysis, and how far it has got.
 struct Turn {
@@ -25,6 +26,24 @@ struct Outcome {
     /// Whether it was asked for. Refinement needs to know of the others too.
     is_wanted: bool,
     is_final: bool,
+    /// Unless it is final: whether it has its last verdict, and only the work on its cores or its trace was cut short.
+    is_unfinished: bool,
+}
+
+/// The time that a turn has.
+struct Share {
+    options: Options,
+    limit: Limit,
+    /// For proofs and cores. It ends before the limit does.
+    search: Budget,
+    /// Whether there is another turn for what this one runs out of time for.
+    has_next: bool,
+}
+
+impl Share {
+    fn is_put_off(&self) -> bool {
+        self.has_next && self.search.ended().is_some()
+    }
 }
 
 struct Sequence<'a> {
@@ -78,6 +97,7 @@ fn turns(model: &Model, selection: &Selection) -> Vec<Turn> {
                 property: turn.model.describer().open_property(name.index),
                 is_wanted,
                 is_final: false,
+                is_unfinished: false,
             });
         }
     }
@@ -103,9 +123,11 @@ impl Sequence<'_> {
             let share = limit.budget.time_left() / waiting as u32;
             (options.timeout, limit.budget) = (Some(share), limit.budget.within(share));
         }
+        let search = vacuity::budget_before(&options, &limit);
+        let share = Share { options, limit, search, has_next: !is_last_round && waiting > 1 };
         loop {
-            self.check_open(turn, &options, &limit, is_last_round);
-            let is_in_time = limit.reached().is_none();
+            self.check_open(turn, &share);
+            let is_in_time = share.search.ended().is_none();
             let node = self.refinement.node_to_reveal(&turn.model, turn.properties()).filter(|_| turn.is_open());
             match node.filter(|_| is_in_time).map(|node| turn.model.revealing([node])) {
                 Some(Ok(refined)) => {
@@ -125,7 +147,7 @@ impl Sequence<'_> {
             break;
         }
         self.refinement.note(&turn.model, turn.properties());
-        let may_go_on = !is_last_round && limit.reached().is_some() && self.limit.reached().is_none();
+        let may_go_on = share.is_put_off() && self.limit.reached().is_none();
         for outcome in turn.results.iter_mut().filter(|outcome| !outcome.is_final && !may_go_on) {
             outcome.is_final = true;
             if outcome.is_wanted {
@@ -135,8 +157,8 @@ impl Sequence<'_> {
     }
 
     /// Checks the properties whose results are not final. One that no further try could change becomes so at once.
-    fn check_open(&mut self, turn: &mut Turn, options: &Options, limit: &Limit, is_last_round: bool) {
-        let (model, describer) = (turn.model.clone(), turn.model.describer());
+    fn check_open(&mut self, turn: &mut Turn, share: &Share) {
+        let (model, describer, Share { options, limit, .. }) = (turn.model.clone(), turn.model.describer(), share);
         let indexes: FxHashMap<&str, usize> =
             model.system().properties.iter().map(|it| it.name.as_str()).zip(0..).collect();
         let mut open: Vec<&mut Outcome> = turn.results.iter_mut().filter(|outcome| !outcome.is_final).collect();
@@ -147,45 +169,67 @@ impl Sequence<'_> {
         let properties = taken.iter().map(|&index| describer.open_property(index)).collect();
         let unwanted: FxHashSet<String> =
             open.iter().filter(|it| !it.is_wanted).map(|it| describer.label(&it.property.name)).collect();
-        let is_final = |property: &Property| match property.verdict {
+        let unfinished: FxHashMap<String, Property> = open
+            .iter()
+            .filter(|it| it.is_unfinished)
+            .map(|it| (it.property.name.clone(), it.property.clone()))
+            .collect();
+        let is_setback = |new: &Property| {
+            let loses = |old: &Property| new.verdict == Verdict::Unknown || new.cores.len() < old.cores.len();
+            unfinished.get(&new.name).is_some_and(loses)
+        };
+        let has_last_verdict = |property: &Property| match property.verdict {
             _ if property.is_proved() => true,
             _ if model.may_refine() && !describer.lowered.origins.hidden.is_empty() => false,
-            Verdict::Unknown => is_last_round,
-            Verdict::Valid | Verdict::Invalid => true,
+            verdict => verdict != Verdict::Unknown || !share.has_next,
         };
-        let evidence = self.new_evidence(&model, &open);
+        let evidence = self.evidence.is_some().then(Evidence::default);
         let analysis = {
-            let (model, options, limit) = (model.clone(), options.clone(), limit.clone());
+            let (model, options, limit, evidence) = (model.clone(), options.clone(), limit.clone(), evidence.clone());
             move |send: &Sink<_>| analyse::run(&model, &taken, &options, &limit, evidence.as_ref(), send)
         };
         let is_shown = |label: &str| !unwanted.contains(label);
         let requested = open.iter().map(|outcome| describer.label(&outcome.property.name)).collect();
         let part = FileReport { properties, requested, reproducible: Some(false), ..FileReport::default() };
+        let mut finished = FxHashSet::default();
         let part = gather::gather(part, limit, analysis, &mut |event| match event {
-            Event::Finished(property) if !is_final(property) => {}
-            Event::Finished(property) | Event::Verdict(property) if !is_shown(&describer.label(&property.name)) => {}
+            Event::Finished(property) if !has_last_verdict(property) || share.is_put_off() => {}
+            Event::Finished(property) => {
+                finished.insert(property.name.clone());
+                if is_shown(&describer.label(&property.name)) {
+                    let best = if is_setback(property) { &unfinished[&property.name] } else { property };
+                    (self.observer)(Event::Finished(best));
+                }
+            }
+            Event::Verdict(property) if unfinished.contains_key(&property.name) => {}
+            Event::Verdict(property) if !is_shown(&describer.label(&property.name)) => {}
             Event::Core { property, .. } if !is_shown(property) => {}
             Event::Diagnostic(found)
                 if self.file.diagnostics.contains(found) || !found.property.as_deref().is_none_or(is_shown) => {}
             event => (self.observer)(event),
         });
+        let mut renewed = FxHashSet::default();
         for (outcome, property) in open.iter_mut().zip(&part.properties) {
-            (outcome.is_final, outcome.property) = (is_final(property), property.clone());
+            outcome.is_final = finished.contains(&property.name);
+            if !is_setback(property) {
+                (outcome.is_unfinished, outcome.property) = (has_last_verdict(property), property.clone());
+                renewed.insert(property.name.as_str());
+            }
         }
+        self.add_evidence(&model, evidence, &renewed);
         turn.is_reproducible &= part.reproducible == Some(true);
         self.absorb(part, is_shown);
     }
 
-    /// What an earlier try found of these properties no longer counts.
-    fn new_evidence(&mut self, model: &Model, open: &[&mut Outcome]) -> Option<Evidence> {
-        let all = self.evidence.as_deref_mut()?;
-        let names: FxHashSet<&str> = open.iter().map(|outcome| outcome.property.name.as_str()).collect();
+    /// For the `renewed` properties it replaces what earlier tries found, and for the others it does not count.
+    fn add_evidence(&mut self, model: &Model, evidence: Option<Evidence>, renewed: &FxHashSet<&str>) {
+        let Some((all, evidence)) = self.evidence.as_deref_mut().zip(evidence) else { return };
+        let is_renewed = |model: &Model, index: usize| renewed.contains(&*model.system().properties[index].name);
         for (earlier, evidence) in all.iter().filter(|(earlier, _)| earlier.analysis().top == model.analysis().top) {
-            evidence.forget(|index| names.contains(&*earlier.system().properties[index].name));
+            evidence.forget(|index| is_renewed(earlier, index));
         }
-        let evidence = Evidence::default();
-        all.push((model.clone(), evidence.clone()));
-        Some(evidence)
+        evidence.forget(|index| !is_renewed(model, index));
+        all.push((model.clone(), evidence));
     }
 
     fn absorb(&mut self, part: FileReport, is_shown: impl Fn(&str) -> bool) {

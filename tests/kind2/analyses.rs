@@ -89,9 +89,11 @@ fn a_hard_node_leaves_time_for_the_next() {
     // BMC alone never ends on `first`.
     let model = "node first() returns (n : int); let n = 0 -> pre n + 1; check \"far\" n >= 0; tel
         node second(x : int) returns (); let check \"near\" x > 0; tel";
-    let run = check(model, &["--engines", "bmc", "--timeout", "12"]);
+    let run = check(model, &["--engines", "bmc", "--timeout", "5"]);
     assert_eq!(answers(&run), ["first::far unknown", "second::near invalid"]);
     assert_eq!(run.property("far")["reason"], "timeout");
+    // Its own share was half of the time, and it got what the other left.
+    assert!(run.file()["seconds"].as_f64().unwrap() > 4.0, "{run:#?}");
 }
 
 #[test]
