@@ -70,6 +70,21 @@ fn quantifiers_are_unrolled_within_their_bounds() {
 }
 
 #[test]
+fn what_reads_no_index_is_the_same_in_every_copy() {
+    let declarations = "node imported n(k : int) returns (y : bool);";
+    let header = "(x : bool; row : bool^2) returns (called, late, chosen, own, each : bool^2; grid : bool^2^2);";
+    let body = "called[i] = n(0); late[i] = pre x; chosen[i] = any@<bool>; own[i] = n(i); each[i] = pre row[i];
+        grid[i][j] = any { b : bool | i >= 0 };";
+    let valid = [
+        "called[0] = called[1] and late[0] = late[1] and chosen[0] = chosen[1] and grid[1][0] = grid[1][1]",
+        "exists (k : subrange [0, 1] of int) (k = 1) = n(0)",
+        "exists (k : bool) k = pre x",
+    ];
+    let invalid = ["own[0] = own[1]", "(each[0] = each[1]) -> true", "grid[0][0] = grid[1][0]"];
+    assert_claims(declarations, (header, body), &valid, &invalid);
+}
+
+#[test]
 fn polymorphic_nodes_and_types_in_both_spellings() {
     let declarations = "type pair<A, B> = struct { first : A; second : B }; type twin<T> = pair<T, T>; type thing;
         function swap<A, B>(p : pair<A, B>) returns (q : pair<B, A>); let q = pair { first = p.second; second = p.first }; tel

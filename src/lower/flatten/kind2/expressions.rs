@@ -23,15 +23,17 @@ impl Flattener<'_> {
             (ExprKind::Call(_, arguments), Binding::Floor) => self.cast(UnaryOp::Floor, arguments[0], Sort::Int, span),
             (&ExprKind::Unary(UnaryOp::Floor, operand), _) => self.cast(UnaryOp::Floor, operand, Sort::Int, span),
             (&ExprKind::Unary(UnaryOp::ToReal, operand), _) => self.cast(UnaryOp::ToReal, operand, Sort::Real, span),
-            (ExprKind::Call(..) | ExprKind::Condact { .. } | ExprKind::Restart { .. }, _) => self.call(id, None),
-            (&ExprKind::Unary(UnaryOp::Pre, operand), _) => self.previous(operand, span),
+            (ExprKind::Call(..) | ExprKind::Condact { .. } | ExprKind::Restart { .. }, _) => {
+                self.shared(id, |pass| pass.call(id, None))
+            }
+            (&ExprKind::Unary(UnaryOp::Pre, operand), _) => self.shared(id, |pass| pass.previous(operand, span)),
             (&ExprKind::Binary(BinaryOp::Arrow, first, later), _) => self.initialised(first, later, span),
             (&ExprKind::Binary(BinaryOp::Divide, left, right), _) if facts.ty == TypeId::INT => {
                 self.binary(BinaryOp::IntDivide, left, right, id)
             }
             (&ExprKind::If(condition, then, otherwise), _) => self.branching(condition, [then, otherwise], false, id),
             (&ExprKind::Lazy(inner), _) => self.lazy(inner),
-            (ExprKind::Merge(clock, cases), _) => self.merge(*clock, cases, span),
+            (ExprKind::Merge(clock, cases), _) => self.shared(id, |pass| pass.merge(*clock, cases, span)),
             (&ExprKind::Sampled { value, .. }, _) => self.expr(value),
             (&ExprKind::Index(whole, index), _) => self.read(whole, index, span),
             (&ExprKind::IndexUpdate(whole, key, value), _) => self.update(whole, key, value, span),
@@ -45,8 +47,10 @@ impl Flattener<'_> {
                     pass.ascribed(value, facts.declared, span)
                 })
             }
-            (ExprKind::Quantified { .. }, _) => self.quantified(id),
-            (&ExprKind::Any { is_function, first, .. }, _) => self.any(id, is_function.then_some(first)),
+            (ExprKind::Quantified { .. }, _) => self.unrolling(|pass| pass.quantified(id)),
+            (&ExprKind::Any { is_function, first, .. }, _) => {
+                self.shared(id, |pass| pass.any(id, is_function.then_some(first)))
+            }
             (ExprKind::Mode(path), _) => self.mode(path, span),
             _ => return Ok(None),
         };

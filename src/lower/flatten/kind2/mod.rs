@@ -13,6 +13,7 @@ mod expressions;
 mod quantifiers;
 mod rules;
 mod statements;
+mod unrolling;
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -36,6 +37,8 @@ pub(super) struct Tables {
     queue: VecDeque<InstanceId>,
     /// The values of the bound variables.
     bound: FxHashMap<BinderId, Leaves>,
+    /// While something is being unrolled.
+    shared: Option<unrolling::Shared>,
     /// How often each prefix or generated name has been given out.
     name_counts: FxHashMap<String, usize>,
     pub elements: FxHashMap<(String, Span), ElementId>,

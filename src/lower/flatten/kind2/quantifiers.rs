@@ -50,6 +50,11 @@ impl Flattener<'_> {
                 Ok(leaf)
             })?;
             let guard = self.lies_in(ty, value.clone(), span)?;
+            let guard = match guard.and_then(|guard| self.value_of(guard)) {
+                Some(holds) if holds.is_true() => None,
+                Some(_) => continue,
+                None => guard,
+            };
             let place = guard.map_or(Ok(self.context.place), |guard| self.place_where(guard, true, true, span))?;
             let holds = self.in_place(place, |pass| pass.with_bound(binder, value, |pass| pass.scalar(body)))?;
             cases.push(if is_universal {

@@ -149,11 +149,12 @@ impl Flattener<'_> {
         else {
             return self.statement(root);
         };
-        let (span, mut cells) = (self.program.ast[root].span, Vec::new());
-        for position in 0..size as i64 {
-            let value = self.build([position], |pass, position| pass.integer(position.into(), span))?;
-            cells.push(self.with_bound(index, value, |pass| deep(|| pass.by_index(rest, element, root)))?);
-        }
+        let span = self.program.ast[root].span;
+        let cell = |pass: &mut Self, position: i64| {
+            let value = pass.build([position], |pass, position| pass.integer(position.into(), span))?;
+            pass.with_bound(index, value, |pass| deep(|| pass.by_index(rest, element, root)))
+        };
+        let cells: Vec<_> = self.unrolling(|pass| (0..size as i64).map(|position| cell(pass, position)).collect())?;
         self.concatenate(cells, span)
     }
 
