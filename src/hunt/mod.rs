@@ -12,6 +12,8 @@
 //! | `PITH_HUNT_SEEDS` | The programs to try |
 //! | `PITH_HUNT_SOLVER` | A further solver to take turns with Yices and Z3, such as `cvc5` |
 //! | `PITH_HUNT_JKIND` | JKind's command line. If it is set, each program is compared with JKind instead |
+//! | `PITH_HUNT_DIALECT` | `jkind`, the default, or `kind2` |
+//! | `PITH_HUNT_KIND2` | Kind 2's command line. If it is set, each program is in its dialect and compared with it too |
 
 mod checks;
 mod plan;
@@ -52,7 +54,7 @@ fn hunt(seeds: Range<u64>, setup: &Setup) -> Tally {
             again.filter(|again| fault.may_shrink_to(again)).map(|again| fault = again).is_some()
         });
         let Fault { kind, detail } = fault;
-        eprintln!("seed {seed}, {plan}: {kind}: {detail}\n{}", print(&smallest).lustre);
+        eprintln!("seed {seed}, {plan}: {kind}: {detail}\n{}", print(&smallest).whole());
         faults += 1;
         if faults == MOST_FAULTS {
             break;
@@ -75,6 +77,26 @@ fn quick() {
         ("cores: properties with every subset tried", 40),
         ("cores: properties with several minimal cores", 3),
         ("variants: sets of cores compared", 10),
+    ] {
+        assert!(tally.get(what) >= least, "too few of `{what}`");
+    }
+}
+
+#[test]
+fn quick_in_kind2s_dialect() {
+    let tally = hunt(0..120, &Setup::for_kind2());
+    for (what, least) in [
+        ("verdicts: valid, as search confirms", 300),
+        ("verdicts: invalid, at the length that search confirms", 150),
+        ("verdicts: counterexamples replayed", 150),
+        ("verdicts: questions of reachability", 80),
+        ("verdicts: assumptions of callees", 80),
+        ("verdicts: about modes alone", 10),
+        ("refinement: answers with a body back", 5),
+        ("composition: proofs confirmed on the hidden bodies", 30),
+        ("cores: properties with every subset tried", 60),
+        ("cores: properties with a guarantee in a core", 3),
+        ("variants: verdicts compared", 10),
     ] {
         assert!(tally.get(what) >= least, "too few of `{what}`");
     }

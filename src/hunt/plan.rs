@@ -9,7 +9,7 @@ use fastrand::Rng;
 use super::program::generate::Shape;
 use super::program::vary::Change;
 use crate::check::Resources;
-use crate::{CoreMode, Engine, Granularity, LoadOptions, Options, Solver, Vacuity};
+use crate::{CoreMode, Dialect, Elements, Engine, Granularity, LoadOptions, Options, Solver, Vacuity};
 
 /// Ends the search on the few programs that an engine cannot decide. Whatever is known by then is still checked.
 const TIME_LIMIT: Duration = Duration::from_millis(1500);
@@ -23,18 +23,32 @@ pub struct Setup {
     resources: [OnceLock<Resources>; 3],
     further_solver: Option<Solver>,
     jkind: Option<Vec<String>>,
+    kind2: Option<Vec<String>>,
+    is_kind2: bool,
 }
 
 impl Setup {
+    pub fn for_kind2() -> Self {
+        Self { is_kind2: true, ..Self::default() }
+    }
+
     pub fn from_environment() -> Self {
         let solver = |name: String| {
             let mut others = [Solver::Cvc5, Solver::SmtInterpol, Solver::MathSat].into_iter();
             others.find(|solver| solver.kind().name() == name).expect("PITH_HUNT_SOLVER names a solver")
         };
-        let words = |line: String| shlex::split(&line).expect("PITH_HUNT_JKIND is a command line");
+        let words = |line: String| shlex::split(&line).expect("the command line of a peer");
+        let is_kind2 = |dialect: String| match &*dialect {
+            "jkind" => false,
+            "kind2" => true,
+            _ => panic!("PITH_HUNT_DIALECT is jkind or kind2"),
+        };
+        let kind2 = env::var("PITH_HUNT_KIND2").ok().map(words);
         Self {
             further_solver: env::var("PITH_HUNT_SOLVER").ok().map(solver),
             jkind: env::var("PITH_HUNT_JKIND").ok().map(words),
+            is_kind2: kind2.is_some() || env::var("PITH_HUNT_DIALECT").is_ok_and(is_kind2),
+            kind2,
             ..Self::default()
         }
     }
@@ -48,6 +62,7 @@ pub enum Focus {
     /// The model as `pith reduce` prints it.
     Reprint,
     JKind(Vec<String>),
+    Kind2(Vec<String>),
 }
 
 pub struct Plan {
@@ -69,6 +84,10 @@ impl Plan {
         options.resources = Some(resources.get_or_init(|| Resources::new(&options)).clone());
         options.vacuity = if rng.u32(..20) == 0 { Vacuity::Cheap } else { Vacuity::Off };
         let mut load = LoadOptions::default();
+        if setup.is_kind2 {
+            let focus = plan_kind2(setup, &mut load, &mut options, &mut rng);
+            return Self { seed, focus, load, options };
+        }
         let focus = match (&setup.jkind, rng.u32(..20)) {
             (Some(command), _) => Focus::JKind(command.clone()),
             (None, 0..10) => {
@@ -77,9 +96,7 @@ impl Plan {
                 Focus::Engines
             }
             (None, 10..17) => {
-                use CoreMode::*;
-                options.core = rng.choice([Unsat, Fast, Minimal, BruteForce, Smallest, All]).expect("a mode");
-                options.cut_sets = rng.u32(..4) == 0;
+                choose_cores(&mut options, &mut rng);
                 Focus::Cores
             }
             (None, last) => {
@@ -91,8 +108,11 @@ impl Plan {
     }
 
     pub fn shape(&self) -> Shape {
-        let portable = matches!(self.focus, Focus::JKind(_));
-        Shape { portable, small: !portable && !matches!(self.focus, Focus::Engines) }
+        let portable = matches!(self.focus, Focus::JKind(_) | Focus::Kind2(_));
+        let is_kind2 = self.load.dialect == Some(Dialect::Kind2);
+        let is_large = matches!((&self.focus, is_kind2), (Focus::Engines, _) | (Focus::Reprint, true));
+        let small = !portable && !is_large;
+        Shape { portable, small, is_kind2, modular: self.load.modular, compositional: self.load.compositional }
     }
 
     /// The engines or the core mode under test.
@@ -104,8 +124,36 @@ impl Plan {
             Focus::Variant(change) => format!("variant {change:?}"),
             Focus::Reprint => "reprint".to_owned(),
             Focus::JKind(_) => "JKind".to_owned(),
+            Focus::Kind2(_) => "Kind 2".to_owned(),
         }
     }
+}
+
+fn plan_kind2(setup: &Setup, load: &mut LoadOptions, options: &mut Options, rng: &mut Rng) -> Focus {
+    let modular = rng.u32(..10) < 4;
+    let compositional = rng.u32(..10) < if modular { 8 } else { 4 };
+    (load.dialect, load.modular, load.compositional) = (Some(Dialect::Kind2), modular, compositional);
+    match &setup.kind2 {
+        Some(command) => Focus::Kind2(command.clone()),
+        None if rng.u32(..10) < 6 => {
+            // One engine alone leaves many callees unproved, and so little to refine.
+            if !load.modular {
+                choose_engines(options, rng);
+            }
+            Focus::Engines
+        }
+        None => {
+            choose_cores(options, rng);
+            load.elements = rng.choice([Elements::Contracts, Elements::Contracts, Elements::All, Elements::Annotated]);
+            if rng.u32(..4) == 0 { Focus::Reprint } else { Focus::Cores }
+        }
+    }
+}
+
+fn choose_cores(options: &mut Options, rng: &mut Rng) {
+    use CoreMode::*;
+    options.core = rng.choice([Unsat, Fast, Minimal, BruteForce, Smallest, All]).expect("a mode");
+    options.cut_sets = rng.u32(..4) == 0;
 }
 
 fn choose_engines(options: &mut Options, rng: &mut Rng) {
@@ -121,6 +169,9 @@ fn choose_engines(options: &mut Options, rng: &mut Rng) {
 impl fmt::Display for Plan {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let solver = self.options.solver.map_or("default", |solver| solver.kind().name());
-        write!(out, "{}, {solver} solver, granularity {:?}", self.subject(), self.load.granularity)
+        write!(out, "{}, {solver} solver, granularity {:?}", self.subject(), self.load.granularity)?;
+        let flags = [(self.load.modular, ", modular"), (self.load.compositional, ", compositional")];
+        flags.iter().filter(|flag| flag.0).try_for_each(|flag| out.write_str(flag.1))?;
+        self.load.elements.iter().try_for_each(|elements| write!(out, ", elements {elements:?}"))
     }
 }

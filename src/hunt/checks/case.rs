@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use super::oracle::Oracle;
 use super::{Fault, Outcome, REFUSED, ensure};
 use crate::hunt::program::Program;
 use crate::hunt::program::print::print;
 use crate::hunt::reference::{self, Truth, Value, search};
 use crate::report::{Severity, Trace};
-use crate::{FileReport, Granularity, LoadOptions, Model, Options};
+use crate::{FileReport, Granularity, LoadError, LoadOptions, Model, Options};
 
 pub struct Case<'p> {
     pub text: String,
@@ -42,39 +43,40 @@ impl<'p> Case<'p> {
     pub fn property(&self, name: &str) -> &reference::Property {
         self.reference.properties.iter().find(|it| it.name == name).expect("the names were compared")
     }
+}
 
-    pub fn element(&self, name: &str) -> usize {
-        self.element_names.iter().position(|it| it == name).expect("the names were compared")
+impl Oracle for Case<'_> {
+    fn outline(&self) -> &FileReport {
+        self.model.outline()
     }
 
-    /// What search says of a property, in the model without the `dropped` elements.
-    pub fn truth(&self, property: &str, dropped: &[usize]) -> Truth {
+    fn element_names(&self) -> &[String] {
+        &self.element_names
+    }
+
+    fn elements_behind(&self, property: &str) -> Vec<usize> {
+        self.reference.elements_behind(self.property(property).slot)
+    }
+
+    fn truth(&self, property: &str, dropped: &[usize]) -> Truth {
         search(&self.reference, self.property(property).slot, dropped, None)
     }
 
-    /// Checks that `trace` is a run of the model without `dropped`, at whose last step the property fails.
-    /// Says whether that could be told for sure.
-    pub fn replay(&self, property: &str, dropped: &[usize], trace: &Trace) -> Outcome<bool> {
+    fn follow(&self, property: &str, dropped: &[usize], trace: &Trace) -> Truth {
         let value = |slot: &reference::Slot, step: usize| Value::parse(&trace.streams.get(slot.name.as_ref()?)?[step]);
         let row = |step| self.reference.slots.iter().map(|slot| value(slot, step)).collect();
         let script: Vec<Vec<Option<Value>>> = (0..trace.length).map(row).collect();
-        let truth = search(&self.reference, self.property(property).slot, dropped, Some(&script));
-        let without: Vec<&String> = dropped.iter().map(|&it| &self.element_names[it]).collect();
-        let streams = &trace.streams;
-        ensure!(
-            truth.safe_for < trace.length,
-            "a trace is no failing run",
-            "{property} without {without:?}: {streams:?}"
-        );
-        Ok(truth.fails())
+        search(&self.reference, self.property(property).slot, dropped, Some(&script))
     }
 }
 
 pub fn load(text: &str, options: &LoadOptions) -> Outcome<Model> {
-    Model::parse("hunt.lus", text, options).map_err(|error| {
-        let messages: Vec<&str> = error.report().errors().map(|error| error.message.as_str()).collect();
-        Fault { kind: REFUSED, detail: messages.join("; ") }
-    })
+    Model::parse("hunt.lus", text, options).map_err(refusal)
+}
+
+pub fn refusal(error: LoadError) -> Fault {
+    let messages: Vec<&str> = error.report().errors().map(|error| error.message.as_str()).collect();
+    Fault { kind: REFUSED, detail: messages.join("; ") }
 }
 
 /// Pith's result. Its own checks of a verdict or core must not have caught anything.

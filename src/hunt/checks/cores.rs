@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::case::Case;
+use super::oracle::Oracle;
 use super::{Outcome, ensure};
 use crate::hunt::reference::Truth;
 use crate::hunt::tally::Tally;
 use crate::report::Property;
-use crate::{CoreMode, Options, Verdict};
+use crate::{CoreMode, Options};
 
 /// With more elements than this behind a property, its subsets are not all tried.
 const MOST_ELEMENTS: usize = 8;
@@ -19,16 +19,16 @@ fn set(names: &[String]) -> Set<'_> {
 }
 
 struct Judge<'a> {
-    case: &'a Case<'a>,
+    case: &'a dyn Oracle,
     property: &'a Property,
     all: Set<'a>,
 }
 
-pub fn compare(case: &Case, property: &Property, options: &Options, tally: &mut Tally) -> Outcome {
-    if property.verdict != Verdict::Valid || options.core == CoreMode::None {
+pub fn compare(case: &dyn Oracle, property: &Property, options: &Options, tally: &mut Tally) -> Outcome {
+    if !property.is_proved() || options.core == CoreMode::None {
         return Ok(());
     }
-    let judge = Judge { case, property, all: set(&case.element_names) };
+    let judge = Judge { case, property, all: set(case.element_names()) };
     judge.check_cores(tally)?;
     judge.check_cut_sets(tally)?;
     let is_finished = match options.core {
@@ -43,7 +43,7 @@ pub fn compare(case: &Case, property: &Property, options: &Options, tally: &mut 
         ("an assertion in a core", expected.cores.iter().flatten().any(|name| name.starts_with("assert@"))),
         ("an instance in a core", expected.cores.iter().flatten().any(|name| name.contains('~'))),
         ("a condact in a core", expected.cores.iter().flatten().any(|name| name.contains("~condact"))),
-        ("other properties beside", case.reference.properties.len() > 1),
+        ("a guarantee in a core", expected.cores.iter().flatten().any(|name| name.contains("]."))),
     ] {
         tally.add(format!("cores: properties with {feature}"), is_present);
     }
@@ -113,14 +113,14 @@ impl<'a> Judge<'a> {
 
     /// `None` if there are too many subsets, or search cannot decide one.
     fn try_every_subset(&self) -> Option<Expected<'a>> {
-        let behind = self.case.reference.elements_behind(self.case.property(&self.property.name).slot);
+        let behind = self.case.elements_behind(&self.property.name);
         if behind.len() > MOST_ELEMENTS {
             return None;
         }
         let bits = || (0..behind.len()).map(|position| 1 << position);
         let names = |mask: usize| -> Set<'a> {
             let members = behind.iter().zip(bits()).filter(|(_, bit)| mask & bit != 0);
-            members.map(|(&element, _)| self.case.element_names[element].as_str()).collect()
+            members.map(|(&element, _)| self.case.element_names()[element].as_str()).collect()
         };
         // By the mask of the dropped elements.
         let decide = |mask| Some(self.without(&names(mask))).filter(|it| it.holds() || it.fails()).map(Truth::fails);
@@ -135,9 +135,13 @@ impl<'a> Judge<'a> {
 
     fn check_canonical(&self, expected: &Expected, tally: &mut Tally) -> Outcome {
         let in_source_order = |core: &Set| -> Vec<usize> {
-            let elements = self.case.model.outline().elements.iter().enumerate();
+            let elements = self.case.outline().elements.iter().enumerate();
             elements.filter(|(_, element)| core.contains(element.name.as_str())).map(|(place, _)| place).collect()
         };
+        // The order of an element that Pith does not list is not known.
+        if expected.cores.iter().any(|core| in_source_order(core).len() < core.len()) {
+            return Ok(());
+        }
         let first = expected.cores.iter().min_by_key(|core| (core.len(), in_source_order(core)));
         for core in self.property.cores.iter().filter(|core| core.canonical) {
             let (name, ours) = (&self.property.name, set(&core.elements));

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::case::Case;
+use super::oracle::Oracle;
 use super::{Outcome, ensure};
 use crate::hunt::program::{Binary, Type};
 use crate::hunt::reference::{Choice, Chooser, Dice, Halt, Machine, Memory, Source, Unknown, Value};

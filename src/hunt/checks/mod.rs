@@ -4,7 +4,9 @@ mod branches;
 mod case;
 mod cores;
 mod jkind;
+mod kind2;
 mod lowering;
+mod oracle;
 mod variants;
 mod verdicts;
 
@@ -27,7 +29,7 @@ const REFUSED: &str = "a well-typed program is refused";
 impl Fault {
     /// A smaller program may be refused for good reason, so a refusal must keep its very words.
     pub fn may_shrink_to(&self, other: &Self) -> bool {
-        self.kind == other.kind && (self.kind != REFUSED || self.detail == other.detail)
+        self.kind == other.kind && (!self.kind.contains("refuse") || self.detail == other.detail)
     }
 }
 
@@ -49,6 +51,9 @@ pub fn run(program: &Program, plan: &Plan, tally: &mut Tally) -> Outcome {
 }
 
 fn compare(program: &Program, plan: &Plan, tally: &mut Tally) -> Outcome {
+    if program.is_kind2 {
+        return kind2::compare(program, plan, tally);
+    }
     let case = Case::new(program, &plan.load)?;
     if plan.load.granularity == Granularity::Equation {
         lowering::compare(&case, plan.seed, tally)?;
@@ -62,7 +67,7 @@ fn compare(program: &Program, plan: &Plan, tally: &mut Tally) -> Outcome {
         cores::compare(&case, property, &plan.options, tally)?;
     }
     match &plan.focus {
-        Focus::Engines | Focus::Cores => Ok(()),
+        Focus::Engines | Focus::Cores | Focus::Kind2(_) => Ok(()),
         Focus::Variant(change) => variants::compare_changed(&case, &result, *change, plan, tally),
         Focus::Reprint => variants::compare_reprinted(&case, &result, plan, tally),
         Focus::JKind(command) => jkind::compare(&case, &result, command, tally),

@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::case::{self, Case};
+use super::oracle::Oracle;
 use super::{Fault, Outcome, ensure};
+use crate::FileReport;
 use crate::hunt::plan::Plan;
 use crate::hunt::program::vary::Change;
 use crate::hunt::tally::Tally;
 use crate::report::Property;
-use crate::{FileReport, Verdict};
 
 pub fn compare_changed(case: &Case, result: &FileReport, change: Change, plan: &Plan, tally: &mut Tally) -> Outcome {
     let mut program = case.reference.program.clone();
@@ -38,7 +39,7 @@ fn cores<'c>(case: &'c Case, property: &Property) -> BTreeSet<BTreeSet<&'c str>>
 /// Has Pith print the model for each property, with all that is behind it and with one core, and reads that back.
 pub fn compare_reprinted(case: &Case, result: &FileReport, plan: &Plan, tally: &mut Tally) -> Outcome {
     for before in &result.properties {
-        let behind = case.reference.elements_behind(case.property(&before.name).slot);
+        let behind = case.elements_behind(&before.name);
         let whole: Vec<String> = behind.into_iter().map(|element| case.element_names[element].clone()).collect();
         let sizes = |property: &Property| property.cores.iter().map(|it| it.elements.len()).collect::<Vec<_>>();
         let first = before.cores.first().map(|core| (&core.elements, vec![core.elements.len()]));
@@ -77,6 +78,6 @@ pub enum Answer {
 }
 
 pub fn answer(property: &Property) -> Option<Answer> {
-    let shortest = property.counterexample.as_ref().filter(|trace| trace.shortest);
-    (property.verdict == Verdict::Valid).then_some(Answer::Holds).or(shortest.map(|it| Answer::FailsFirstAt(it.length)))
+    let shortest = property.counterexample.as_ref().or(property.example.as_ref()).filter(|trace| trace.shortest);
+    property.is_proved().then_some(Answer::Holds).or(shortest.map(|it| Answer::FailsFirstAt(it.length)))
 }

@@ -1,24 +1,24 @@
 //! A verdict, with its counterexample, against explicit search.
 
-use super::case::Case;
+use super::oracle::Oracle;
 use super::{Outcome, ensure};
 use crate::hunt::tally::Tally;
 use crate::report::Property;
 use crate::{Engine, Options, Verdict};
 
-pub fn compare(case: &Case, property: &Property, options: &Options, tally: &mut Tally) -> Outcome {
+pub fn compare(case: &dyn Oracle, property: &Property, options: &Options, tally: &mut Tally) -> Outcome {
     let name = &property.name;
     let truth = case.truth(name, &[]);
     let fails_within = |steps: usize| truth.fails_at.is_some_and(|length| length <= steps);
-    match property.verdict {
-        Verdict::Valid => {
+    // To search, a question of reachability is the property that it never gets there.
+    match (property.is_proved(), property.counterexample.as_ref().or(property.example.as_ref())) {
+        (true, _) => {
             ensure!(!truth.fails(), "valid, but it fails", "{name}: {truth:?}");
             let support = if truth.holds() { "as search confirms" } else { "where search cannot be exhaustive" };
             tally.count(format!("verdicts: valid, {support}"));
             tally.count(format!("verdicts: proved by {}", property.engine.as_deref().unwrap_or_default()));
         }
-        Verdict::Invalid => {
-            let trace = property.counterexample.as_ref().expect("an invalid property has a counterexample");
+        (false, Some(trace)) => {
             let length = trace.length;
             ensure!(truth.safe_for < length, "invalid, but it holds", "{name} at length {length}: {truth:?}");
             ensure!(!(trace.shortest && fails_within(length - 1)), "not shortest", "{name} at {length}: {truth:?}");
@@ -28,7 +28,8 @@ pub fn compare(case: &Case, property: &Property, options: &Options, tally: &mut 
             tally.add("verdicts: counterexamples of over 3 steps", length > 3);
             tally.add("verdicts: counterexamples replayed", case.replay(name, &[], trace)?);
         }
-        Verdict::Unknown => {
+        (false, None) => {
+            ensure!(property.verdict == Verdict::Unknown, "a trace is missing", "{name}");
             let (cleared, reason) = (property.true_for.unwrap_or(0), property.reason.as_deref().unwrap_or_default());
             ensure!(!fails_within(cleared), "cleared too far", "{name} for {cleared} steps: {truth:?}");
             let has_tried_all = reason == "max-depth" && options.engines.contains(&Engine::Bmc);

@@ -9,6 +9,9 @@ use crate::hunt::reference::Value;
 impl Generator {
     /// Now and then, a value of the type in one of these shapes.
     pub fn corner(&mut self, scope: Scope<'_>, ty: &Type) -> Option<Expr> {
+        if self.program.is_kind2 {
+            return None;
+        }
         let looks_back = self.features.unguarded && ty.is_scalar();
         Some(match self.rng.u32(..40) {
             // The first value of this `pre` may be outside the range of both its sides.
@@ -34,6 +37,7 @@ impl Generator {
     pub fn argument(&mut self, scope: Scope<'_>, ty: &Type, depth: usize) -> Expr {
         match self.rng.u32(..10) {
             0 | 1 if depth > 0 => self.choice(scope, ty),
+            2 if self.program.is_kind2 => self.expr(scope, &ty.widened(), depth.min(1)),
             2 if *ty == Type::Int && self.features.unguarded && !self.features.portable => {
                 Expr::new(Op::Pre, [Expr::binary(Add, self.expr(scope, ty, 0), Expr::int(1))])
             }

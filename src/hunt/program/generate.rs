@@ -3,20 +3,28 @@
 use fastrand::Rng;
 
 use super::generator::{Features, Generator};
-use super::terms::{Guard, Scope};
-use super::{Expr, Function, Node, Op, Program, Role, Statement, Type, properties};
+use super::terms::{Allowed, Guard, Scope};
+use super::{Expr, Function, Node, Op, Program, Role, Statement, Type, kind2, properties};
 
 /// What a caller can ask of a program.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Shape {
     /// Few variables, mostly of finite types, so that every subset of the elements can be tried.
     pub small: bool,
-    /// Nothing on which JKind is known to be at fault.
+    /// Nothing on which the dialect's own checker is known to be at fault.
     pub portable: bool,
+    pub is_kind2: bool,
+    /// Whether each node will be analysed by itself.
+    pub modular: bool,
+    /// Whether contracts will stand for the bodies of called nodes.
+    pub compositional: bool,
 }
 
 pub fn generate(seed: u64, shape: Shape) -> Program {
     let mut rng = Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    if shape.is_kind2 {
+        return kind2::generate(rng, shape);
+    }
     let mut percent = |share| rng.u32(..100) < share;
     let features = Features {
         portable: shape.portable,
@@ -28,6 +36,7 @@ pub fn generate(seed: u64, shape: Shape) -> Program {
         compounds: percent(if shape.small { 25 } else { 45 }),
         condact: percent(50),
         unguarded: percent(40),
+        ..Features::default()
     };
     let mut generator = Generator { rng, features, program: Program::default(), palette: vec![Type::Bool; 2] };
     generator.declarations();
@@ -52,7 +61,7 @@ pub fn generate(seed: u64, shape: Shape) -> Program {
 }
 
 impl Generator {
-    fn declarations(&mut self) {
+    pub(super) fn declarations(&mut self) {
         for _ in 0..self.rng.usize(1..=2) {
             let low = self.pick(&[0, 0, 0, 1, -1, -2]);
             self.palette.push(Type::Range(low, low + self.rng.i128(1..=3)));
@@ -82,7 +91,7 @@ impl Generator {
             let ty = if ty == Type::Int { ty } else { definition.ty.clone() };
             self.program.constants.push(Expr::typed(Op::Constant(number), vec![definition], ty));
         }
-        if self.chance(12) {
+        if self.chance(12) && !self.program.is_kind2 {
             let inputs = (0..self.rng.usize(..3)).map(|_| self.type_where(|ty| ty.width() <= 2)).collect();
             let is_unconstrained =
                 |ty: &Type| (0..ty.width()).all(|at| matches!(ty.leaf(at), Type::Bool | Type::Int | Type::Real));
@@ -127,8 +136,8 @@ impl Generator {
     }
 
     /// The types of the variables of one equation, which are often the outputs of some node.
-    fn left_side(&mut self) -> Vec<Type> {
-        let callees = self.program.nodes.iter().map(|node| node.types(&node.outputs));
+    pub(super) fn left_side(&mut self) -> Vec<Type> {
+        let callees = self.program.nodes.iter().filter(|node| !node.is_generic()).map(|node| node.types(&node.outputs));
         let functions = self.program.functions.iter().map(|function| function.outputs.clone());
         let results: Vec<Vec<Type>> = callees.chain(functions).filter(|types| !types.is_empty()).collect();
         if !results.is_empty() && self.chance(35) {
@@ -159,15 +168,20 @@ impl Generator {
         }
     }
 
-    fn definition(&mut self, scope: Scope<'_>, variables: &[usize]) -> Expr {
+    pub(super) fn definition(&mut self, scope: Scope<'_>, variables: &[usize]) -> Expr {
         let ty = Type::of_outputs(&scope.node.types(variables));
         let depth = self.rng.usize(1..=3);
         if let Some(call) = self.chance(55).then(|| self.any_call(scope, &ty, depth.min(2))).flatten() {
             return call;
         }
+        if scope.allowed < Allowed::Anything {
+            return self.expr(scope, &ty, depth);
+        }
         let later = Scope { guard: Guard::Guarded, ..scope };
         let next = match self.rng.u32(..10) {
-            0..4 if ty.is_scalar() => self.next_state(later, variables[0]),
+            0..4 if ty.is_scalar() && !matches!(ty, Type::Abstract | Type::Parameter) => {
+                self.next_state(later, variables[0])
+            }
             0..7 => self.expr(later, &ty, depth),
             _ => return self.expr(scope, &ty, depth),
         };

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{Program, Type};
 use crate::hunt::reference::Value;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Features {
     pub portable: bool,
     pub integers: bool,
@@ -17,6 +17,17 @@ pub struct Features {
     pub compounds: bool,
     pub condact: bool,
     pub unguarded: bool,
+    // The rest are Kind 2's.
+    pub choices: bool,
+    pub lazy: bool,
+    pub quantifiers: bool,
+    pub restarts: bool,
+    pub blocks: bool,
+    pub contracts: bool,
+    /// Few assumptions and false guarantees, since either stops refinement.
+    pub benign: bool,
+    /// Whether properties are picked to follow from the contracts of callees, rather than from their bodies.
+    pub hides_bodies: bool,
 }
 
 pub struct Generator {

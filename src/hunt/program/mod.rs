@@ -3,13 +3,16 @@
 mod corners;
 pub mod generate;
 mod generator;
+mod kind2;
 pub mod print;
 mod properties;
 pub mod shrink;
+mod statement;
 mod terms;
 mod types;
 pub mod vary;
 
+pub use statement::{Check, Role, Statement};
 pub use types::Type;
 
 use super::reference::Value;
@@ -29,6 +32,15 @@ pub struct Program {
     pub has_loops: bool,
     /// Whether the text has every parenthesis, or only those that it needs.
     pub parenthesized: bool,
+    /// The fields from here on are for Kind 2's dialect alone.
+    pub is_kind2: bool,
+    pub free_constants: Vec<Type>,
+    /// The nodes below this number stand in an included file, with the types and constants.
+    pub included: usize,
+    /// Whether the last node has `--%MAIN`. If not, each node that no other calls is a main node.
+    pub is_main_marked: bool,
+    /// Whether the text takes the second spelling of each construct that has two.
+    pub is_respelled: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -49,25 +61,35 @@ pub struct Node {
     pub properties: Vec<usize>,
     /// The list of `--%IVC`.
     pub annotated: Option<Vec<usize>>,
+    pub kind: NodeKind,
+    pub body: Body,
+    /// The variables of the contract. A mode is one too, which is true when its requires are.
+    pub ghosts: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum NodeKind {
+    #[default]
+    Node,
+    Function,
+    /// A contract to be imported.
+    Contract,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Body {
+    #[default]
+    Plain,
+    Opaque,
+    Transparent,
+    Imported,
 }
 
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: String,
     pub ty: Type,
-}
-
-#[derive(Clone, Debug)]
-pub struct Statement {
-    pub role: Role,
-    pub expr: Expr,
-}
-
-#[derive(Clone, Debug)]
-pub enum Role {
-    Defines(Vec<usize>),
-    /// The number tells the node's assertions apart, in whatever order they stand.
-    Asserts(usize),
+    pub is_constant: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -102,6 +124,48 @@ pub enum Op {
     SetField(usize),
     Index,
     SetIndex,
+    // The rest are Kind 2's.
+    Free(usize),
+    /// The variable of a quantifier, a choice or an index, counted from the outermost.
+    Bound(usize),
+    /// A mode of an imported contract: that contract, and the mode's variable.
+    Mode(usize, usize),
+    /// `e^n`.
+    Repeat,
+    /// `and then`, `or else` or `==>`.
+    Lazy(Binary),
+    /// The lazy `if`.
+    When,
+    /// These four take a bound variable and a formula.
+    Forall,
+    Exists,
+    Any,
+    Choose,
+    /// Takes a variable, then a branch for each of its values from the least.
+    Merge,
+    /// Takes the clock, the restart, the node's arguments and the defaults, as far as it has them.
+    Clocked(usize, Clocking),
+    /// An `if` or `when` block. Each side is another, or a list with an expression for each variable.
+    Block {
+        is_lazy: bool,
+    },
+    /// Where a frame gives a variable no value.
+    Gap,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Clocking {
+    pub has_clock: bool,
+    pub has_restart: bool,
+}
+
+/// The operands of a call.
+pub struct Call<'p> {
+    pub node: usize,
+    pub clock: Option<&'p Expr>,
+    pub restart: Option<&'p Expr>,
+    pub arguments: &'p [Expr],
+    pub defaults: &'p [Expr],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -132,11 +196,33 @@ impl Program {
     pub fn main_mut(&mut self) -> &mut Node {
         self.nodes.last_mut().expect("a main node")
     }
+
+    pub fn call<'p>(&self, expr: &'p Expr) -> Option<Call<'p>> {
+        let (node, has_clock, has_restart) = match expr.op {
+            Op::Call(node) => (node, false, false),
+            Op::Condact(node) => (node, true, false),
+            Op::Clocked(node, clocking) => (node, clocking.has_clock, clocking.has_restart),
+            _ => return None,
+        };
+        let (clock, rest) = expr.args.split_at(has_clock.into());
+        let (restart, rest) = rest.split_at(has_restart.into());
+        let (arguments, defaults) = rest.split_at(self.nodes[node].inputs.len().min(rest.len()));
+        Some(Call { node, clock: clock.first(), restart: restart.first(), arguments, defaults })
+    }
 }
 
 impl Node {
     pub fn declared(&self) -> impl Iterator<Item = usize> {
-        self.inputs.iter().chain(&self.outputs).chain(&self.locals).copied()
+        self.inputs.iter().chain(&self.outputs).chain(&self.locals).chain(&self.ghosts).copied()
+    }
+
+    /// Whether it has a type parameter, which is then the type of its first input.
+    pub fn is_generic(&self) -> bool {
+        self.variables.first().is_some_and(|first| first.ty == Type::Parameter)
+    }
+
+    pub fn state(&mut self, role: Role, expr: Expr) {
+        self.statements.push(Statement { role, expr });
     }
 
     pub fn types(&self, variables: &[usize]) -> Vec<Type> {
@@ -149,7 +235,7 @@ impl Node {
 
     /// Adds a variable, but to none of the lists.
     pub fn add_variable(&mut self, prefix: &str, ty: Type) -> usize {
-        self.variables.push(Variable { name: format!("{prefix}{}", self.variables.len()), ty });
+        self.variables.push(Variable { name: format!("{prefix}{}", self.variables.len()), ty, is_constant: false });
         self.variables.len() - 1
     }
 
@@ -192,6 +278,12 @@ impl Expr {
     }
 
     pub fn scalar(ty: &Type, value: Value) -> Self {
+        // These types have no literals, but always this one thing to read.
+        match ty {
+            Type::Abstract => return Self::typed(Op::Free(0), Vec::new(), Type::Abstract),
+            Type::Parameter => return Self::typed(Op::Variable(0), Vec::new(), Type::Parameter),
+            _ => {}
+        }
         if value < Value::int(0) {
             return Self::new(Op::Negate, [Self::scalar(ty, value.negated())]);
         }
@@ -205,7 +297,7 @@ impl Expr {
         match ty {
             Type::Array(..) => Self::array(items),
             Type::Tuple(_) => Self::tuple(items),
-            Type::Record(..) => Self::typed(Op::Compound, items, ty.clone()),
+            Type::Record(..) | Type::Product(_) => Self::typed(Op::Compound, items, ty.clone()),
             _ => Self::scalar(ty, pick(ty)),
         }
     }
@@ -221,6 +313,21 @@ impl Expr {
 
     pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self) || self.args.iter().any(|arg| arg.any(test))
+    }
+
+    /// It and all its parts, each before its own.
+    pub fn parts(&self) -> Vec<&Self> {
+        std::iter::once(self).chain(self.args.iter().flat_map(Self::parts)).collect()
+    }
+
+    pub fn binds(&self) -> bool {
+        matches!(self.op, Op::Forall | Op::Exists | Op::Any | Op::Choose)
+    }
+
+    /// Whether it is a call under a clock that has no value between its ticks.
+    pub fn is_merged_call(&self, program: &Program) -> bool {
+        let is_clocked = matches!(self.op, Op::Clocked(_, clocking) if clocking.has_clock);
+        is_clocked && program.call(self).is_some_and(|call| call.defaults.is_empty())
     }
 
     pub fn reads_variable(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Binary::*;
 use super::generator::Generator;
-use super::{Expr, Node, Op, Type};
+use super::{Expr, Node, NodeKind, Op, Type};
 use crate::hunt::reference::Value;
 
 /// What an expression may read.
@@ -14,6 +14,22 @@ pub struct Scope<'n> {
     pub guard: Guard,
     /// Whether this is among the arguments of a `condact`.
     pub in_condact: bool,
+    pub allowed: Allowed,
+    /// A bit for each variable that may not be read at all, and for each that may be read only under `pre`.
+    pub hidden: u64,
+    pub past_only: u64,
+    /// What else may be read, such as bound variables. Neither `pre` nor a call takes these.
+    pub extra: &'n [Expr],
+}
+
+/// What an expression may hold. Each level adds to those above it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Allowed {
+    Operators,
+    /// Also `choose`.
+    Functions,
+    /// Also `pre`, `->`, calls of nodes and `any`.
+    Anything,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,11 +40,29 @@ pub enum Guard {
 
 impl<'n> Scope<'n> {
     pub fn new(node: &'n Node, readable: usize) -> Self {
-        Self { node, readable, guard: Guard::Unguarded, in_condact: false }
+        let allowed = if node.kind == NodeKind::Function { Allowed::Functions } else { Allowed::Anything };
+        Self {
+            node,
+            readable,
+            guard: Guard::Unguarded,
+            in_condact: false,
+            allowed,
+            hidden: 0,
+            past_only: 0,
+            extra: &[],
+        }
+    }
+
+    pub fn limited(self, allowed: Allowed) -> Self {
+        Self { allowed: self.allowed.min(allowed), ..self }
+    }
+
+    pub fn reads_stream(self, expr: &Expr) -> bool {
+        expr.any(&|part| matches!(part.op, Op::Variable(it) if !self.node.variables[it].is_constant))
     }
 
     fn under_pre(self) -> Self {
-        Self { readable: self.node.variables.len(), guard: Guard::Unguarded, ..self }
+        Self { readable: self.node.variables.len(), guard: Guard::Unguarded, past_only: 0, extra: &[], ..self }
     }
 }
 
@@ -50,12 +84,17 @@ impl Generator {
 
     pub fn expr(&mut self, scope: Scope<'_>, ty: &Type, depth: usize) -> Expr {
         let Some(depth) = depth.checked_sub(1) else { return self.atom(scope, ty) };
+        if self.program.is_kind2
+            && let Some(term) = self.kind2_term(scope, ty, depth)
+        {
+            return term;
+        }
         let made = match self.rng.u32(..20) {
             0..3 => {
                 let condition = self.expr(scope, &Type::Bool, depth);
                 Some(Expr::new(Op::If, [condition, self.expr(scope, ty, depth), self.expr(scope, ty, depth)]))
             }
-            3 | 4 => {
+            3 | 4 if scope.allowed == Allowed::Anything => {
                 let later = Scope { guard: Guard::Guarded, ..scope };
                 Some(Expr::new(Op::Arrow, [self.expr(scope, ty, depth.min(1)), self.expr(later, ty, depth)]))
             }
@@ -67,8 +106,9 @@ impl Generator {
         made.unwrap_or_else(|| self.operation(scope, ty, depth))
     }
 
-    fn may_look_back(&mut self, scope: Scope<'_>) -> bool {
-        scope.guard == Guard::Guarded || (self.features.unguarded && self.chance(50))
+    pub fn may_look_back(&mut self, scope: Scope<'_>) -> bool {
+        scope.allowed == Allowed::Anything
+            && (scope.guard == Guard::Guarded || (self.features.unguarded && self.chance(50)))
     }
 
     /// A variable or a part of one, now or a step ago, or else a constant.
@@ -101,7 +141,7 @@ impl Generator {
             &Type::Range(low, high) if self.chance(15) => {
                 Expr::new(Op::Negate, [self.expr(scope, &Type::Range(-high, -low), depth)])
             }
-            Type::Range(..) | Type::Enum(..) => self.atom(scope, ty),
+            Type::Range(..) | Type::Enum(..) | Type::Abstract | Type::Parameter => self.atom(scope, ty),
             _ => self.compound(scope, ty, depth),
         }
     }
@@ -113,7 +153,7 @@ impl Generator {
         Expr::binary(op, self.expr(scope, &wide, depth), self.expr(scope, &wide, depth.saturating_sub(1)))
     }
 
-    fn relation(&mut self, ty: &Type) -> super::Binary {
+    pub fn relation(&mut self, ty: &Type) -> super::Binary {
         let count = if ty.is_integer() || *ty == Type::Real { 6 } else { 2 };
         self.pick(&[Equal, Unequal, Less, AtMost, Greater, AtLeast][..count])
     }
@@ -134,6 +174,8 @@ impl Generator {
             0 => Expr::new(Op::Negate, [left]),
             1 => Expr::binary(Multiply, self.constant_expr(ty), left),
             2 => Expr::binary(Multiply, left, self.literal(ty)),
+            // Kind 2 rounds a quotient of constants towards zero.
+            3 | 4 if self.program.is_kind2 && self.features.portable && !scope.reads_stream(&left) => left,
             3 | 4 => {
                 let divisor = if is_real { self.pick(&[-2, 2, 3]) } else { self.rng.i128(1..=4) };
                 Expr::binary(division, left, Expr::scalar(ty, Value::int(divisor)))
@@ -149,12 +191,18 @@ impl Generator {
         if !matches!(ty, Type::Tuple(_)) && self.chance(50) {
             let (whole, part) = (self.expr(scope, ty, depth), self.rng.usize(..parts.len()));
             // JKind gives a record literal the types of its values, and then refuses the update.
-            if self.features.portable && whole.any(&|it| it.op == Op::Compound) {
+            if self.features.portable && !self.program.is_kind2 && whole.any(&|it| it.op == Op::Compound) {
                 return whole;
             }
             let value = self.expr(scope, whole.ty.parts()[part], depth);
             return match ty {
+                // Kind 2 crashes on an update at any other index.
+                Type::Array(..) if self.program.is_kind2 && self.features.portable => {
+                    Expr::new(Op::SetIndex, [whole, Expr::int(part as i128), value])
+                }
                 Type::Array(..) => Expr::new(Op::SetIndex, [whole, self.index(scope, parts.len(), depth), value]),
+                // It also puts the value in a wrong place of a tuple that has compound components.
+                Type::Product(_) if self.features.portable && ty.width() > parts.len() => whole,
                 _ => Expr::new(Op::SetField(part), [whole, value]),
             };
         }
@@ -165,6 +213,7 @@ impl Generator {
     /// A literal within the bounds, or else something that is not constant.
     fn index(&mut self, scope: Scope<'_>, length: usize, depth: usize) -> Expr {
         let index = self.expr(scope, &Type::Int, depth.min(1));
+        let index = if self.program.is_kind2 { Expr::binary(Mod, index, Expr::int(length as i128)) } else { index };
         if index.reads_variable() && self.chance(75) { index } else { Expr::int(self.rng.i128(0..length as i128)) }
     }
 
@@ -184,6 +233,9 @@ impl Generator {
 
     /// A call of some node or function whose result fits, if there is one.
     pub fn any_call(&mut self, scope: Scope<'_>, ty: &Type, depth: usize) -> Option<Expr> {
+        if self.program.is_kind2 {
+            return self.kind2_call(scope, ty, depth);
+        }
         let fits = |outputs: &[Type]| ty.accepts(&Type::of_outputs(outputs));
         if let Some(function) = self.program.functions.first().filter(|it| fits(&it.outputs)).cloned()
             && self.chance(50)
@@ -254,7 +306,7 @@ impl Generator {
 
     /// A disjunction of simple facts about the variables, as invariants and assumptions often are.
     pub fn clause(&mut self, scope: Scope<'_>) -> Expr {
-        if self.chance(15) && scope.guard == Guard::Unguarded {
+        if self.chance(15) && scope.guard == Guard::Unguarded && scope.allowed == Allowed::Anything {
             let later = self.clause(Scope { guard: Guard::Guarded, ..scope });
             return Expr::new(Op::Arrow, [Expr::scalar(&Type::Bool, Value::int(1)), later]);
         }
@@ -262,14 +314,14 @@ impl Generator {
         (0..self.pick(&[0, 1, 1, 2])).fold(first, |clause, _| Expr::binary(Or, clause, self.fact(scope)))
     }
 
-    fn fact(&mut self, scope: Scope<'_>) -> Expr {
+    pub fn fact(&mut self, scope: Scope<'_>) -> Expr {
         let paths = paths(scope);
         if paths.is_empty() {
             return self.atom(scope, &Type::Bool);
         }
         let mut subject = self.pick(&paths);
         let ty = subject.ty.clone();
-        if self.chance(30) && self.may_look_back(scope) {
+        if self.chance(30) && self.may_look_back(scope) && subject.reads_variable() && scope.extra.is_empty() {
             subject = Expr::new(Op::Pre, [subject]);
         }
         if ty == Type::Bool && self.chance(75) {
@@ -283,9 +335,11 @@ impl Generator {
 }
 
 /// The readable variables and all their parts.
-fn paths(scope: Scope<'_>) -> Vec<Expr> {
-    let mut paths: Vec<Expr> =
-        scope.node.declared().filter(|&it| it < scope.readable).map(|it| scope.node.read(it)).collect();
+pub fn paths(scope: Scope<'_>) -> Vec<Expr> {
+    let is_readable = |&it: &usize| it < scope.readable && (scope.hidden | scope.past_only) >> it & 1 == 0;
+    let variables = scope.node.declared().filter(is_readable).map(|it| scope.node.read(it));
+    let extra = scope.extra.iter().filter(|it| scope.allowed == Allowed::Anything || !it.any(&|it| it.op == Op::Pre));
+    let mut paths: Vec<Expr> = variables.chain(extra.cloned()).collect();
     let mut next = 0;
     while let Some(whole) = paths.get(next).cloned() {
         paths.extend((0..whole.ty.parts().len()).map(|part| match whole.ty {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Binary, Expr, Op};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Type {
     Bool,
     Int,
@@ -15,7 +15,13 @@ pub enum Type {
     /// Its number, and the types of `f0`, `f1` and so on.
     Record(usize, Rc<[Type]>),
     Array(Rc<Type>, usize),
+    /// A list of values, such as a call returns.
     Tuple(Rc<[Type]>),
+    /// Kind 2's tuple, which is one value.
+    Product(Rc<[Type]>),
+    Abstract,
+    /// The type parameter of a node.
+    Parameter,
 }
 
 impl Type {
@@ -29,7 +35,7 @@ impl Type {
     }
 
     pub fn is_scalar(&self) -> bool {
-        !matches!(self, Self::Record(..) | Self::Array(..) | Self::Tuple(_))
+        !matches!(self, Self::Record(..) | Self::Array(..) | Self::Tuple(_) | Self::Product(_))
     }
 
     /// The least and greatest value of a finite scalar type.
@@ -44,7 +50,7 @@ impl Type {
 
     pub fn parts(&self) -> Vec<&Self> {
         match self {
-            Self::Record(_, parts) | Self::Tuple(parts) => parts.iter().collect(),
+            Self::Record(_, parts) | Self::Tuple(parts) | Self::Product(parts) => parts.iter().collect(),
             Self::Array(item, length) => vec![item; *length],
             _ => Vec::new(),
         }
@@ -53,7 +59,7 @@ impl Type {
     /// The number of leaves.
     pub fn width(&self) -> usize {
         match self {
-            Self::Record(_, parts) | Self::Tuple(parts) => parts.iter().map(Self::width).sum(),
+            Self::Record(_, parts) | Self::Tuple(parts) | Self::Product(parts) => parts.iter().map(Self::width).sum(),
             Self::Array(item, length) => item.width() * length,
             _ => 1,
         }
@@ -83,6 +89,24 @@ impl Type {
         self.parts()[part].leaf(rest)
     }
 
+    pub fn leaves(&self) -> impl Iterator<Item = &Self> {
+        (0..self.width()).map(|leaf| self.leaf(leaf))
+    }
+
+    pub fn has_range(&self) -> bool {
+        self.leaves().any(|leaf| matches!(leaf, Self::Range(..)))
+    }
+
+    /// The type with `argument` for the type parameter.
+    pub fn at(&self, argument: &Self) -> Self {
+        match self {
+            Self::Parameter => argument.clone(),
+            Self::Array(item, length) => Self::Array(item.at(argument).into(), *length),
+            Self::Tuple(items) => Self::Tuple(items.iter().map(|item| item.at(argument)).collect()),
+            _ => self.clone(),
+        }
+    }
+
     /// What follows a variable's name in the name of a leaf.
     pub fn suffix(&self, leaf: usize) -> String {
         if self.is_scalar() {
@@ -90,7 +114,7 @@ impl Type {
         }
         let (part, rest) = self.locate(leaf);
         let inner = self.parts()[part].suffix(rest);
-        if matches!(self, Self::Array(..)) { format!("[{part}]{inner}") } else { format!(".f{part}{inner}") }
+        if matches!(self, Self::Record(..)) { format!(".f{part}{inner}") } else { format!("[{part}]{inner}") }
     }
 
     pub fn accepts(&self, other: &Self) -> bool {
@@ -145,7 +169,8 @@ pub fn infer(op: Op, args: &[Expr]) -> Option<Type> {
         Op::Binary(op) if op <= Binary::Subtract => first.widened(),
         Op::Binary(_) => Type::Bool,
         Op::Arrow => first.hull(&args[1].ty),
-        Op::If => args[1].ty.hull(&args[2].ty),
+        Op::Lazy(_) | Op::Forall | Op::Exists => Type::Bool,
+        Op::If | Op::When => args[1].ty.hull(&args[2].ty),
         Op::Field(field) => first.parts()[field].clone(),
         Op::Index => first.parts()[0].clone(),
         _ => return None,

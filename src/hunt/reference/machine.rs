@@ -40,6 +40,9 @@ pub enum Unknown {
 
 pub trait Chooser {
     fn choose(&mut self, choice: Choice, ty: &Type) -> Result<Value, Halt>;
+
+    /// Hears that the program allows more at this step than the interpreter offers.
+    fn note_omission(&mut self) {}
 }
 
 /// Chooses at random.

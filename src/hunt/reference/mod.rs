@@ -1,6 +1,7 @@
 //! What a program means, read off its syntax tree. Nothing here uses the rest of the crate.
 
 mod dependencies;
+pub mod kind2;
 mod machine;
 mod model;
 mod search;

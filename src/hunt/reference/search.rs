@@ -3,15 +3,16 @@
 //! Where a type is infinite it tries a few values, and it stops at a budget. What it then says is still true,
 //! only weaker: a failure that it found is real, and it vouches only for the lengths that it covered in full.
 
+use std::hash::Hash;
+
 use rustc_hash::FxHashSet;
 
-use super::dependencies::Cone;
 use super::{Choice, Chooser, Halt, Machine, Memory, Model, Value};
 use crate::hunt::program::Type;
 
-/// The steps that one search may evaluate, and how many of them once it can no longer be exhaustive.
+/// The steps that one search may evaluate, and as how many a step counts once it can no longer be exhaustive.
 const BUDGET: usize = 6000;
-const SAMPLING_BUDGET: usize = 600;
+const SAMPLING_COST: usize = 10;
 const LONGEST: usize = 40;
 const SAMPLES: [i128; 6] = [0, 1, -1, 3, 10, -7];
 
@@ -71,6 +72,10 @@ impl Chooser for Odometer<'_> {
             None => Value::fraction(SAMPLES[digit], if *ty == Type::Real && digit > 2 { 2 } else { 1 }),
         })
     }
+
+    fn note_omission(&mut self) {
+        self.is_exhaustive = false;
+    }
 }
 
 impl Odometer<'_> {
@@ -86,18 +91,45 @@ impl Odometer<'_> {
     }
 }
 
-enum Outcome {
-    Fails,
-    Continues(Memory),
+/// What one step of a run comes to.
+pub struct Step<S> {
+    /// The goals that are false at it.
+    pub failing: Vec<usize>,
+    pub next: Option<S>,
 }
 
 /// Searches the runs of `model` without the `dropped` elements. With a script, it searches only the runs that follow
 /// it, and only a failure at its last step counts.
 pub fn search(model: &Model<'_>, goal: usize, dropped: &[usize], script: Option<&Script>) -> Truth {
     let cone = model.cone([goal], dropped);
+    let truths = explore(Memory::new(model), 1, script, BUDGET, |state, open, given, chooser| {
+        let mut machine = Machine::new(model, &cone, state, chooser);
+        if !machine.assumptions_hold()? {
+            return Err(Halt::Impossible);
+        }
+        let step = match open {
+            [_] if !machine.holds(goal)? => Step { failing: vec![0], next: None },
+            _ => Step { failing: Vec::new(), next: Some(machine.finish()?) },
+        };
+        let differs =
+            |(slot, value): (usize, &Option<Value>)| value.zip(machine.known(slot)).is_some_and(|(a, b)| a != b);
+        if given.iter().enumerate().any(differs) { Err(Halt::Impossible) } else { Ok(step) }
+    });
+    truths[0]
+}
+
+/// Searches for a failure of each of several goals, for at most `budget` steps. `advance` gets a state, the goals to
+/// judge, and the script's row.
+pub fn explore<S: Clone + Eq + Hash>(
+    start: S,
+    goals: usize,
+    script: Option<&Script>,
+    budget: usize,
+    mut advance: impl FnMut(&S, &[usize], &[Option<Value>], &mut dyn Chooser) -> Result<Step<S>, Halt>,
+) -> Vec<Truth> {
     let mut odometer = Odometer { digits: Vec::new(), position: 0, is_exhaustive: true, given: &[] };
-    let (mut layer, mut seen) = (vec![Memory::new(model)], FxHashSet::default());
-    let (mut safe_for, mut spent) = (0, 0);
+    let (mut layer, mut seen, mut spent) = (vec![start], FxHashSet::default(), 0);
+    let (mut truths, mut open) = (vec![Truth { safe_for: 0, fails_at: None }; goals], Vec::from_iter(0..goals));
     for step in 0..script.map_or(LONGEST, <[_]>::len) {
         let is_judged = script.is_none_or(|script| step + 1 == script.len());
         if let Some(script) = script {
@@ -105,44 +137,29 @@ pub fn search(model: &Model<'_>, goal: usize, dropped: &[usize], script: Option<
             seen.clear();
         }
         for state in std::mem::take(&mut layer) {
+            // The odometer needs the same choices to come up in the same order, so the goals stay until it is through.
+            let judged = if is_judged { open.clone() } else { Vec::new() };
             loop {
-                match advance(model, &cone, &state, is_judged.then_some(goal), &mut odometer) {
-                    Ok(Outcome::Fails) => return Truth { safe_for, fails_at: Some(step + 1) },
-                    Ok(Outcome::Continues(next)) => layer.extend(seen.insert(next.clone()).then_some(next)),
+                match advance(&state, &judged, odometer.given, &mut odometer) {
+                    Ok(Step { failing, next }) => {
+                        failing.iter().for_each(|&goal| truths[goal].fails_at = Some(step + 1));
+                        open.retain(|goal| !failing.contains(goal));
+                        layer.extend(next.filter(|next| seen.insert(next.clone())));
+                    }
                     Err(halt) => odometer.is_exhaustive &= halt == Halt::Impossible,
                 }
-                spent += if odometer.is_exhaustive { 1 } else { BUDGET / SAMPLING_BUDGET };
-                if spent > BUDGET {
-                    return Truth { safe_for, fails_at: None };
+                spent += if odometer.is_exhaustive { 1 } else { SAMPLING_COST };
+                if open.is_empty() || spent > budget {
+                    return truths;
                 }
                 if !odometer.advance() {
                     break;
                 }
             }
         }
-        if odometer.is_exhaustive {
-            safe_for = if layer.is_empty() { usize::MAX } else { step + 1 };
+        for &goal in open.iter().filter(|_| odometer.is_exhaustive) {
+            truths[goal].safe_for = if layer.is_empty() { usize::MAX } else { step + 1 };
         }
     }
-    Truth { safe_for, fails_at: None }
-}
-
-fn advance<'p>(
-    model: &Model<'p>,
-    cone: &Cone<'p>,
-    state: &Memory,
-    goal: Option<usize>,
-    odometer: &mut Odometer<'_>,
-) -> Result<Outcome, Halt> {
-    let given = odometer.given;
-    let mut machine = Machine::new(model, cone, state, odometer);
-    if !machine.assumptions_hold()? {
-        return Err(Halt::Impossible);
-    }
-    let outcome = match goal {
-        Some(goal) if !machine.holds(goal)? => Outcome::Fails,
-        _ => Outcome::Continues(machine.finish()?),
-    };
-    let differs = |(slot, value): (usize, &Option<Value>)| value.zip(machine.known(slot)).is_some_and(|(a, b)| a != b);
-    if given.iter().enumerate().any(differs) { Err(Halt::Impossible) } else { Ok(outcome) }
+    truths
 }

@@ -1,24 +1,54 @@
 //! A program as Lustre text.
 
+mod kind2;
+mod terms;
+
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use super::{Binary, Expr, Node, Op, Program, Role, Type};
-use crate::hunt::reference::Value;
+use rustc_hash::FxHashMap;
 
+use super::{Expr, Node, Program, Role, Statement, Type, Variable};
+use crate::hunt::reference::Value;
+pub use kind2::LIBRARY;
+use terms::LOOSEST;
+
+#[derive(Default)]
 pub struct Text {
     pub lustre: String,
     /// The element's name for each assertion of the main node, by its number.
     pub assertions: BTreeMap<usize, String>,
+    /// The fields from here on are for Kind 2's dialect alone. This is the text of the included file.
+    pub library: String,
+    pub positions: FxHashMap<Place, Position>,
+    /// The names that the text gives to properties and to the items of contracts.
+    pub labels: FxHashMap<*const Statement, String>,
 }
 
-// Levels of precedence, of which the lower binds tighter.
-const POSTFIX: u8 = 1;
-const PREFIX: u8 = 2;
-const IMPLIES: u8 = 8;
-const ARROW: u8 = 9;
-const LOOSEST: u8 = 10;
+/// Something whose position is part of a name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Place {
+    Call(*const Expr),
+    Statement(*const Statement),
+    /// For a local, the position is that of the word `var`.
+    Variable(*const Variable),
+}
+
+/// A line and a column.
+pub type Position = (usize, usize);
+
+impl Text {
+    /// All of it, for a person to read.
+    pub fn whole(&self) -> String {
+        let heading = if self.library.is_empty() { String::new() } else { format!("-- {LIBRARY}:\n") };
+        format!("{}{heading}{}", self.lustre, self.library)
+    }
+}
 
 pub fn print(program: &Program) -> Text {
+    if program.is_kind2 {
+        return kind2::print(program);
+    }
     let mut lines = Vec::new();
     let mut assertions = BTreeMap::new();
     for (number, ty) in program.types.iter().enumerate() {
@@ -32,7 +62,7 @@ pub fn print(program: &Program) -> Text {
         lines.push(format!("function g{number}({inputs}) returns ({outputs});"));
     }
     for &index in &program.order {
-        let printer = Printer { program, node: &program.nodes[index] };
+        let printer = Printer { program, node: &program.nodes[index], marks: None };
         let is_main = index + 1 == program.nodes.len();
         printer.heading(&mut lines);
         for statement in &printer.node.statements {
@@ -44,6 +74,7 @@ pub fn print(program: &Program) -> Text {
                     assertions.extend(is_main.then(|| (*number, format!("assert@{}:3", lines.len() + 1))));
                     format!("  assert {expr};")
                 }
+                role => unreachable!("{role:?} is Kind 2's"),
             });
         }
         lines.extend(printer.node.properties.iter().map(|&it| format!("  --%PROPERTY {};", printer.names(&[it]))));
@@ -51,13 +82,13 @@ pub fn print(program: &Program) -> Text {
         lines.extend((is_main && program.order.last() != Some(&index)).then(|| "  --%MAIN;".to_owned()));
         lines.push("tel".to_owned());
     }
-    let printer = Printer { program, node: program.main() };
+    let printer = Printer { program, node: program.main(), marks: None };
     for constant in &program.constants {
         let ty = if constant.ty == constant.args[0].ty { String::new() } else { " : int".to_owned() };
         let (name, value) = (printer.expr(constant, LOOSEST), printer.expr(&constant.args[0], LOOSEST));
         lines.push(format!("const {name}{ty} = {value};"));
     }
-    Text { lustre: lines.join("\n") + "\n", assertions }
+    Text { lustre: lines.join("\n") + "\n", assertions, ..Text::default() }
 }
 
 /// A value as a trace shows it.
@@ -66,6 +97,20 @@ pub fn value_name(ty: &Type, value: Value) -> String {
         Type::Bool => value.is_true().to_string(),
         Type::Enum(number, _) => format!("E{number}_{value}"),
         _ => value.to_string(),
+    }
+}
+
+/// A type as it stands in the name of a call.
+pub fn type_argument(ty: &Type) -> String {
+    match ty {
+        Type::Parameter => "<P>".to_owned(),
+        Type::Array(item, length) => format!("{}^{length}", type_argument(item)),
+        Type::Product(items) => format!("[{}]", join(items.iter().map(type_argument), ", ")),
+        Type::Record(number, fields) => {
+            let fields = fields.iter().enumerate().map(|(at, field)| format!("f{at}: {}", type_argument(field)));
+            format!("R{number} {{ {} }}", join(fields, "; "))
+        }
+        _ => spelled_out(&Program::default(), ty),
     }
 }
 
@@ -102,35 +147,20 @@ fn spelled_out(program: &Program, ty: &Type) -> String {
         Type::Range(low, high) => format!("subrange [{low}, {high}] of int"),
         Type::Enum(number, _) => format!("E{number}"),
         Type::Record(number, _) => format!("R{number}"),
+        Type::Array(item, length) if program.is_kind2 => format!("{}^{length}", type_name(program, item)),
         Type::Array(item, length) => format!("{}[{length}]", type_name(program, item)),
-        Type::Tuple(_) => unreachable!("no variable is a tuple"),
-    }
-}
-
-fn operator(op: Binary) -> (&'static str, u8) {
-    match op {
-        Binary::Multiply => ("*", 3),
-        Binary::Divide => ("/", 3),
-        Binary::Div => ("div", 3),
-        Binary::Mod => ("mod", 3),
-        Binary::Add => ("+", 4),
-        Binary::Subtract => ("-", 4),
-        Binary::Less => ("<", 5),
-        Binary::AtMost => ("<=", 5),
-        Binary::Greater => (">", 5),
-        Binary::AtLeast => (">=", 5),
-        Binary::Equal => ("=", 5),
-        Binary::Unequal => ("<>", 5),
-        Binary::And => ("and", 6),
-        Binary::Or => ("or", 7),
-        Binary::Xor => ("xor", 7),
-        Binary::Implies => ("=>", IMPLIES),
+        Type::Product(items) => format!("[{}]", join(items.iter().map(|item| type_name(program, item)), ", ")),
+        Type::Abstract => "A".to_owned(),
+        Type::Parameter => "P".to_owned(),
+        Type::Tuple(_) => unreachable!("no variable is a list"),
     }
 }
 
 struct Printer<'p> {
     program: &'p Program,
     node: &'p Node,
+    /// The places that have been marked in the text, if their positions are wanted.
+    marks: Option<&'p RefCell<Vec<Place>>>,
 }
 
 impl Printer<'_> {
@@ -147,63 +177,5 @@ impl Printer<'_> {
 
     fn names(&self, variables: &[usize]) -> String {
         join(variables.iter().map(|&variable| self.node.variables[variable].name.clone()), ", ")
-    }
-
-    fn list(&self, items: &[Expr]) -> String {
-        join(items.iter().map(|item| self.expr(item, LOOSEST)), ", ")
-    }
-
-    /// The expression, in parentheses if it binds more loosely than `allowed`.
-    fn expr(&self, expr: &Expr, allowed: u8) -> String {
-        let (text, level) = self.bare(expr);
-        if level > allowed || (self.program.parenthesized && level > 0) { format!("({text})") } else { text }
-    }
-
-    fn bare(&self, expr: &Expr) -> (String, u8) {
-        let arg = |index: usize, allowed| self.expr(&expr.args[index], allowed);
-        let infix = |text: &str, level: u8| {
-            let (left, right) = if level >= IMPLIES { (level - 1, level) } else { (level, level - 1) };
-            (format!("{} {text} {}", arg(0, left), arg(1, right)), level)
-        };
-        let atom = match expr.op {
-            Op::Binary(op) => return infix(operator(op).0, operator(op).1),
-            Op::Arrow => return infix("->", ARROW),
-            Op::If => {
-                return (format!("if {} then {} else {}", arg(0, LOOSEST), arg(1, LOOSEST), arg(2, LOOSEST)), LOOSEST);
-            }
-            Op::Not => return (format!("not {}", arg(0, PREFIX)), PREFIX),
-            Op::Pre => return (format!("pre {}", arg(0, PREFIX)), PREFIX),
-            // Two signs in a row would start a comment.
-            Op::Negate => return (format!("-{}", arg(0, PREFIX)).replace("--", "- -"), PREFIX),
-            Op::Field(field) => return (format!("{}.f{field}", arg(0, POSTFIX)), POSTFIX),
-            Op::SetField(field) => return (format!("{}{{f{field} := {}}}", arg(0, POSTFIX), arg(1, LOOSEST)), POSTFIX),
-            Op::Index => return (format!("{}[{}]", arg(0, POSTFIX), arg(1, LOOSEST)), POSTFIX),
-            Op::SetIndex => {
-                return (format!("{}[{} := {}]", arg(0, POSTFIX), arg(1, LOOSEST), arg(2, LOOSEST)), POSTFIX);
-            }
-            Op::Literal(value) if expr.ty == Type::Real => value.decimal(),
-            Op::Literal(value) => value_name(&expr.ty, value),
-            Op::Variable(variable) => self.names(&[variable]),
-            Op::Constant(number) => format!("C{number}"),
-            Op::ToReal => format!("real({})", self.list(&expr.args)),
-            Op::Floor => format!("floor({})", self.list(&expr.args)),
-            Op::Function(number) => format!("g{number}({})", self.list(&expr.args)),
-            Op::Call(node) => format!("{}({})", self.program.nodes[node].name, self.list(&expr.args)),
-            Op::Condact(node) => {
-                let node = &self.program.nodes[node];
-                let (arguments, defaults) = expr.args[1..].split_at(node.inputs.len());
-                let defaults = join(defaults.iter().map(|it| format!(", {}", self.expr(it, LOOSEST))), "");
-                format!("condact({}, {}({}){defaults})", arg(0, LOOSEST), node.name, self.list(arguments))
-            }
-            Op::Compound => match expr.ty {
-                Type::Array(..) => format!("[{}]", self.list(&expr.args)),
-                Type::Record(number, _) => {
-                    let fields = (0..expr.args.len()).map(|field| format!("f{field} = {}", arg(field, LOOSEST)));
-                    format!("R{number} {{ {} }}", join(fields, "; "))
-                }
-                _ => format!("({})", self.list(&expr.args)),
-            },
-        };
-        (atom, 0)
     }
 }
