@@ -23,10 +23,10 @@ impl Refinement {
     }
 
     /// The nearest hidden node that is proved and not opaque. As in Kind 2, nothing is refined once the analysed node
-    /// breaks the assumption of a callee.
+    /// breaks the assumption of a callee, and the analysis of a contract alone never is.
     pub fn node_to_reveal<'p>(&self, model: &Model, mut results: impl Iterator<Item = &'p Property>) -> Option<usize> {
         let is_broken = |it: &Property| it.kind == Some(model::PropertyKind::Assumption) && it.counterexample.is_some();
-        if !model.may_refine() || results.any(is_broken) {
+        if !model.may_refine() || model.analysis().subject == Subject::Modes || results.any(is_broken) {
             return None;
         }
         let may_show = |node: &usize| model.program().ast.nodes[*node].opacity != Opacity::Opaque;

@@ -43,6 +43,14 @@ fn refinement_goes_as_deep_as_it_must_and_says_how_deep() {
 }
 
 #[test]
+fn modes_must_be_exhaustive_by_the_contracts_alone() {
+    let model = "node yes() returns (y : bool); con guarantee \"weak\" true; noc let y = true; tel
+        node main() returns (); con mode only (require yes();); noc let tel";
+    assert_eq!(check(model, &["--modular"]).property("_one_mode_active")["verdict"], "valid");
+    assert_eq!(check(model, &BOTH).property("_one_mode_active")["verdict"], "invalid");
+}
+
+#[test]
 fn choosing_a_property_or_a_shard_does_not_change_what_is_refined() {
     assert_eq!(answers(&check(CHAIN, &[&BOTH[..], &["--property", "exact"]].concat())), ["main::exact valid"]);
     let folder = Folder::new();

@@ -167,6 +167,13 @@ fn blocks_and_frames() {
 }
 
 #[test]
+fn a_choice_is_a_mapping_of_the_modes_that_it_reads() {
+    let declarations = "function imported copy(x : bool) returns (y : bool);
+        con mode on (require x;); guarantee y = choose { b : bool | b = ::on }; noc";
+    assert_claims(declarations, ("() returns ();", ""), &["copy(true) and not copy(false)"], &["copy(false)"]);
+}
+
+#[test]
 fn choices_and_free_constants() {
     let declarations = "type light = enum { Red, Green }; const LOW : int; const HIGH : subtype { h : int | h > LOW };
         function imported colour(x : int) returns (l : light);

@@ -238,6 +238,7 @@ impl Flattener<'_> {
                 (_, Binding::Constant(at)) if ast.constants[at as usize].is_local => {
                     self.constant_leaves(at as usize)?
                 }
+                (ExprKind::Mode(path), _) => self.mode(path, span)?,
                 (&ExprKind::Bound(binder), _) => match self.kind2.bound.get(&binder) {
                     Some(value) if !span.contains(ast[binder].name.span) => value.clone(),
                     _ => continue,
