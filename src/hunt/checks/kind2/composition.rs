@@ -21,6 +21,8 @@ impl Run<'_> {
                     "{node} for {name}"
                 );
             }
+            let is_of_modes = property.kind == Some(PropertyKind::Modes);
+            ensure!(!is_of_modes || property.revealed.is_empty(), "the modes are refined", "{name}");
             tally.add("refinement: answers with a body back", !property.revealed.is_empty());
             let is_broken = |it: &Property| it.kind == Some(PropertyKind::Assumption) && it.verdict == Verdict::Invalid;
             let may_stop = properties

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use super::Run;
+use crate::hunt::checks::oracle::Oracle;
 use crate::hunt::checks::variants::{Answer, answer};
 use crate::hunt::checks::{Fault, Outcome, ensure};
 use crate::hunt::program::{Expr, Node, Op, Program, Type};
@@ -16,6 +17,7 @@ const OPTIONS: &str = "-json --slice_nodes off --enable BMC --enable IND --unrol
 const REFUSED: i32 = 3;
 
 const WEAKENED: &str = "a call beside one under a clock";
+const MISGUESSED: &str = "a range that it refutes and search proves";
 const UNKNOWN: &str = "an unknown on either side";
 
 /// The last report of each property, by `node::name`.
@@ -31,7 +33,7 @@ pub fn compare(run: &mut Run, path: &Path, command: &[String], tally: &mut Tally
     let Run { program, flags, result, .. } = *run;
     let is_unguarded = result.diagnostics.iter().any(|it| it.code == "unguarded-pre");
     for (cause, applies) in [
-        ("a call under a constant condition", has(program, |node, expr| is_folded(program, node, expr))),
+        ("a call in a choice that it folds", has(program, |node, expr| is_folded(program, node, expr))),
         ("an unguarded `pre` and an array with a range", is_unguarded && has(program, |_, expr| keeps_its_range(expr))),
     ] {
         if applies {
@@ -73,6 +75,12 @@ fn compare_reports(run: &mut Run, reports: &Reports, tally: &mut Tally) -> Outco
                     detail: format!("{name}, from {:?}", reports.answers.keys()),
                 });
             }
+            // A guess can also stand in for a range unannounced. It then fails on values that are within the range.
+            Some(Some(Answer::FailsFirstAt(_)))
+                if name.contains("SubRange") && case.truth(&property.name, &[]).holds() =>
+            {
+                Err(MISGUESSED)
+            }
             Some(_) if is_beside_a_clock(model, instance) => Err(WEAKENED),
             Some(theirs) => answer(property).zip(theirs.as_ref()).ok_or(UNKNOWN),
         };
@@ -84,8 +92,8 @@ fn compare_reports(run: &mut Run, reports: &Reports, tally: &mut Tally) -> Outco
         known.insert(name.clone());
         pairs.push((name, pair));
     }
-    if refines && pairs.iter().any(|(_, pair)| matches!(pair, Err(WEAKENED | UNKNOWN))) {
-        tally.count("Kind 2: programs left out, for refinement after an open or weakened answer");
+    if refines && pairs.iter().any(|(_, pair)| matches!(pair, Err(WEAKENED | MISGUESSED | UNKNOWN))) {
+        tally.count("Kind 2: programs left out, for refinement after an answer that is left out");
         return Ok(());
     }
     let is_new = |name: &&String| !known.contains(*name) && !reports.guesses.contains(unnumbered(name));
@@ -126,11 +134,14 @@ fn has(program: &Program, test: impl Fn(&Node, &Expr) -> bool) -> bool {
 }
 
 /// Kind 2 drops the side that a constant condition does not take, with the assertions and obligations of its calls.
+/// It also drops a condition whose sides are alike.
 fn is_folded(program: &Program, node: &Node, expr: &Expr) -> bool {
     let is_stream =
         |it: &Expr| matches!(it.op, Op::Variable(it) if !node.variables[it].is_constant || node.inputs.contains(&it));
     let is_call = |it: &Expr| program.call(it).is_some() || matches!(it.op, Op::Any | Op::Choose);
-    matches!(expr.op, Op::If | Op::When | Op::Block { .. }) && !expr.args[0].any(&is_stream) && expr.any(&is_call)
+    matches!(expr.op, Op::If | Op::When | Op::Block { .. })
+        && (!expr.args[0].any(&is_stream) || expr.args[1] == expr.args[2])
+        && expr.any(&is_call)
 }
 
 /// In Kind 2 the unknown first value of a scalar may leave its range, but that of an array may not.

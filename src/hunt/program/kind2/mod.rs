@@ -24,7 +24,7 @@ pub fn generate(mut rng: Rng, shape: Shape) -> Program {
         choices: percent(25),
         lazy: percent(35),
         quantifiers: percent(30),
-        restarts: percent(35),
+        restarts: percent(50),
         blocks: percent(40),
         contracts: shape.small || shape.modular || percent(65),
         benign: shape.modular && percent(70),

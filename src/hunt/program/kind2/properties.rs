@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use super::bits;
 use crate::hunt::program::generator::Generator;
 use crate::hunt::program::print::print;
-use crate::hunt::program::terms::{Allowed, Scope};
-use crate::hunt::program::{Binary, Check, Expr, Node, NodeKind, Op, Role, Type};
+use crate::hunt::program::terms::{Allowed, Scope, paths};
+use crate::hunt::program::{Binary, Check, Expr, Node, NodeKind, Op, Program, Role, Type};
 use crate::hunt::reference::kind2::{Analysis, Flags, Machine, Memory, Model};
 use crate::hunt::reference::{Dice, Value};
 
@@ -35,21 +35,59 @@ impl Generator {
             let within = (has_steps && self.chance(40)).then(|| from.unwrap_or(0) + self.rng.usize(..3));
             node.state(Role::Checks(Check::Reachable { from, within }), expr);
         }
-        if is_top && self.chance(50) {
-            self.tour(node);
+        for _ in 0..if is_top { self.pick(&[0, 1, 1, 2]) } else { 0 } {
+            let tour = self.tour(node);
+            node.state(Role::Checks(Check::Reachable { from: None, within: None }), tour);
         }
     }
 
-    /// Asks for a run with a random fact about the inputs at each step. Pith's own choice would be all zeros, and
-    /// the replay of this run compares every stream.
-    fn tour(&mut self, node: &mut Node) {
-        let (scope, last) = (Scope::new(node, node.inputs.len()).limited(Allowed::Operators), self.rng.usize(1..=4));
-        let first = self.fact(scope);
-        let expr = (0..last).fold(first, |earlier, _| {
-            let never = Expr::scalar(&Type::Bool, Value::truth(false));
-            Expr::binary(Binary::And, self.fact(scope), Expr::new(Op::Arrow, [never, Expr::new(Op::Pre, [earlier])]))
-        });
-        node.state(Role::Checks(Check::Reachable { from: None, within: None }), expr);
+    /// Asks for some values of a random run of the reference, step by step. Pith finds none if it assumes too much.
+    /// Else the replay of its example compares every stream, on other inputs than the zeros that Pith prefers.
+    fn tour(&mut self, node: &Node) -> Expr {
+        let truth = |holds| Expr::scalar(&Type::Bool, Value::truth(holds));
+        let mut streams = paths(in_body(node));
+        streams.retain(|it| (it.ty.bounds().is_some() || it.ty == Type::Int) && self.rng.u32(..4) > 0);
+        let trial = self.trial(node, &streams);
+        let text = print(&trial);
+        let model = Model::new(&trial, &text, self.analysis(&trial));
+        let statements = &trial.main().statements[node.statements.len()..];
+        let (mut state, mut dice, mut steps) = (Memory::default(), Dice(self.rng.fork()), Vec::new());
+        let length = self.rng.usize(2..=4);
+        for _ in 0..4 * STEPS {
+            let mut machine = Machine::new(&model, &[], &state, &mut dice);
+            let step = machine.check_assumptions().and_then(|()| {
+                let values: Result<Vec<_>, _> = statements.iter().map(|it| machine.eval(0, &it.expr, &[])).collect();
+                Ok((values?, machine.finish()?))
+            });
+            let Ok((values, next)) = step else { continue };
+            let facts = streams
+                .iter()
+                .zip(values)
+                .map(|(stream, value)| Expr::binary(Binary::Equal, stream.clone(), Expr::scalar(&stream.ty, value[0])));
+            steps.push(facts.reduce(|all, fact| Expr::binary(Binary::And, all, fact)).unwrap_or_else(|| truth(true)));
+            state = next;
+            if steps.len() == length {
+                break;
+            }
+        }
+        let after = |earlier, now| {
+            Expr::binary(Binary::And, now, Expr::new(Op::Arrow, [truth(false), Expr::new(Op::Pre, [earlier])]))
+        };
+        steps.into_iter().reduce(after).unwrap_or_else(|| truth(true))
+    }
+
+    /// The program so far with one more node, whose last statements have these expressions.
+    fn trial(&self, node: &Node, exprs: &[Expr]) -> Program {
+        let (mut trial, mut node) = (self.program.clone(), node.clone());
+        exprs.iter().for_each(|expr| node.state(Role::Checks(Check::Invariant), expr.clone()));
+        trial.order.push(trial.nodes.len());
+        trial.nodes.push(node);
+        trial
+    }
+
+    fn analysis(&self, trial: &Program) -> Analysis {
+        let flags = Flags { compositional: self.features.hides_bodies, has_equations: true, ..Flags::default() };
+        Analysis { flags, top: trial.nodes.len() - 1, ..Analysis::default() }
     }
 
     /// Formulas that a few runs did not refute, or only late. Those that need some element come first.
@@ -58,13 +96,9 @@ impl Generator {
             return Vec::new();
         }
         let candidates: Vec<Expr> = (0..CANDIDATES).map(|_| self.formula(scope)).collect();
-        let (mut trial, mut node) = (self.program.clone(), scope.node.clone());
-        candidates.iter().for_each(|candidate| node.state(Role::Checks(Check::Invariant), candidate.clone()));
-        trial.order.push(trial.nodes.len());
-        trial.nodes.push(node);
+        let trial = self.trial(scope.node, &candidates);
         let text = print(&trial);
-        let flags = Flags { compositional: self.features.hides_bodies, has_equations: true, ..Flags::default() };
-        let model = Model::new(&trial, &text, Analysis { flags, top: trial.nodes.len() - 1, ..Analysis::default() });
+        let model = Model::new(&trial, &text, self.analysis(&trial));
         let items: Vec<usize> = model.claims.iter().filter_map(|claim| claim.element).collect();
         let all: Vec<usize> = (0..model.element_names.len()).collect();
         let [whole, without_items, without_all] = [&[][..], &items, &all].map(|dropped| self.survival(&model, dropped));

@@ -10,7 +10,7 @@ impl<'p> Machine<'_, 'p> {
     }
 
     /// The leaves of an expression in an instance that ticks. `bound` has the values of the bound variables.
-    pub(super) fn eval(&mut self, instance: usize, expr: &'p Expr, bound: &[Value]) -> Result<Leaves, Halt> {
+    pub fn eval(&mut self, instance: usize, expr: &'p Expr, bound: &[Value]) -> Result<Leaves, Halt> {
         let (model, args) = (self.model, &expr.args);
         let mut arg = |position: usize| self.eval(instance, &args[position], bound);
         Ok(match expr.op {
