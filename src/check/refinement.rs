@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::Model;
-use crate::lower::Subject;
+use crate::lower::{PropertyKind, Subject};
 use crate::lustre::ast::Opacity;
-use crate::report::model::{self, Property};
+use crate::report::model::Property;
 
 #[derive(Default)]
 pub(super) struct Refinement {
@@ -23,9 +23,12 @@ impl Refinement {
     }
 
     /// The nearest hidden node that is proved and not opaque. As in Kind 2, nothing is refined once the analysed node
-    /// breaks the assumption of a callee, and the analysis of a contract alone never is.
+    /// breaks the assumption of a node that it calls itself, and the analysis of a contract alone never is.
     pub fn node_to_reveal<'p>(&self, model: &Model, mut results: impl Iterator<Item = &'p Property>) -> Option<usize> {
-        let is_broken = |it: &Property| it.kind == Some(model::PropertyKind::Assumption) && it.counterexample.is_some();
+        let properties = model.describer().lowered.origins.properties.iter();
+        let owed = properties.filter(|it| it.kind == PropertyKind::Assumption && !it.is_indirect);
+        let owed: FxHashSet<&str> = owed.map(|it| it.name.as_str()).collect();
+        let is_broken = |it: &Property| it.counterexample.is_some() && owed.contains(&*it.name);
         if !model.may_refine() || model.analysis().subject == Subject::Modes || results.any(is_broken) {
             return None;
         }

@@ -47,6 +47,8 @@ impl Origins {
 pub(crate) struct PropertyOrigin {
     pub name: String,
     pub kind: PropertyKind,
+    /// Whether it is of a node that the analysed one calls only through another. Kept for Kind 2's dialect.
+    pub is_indirect: bool,
     /// The name in a `--%PROPERTY` of JKind's, and else the whole item.
     pub span: Span,
 }

@@ -43,6 +43,17 @@ fn refinement_goes_as_deep_as_it_must_and_says_how_deep() {
 }
 
 #[test]
+fn only_the_broken_assumption_of_a_direct_callee_stops_refinement() {
+    let callees = "node picky() returns (y : bool); con assume false; noc let y = true; tel
+        node careless() returns (y : bool); let y = picky(); tel
+        node yes() returns (y : bool); con guarantee true; noc let y = true; tel";
+    for (call, verdict) in [("careless()", "valid"), ("picky()", "invalid")] {
+        let model = format!("{callees} node main() returns (y : bool); let y = {call}; check \"p\" yes(); tel");
+        assert_eq!(check(&model, &BOTH).property("p")["verdict"], verdict, "{call}");
+    }
+}
+
+#[test]
 fn modes_must_be_exhaustive_by_the_contracts_alone() {
     let model = "node yes() returns (y : bool); con guarantee \"weak\" true; noc let y = true; tel
         node main() returns (); con mode only (require yes();); noc let tel";

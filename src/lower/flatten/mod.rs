@@ -311,7 +311,12 @@ impl Flattener<'_> {
             let (variable, span) = (self.variable_of(property), name.span);
             let name = self.flat.names[variable.index()].clone();
             self.flat.properties.push(variable);
-            self.flat.origins.properties.push(PropertyOrigin { name, kind: PropertyKind::Stated, span });
+            self.flat.origins.properties.push(PropertyOrigin {
+                name,
+                kind: PropertyKind::Stated,
+                is_indirect: false,
+                span,
+            });
         }
         Ok(())
     }

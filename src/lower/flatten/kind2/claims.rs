@@ -41,10 +41,11 @@ impl Flattener<'_> {
         let active = self.active(span)?;
         let active = self.all(active, span)?;
         let condition = if kind == PropertyKind::Reachability { self.not(condition, span)? } else { condition };
+        let is_indirect = self.kind2.roles[self.context.instance].depth > 1;
         let Claims { list, positions } = &mut self.kind2.claims;
         let position = *positions.entry((name.clone(), span)).or_insert(list.len());
         if position == list.len() {
-            list.push((PropertyOrigin { name, kind, span }, Vec::new()));
+            list.push((PropertyOrigin { name, kind, is_indirect, span }, Vec::new()));
         }
         list[position].1.push((active, condition));
         Ok(())
