@@ -24,7 +24,9 @@ impl Run<'_> {
             let is_of_modes = property.kind == Some(PropertyKind::Modes);
             ensure!(!is_of_modes || property.revealed.is_empty(), "the modes are refined", "{name}");
             tally.add("refinement: answers with a body back", !property.revealed.is_empty());
-            let is_broken = |it: &Property| it.kind == Some(PropertyKind::Assumption) && it.verdict == Verdict::Invalid;
+            let is_direct =
+                |it: &Property| it.kind == Some(PropertyKind::Assumption) && it.name.matches("].").count() == 1;
+            let is_broken = |it: &Property| is_direct(it) && it.verdict == Verdict::Invalid;
             let may_stop = properties
                 .iter()
                 .any(|it| it.verdict == Verdict::Unknown || (it.node == property.node && is_broken(it)));

@@ -17,7 +17,7 @@ const OPTIONS: &str = "-json --slice_nodes off --enable BMC --enable IND --unrol
 const REFUSED: i32 = 3;
 
 const WEAKENED: &str = "a call beside one under a clock";
-const MISGUESSED: &str = "a range that it refutes and search proves";
+const MISGUESSED: &str = "a range that it refutes sooner than Pith and search do";
 const UNKNOWN: &str = "an unknown on either side";
 
 /// The last report of each property, by `node::name`.
@@ -66,6 +66,10 @@ fn compare_reports(run: &mut Run, reports: &Reports, tally: &mut Tally) -> Outco
         let (case, name) = (run.case_of(property)?, without_type_arguments(&property.qualified_name()));
         let (model, theirs) = (&case.reference, reports.answers.get(&name));
         let instance = model.claims[case.claim(&property.name).expect("the case has it")].instance;
+        let holds_for = |length: usize| {
+            let found = case.truth(&property.name, &[]).fails_at;
+            [property.counterexample.as_ref().map(|it| it.length), found].into_iter().flatten().all(|it| it > length)
+        };
         let pair = match theirs {
             _ if reports.guesses.contains(unnumbered(&name)) => Err("a range that it guesses"),
             None if serves_a_hidden_contract(model, instance) => Err("a call that it slices away"),
@@ -76,9 +80,7 @@ fn compare_reports(run: &mut Run, reports: &Reports, tally: &mut Tally) -> Outco
                 });
             }
             // A guess can also stand in for a range unannounced. It then fails on values that are within the range.
-            Some(Some(Answer::FailsFirstAt(_)))
-                if name.contains("SubRange") && case.truth(&property.name, &[]).holds() =>
-            {
+            Some(&Some(Answer::FailsFirstAt(length))) if name.contains("SubRange") && holds_for(length) => {
                 Err(MISGUESSED)
             }
             Some(_) if is_beside_a_clock(model, instance) => Err(WEAKENED),
