@@ -92,6 +92,17 @@ impl Solvers {
         self.warm.take(command).map_or_else(|| Process::start(command), Ok)
     }
 
+    /// Has a process start up now, so that a later dialogue need not wait for one.
+    pub fn warm_up(&self) {
+        if self.uses(Technique::WarmSolvers) && self.warm.is_empty() {
+            match Process::start(self.current()) {
+                Ok(process) => self.warm.keep(process),
+                // The dialogue that needs it tries again, and reports that.
+                Err(fault) => log::debug!("{fault}"),
+            }
+        }
+    }
+
     pub(super) fn keep_warm(&self, process: Process) {
         if self.uses(Technique::WarmSolvers) && process.is_reusable() {
             self.warm.keep(process);

@@ -8,24 +8,38 @@ use crate::tuning::engines::solver::MOST_WARM;
 
 /// Clones share their processes, so these serve the checks of many models. The oldest comes first.
 #[derive(Clone, Default)]
-pub(crate) struct Warm(Arc<Mutex<Vec<Process>>>);
+pub(crate) struct Warm(Arc<Mutex<Idle>>);
+
+#[derive(Default)]
+struct Idle(Vec<Process>);
+
+impl Drop for Idle {
+    /// Each is waited for when it is dropped, so all first get the signal and end side by side.
+    fn drop(&mut self) {
+        self.0.iter_mut().for_each(Process::kill);
+    }
+}
 
 impl Warm {
     pub(super) fn take(&self, command: &SolverCommand) -> Option<Process> {
-        let mut idle = lock(&self.0);
+        let idle = &mut lock(&self.0).0;
         let newest = idle.iter().rposition(|process| process.command == *command)?;
         Some(idle.remove(newest))
     }
 
     pub(super) fn keep(&self, process: Process) {
-        let mut idle = lock(&self.0);
+        let idle = &mut lock(&self.0).0;
         idle.push(process);
         if idle.len() > MOST_WARM {
             idle.remove(0);
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        lock(&self.0).0.is_empty()
+    }
+
     pub(super) fn clear(&self) {
-        lock(&self.0).clear();
+        lock(&self.0).0.clear();
     }
 }

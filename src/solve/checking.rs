@@ -27,6 +27,7 @@ pub(super) fn check_proofs(
     budget: &Budget,
     settle: impl Fn(usize, Verdict),
 ) {
+    solvers.warm_up();
     let mut checker = Checker::new(solvers, system, request.settings.techniques);
     let first_turn = if request.goals.len() == 1 { Work::MAX } else { FIRST_CHECK };
     // The latest proof comes first: it tends to hold the earlier goals among its invariants.

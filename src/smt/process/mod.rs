@@ -63,6 +63,11 @@ impl Process {
         !self.is_used || self.version.is_some()
     }
 
+    /// Does not wait for its end.
+    pub fn kill(&mut self) {
+        self.pipes.kill();
+    }
+
     pub fn version(&self) -> Option<&str> {
         self.version.as_deref()
     }

@@ -47,6 +47,11 @@ impl Pipes {
     /// There is no portable way to suspend a process, so its query runs on between turns.
     pub fn suspend(&self, _suspended: bool) {}
 
+    /// A child that has ended already cannot be killed, and need not be.
+    pub fn kill(&mut self) {
+        _ = self.child.kill();
+    }
+
     pub fn terminate(&mut self) -> (Option<ExitStatus>, String) {
         (self.child.kill().and_then(|()| self.child.wait()).ok(), String::new())
     }

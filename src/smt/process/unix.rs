@@ -112,9 +112,13 @@ impl Pipes {
         self.signal(if suspended { libc::SIGSTOP } else { libc::SIGCONT });
     }
 
+    pub fn kill(&mut self) {
+        self.signal(libc::SIGKILL);
+    }
+
     /// Ends the child. Returns how it ended, and the last of its standard error.
     pub fn terminate(&mut self) -> (Option<ExitStatus>, String) {
-        self.signal(libc::SIGKILL);
+        self.kill();
         // The guard goes first: once the child is reaped, its id may name another group.
         self.guard = None;
         self.reaped = self.child.wait().ok();
