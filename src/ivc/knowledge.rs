@@ -26,6 +26,8 @@ pub(super) struct Knowledge<'a> {
     depth: usize,
     /// The invariants of the latest proofs.
     candidates: Vec<TermId>,
+    /// The last check that failed. The hitting sets often begin with the set that was just tried.
+    failed: Option<(ElementSet, Proof)>,
     on_core: Box<dyn Fn(Core) + Send + 'a>,
     /// The cores that were not known to be minimal when `on_core` heard of them.
     unshown: Vec<ElementSet>,
@@ -46,6 +48,7 @@ impl<'a> Knowledge<'a> {
             must_depth: 0,
             depth: SHALLOW,
             candidates: Vec::new(),
+            failed: None,
             on_core,
             unshown: Vec::new(),
         }
@@ -147,7 +150,9 @@ impl<'a> Knowledge<'a> {
         self.candidates.retain(|invariant| !proof.invariants.contains(invariant));
         self.candidates.extend(&proof.invariants);
         self.candidates.drain(..self.candidates.len().saturating_sub(MOST_CANDIDATES.max(proof.invariants.len())));
-        if !self.subject.passes(&proof, enabled, budget)? {
+        let has_failed = self.failed.as_ref().is_some_and(|(elements, tried)| elements == enabled && *tried == proof);
+        if has_failed || !self.subject.passes(&proof, enabled, budget)? {
+            self.failed = Some((enabled.clone(), proof));
             return Ok(false);
         }
         let core = Adequate { elements: self.subject.slice_of_proof(&proof, Some(enabled)).elements, proof };

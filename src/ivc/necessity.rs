@@ -10,6 +10,7 @@ use super::without;
 use crate::smt::Stop;
 use crate::system::{ElementId, ElementSet, Slice, Violation};
 use crate::tuning::Technique;
+use crate::tuning::cores::FEWEST_SUSPECTS;
 
 /// Looks, for each of `elements`, for a short counterexample that satisfies the rest of `enabled`.
 pub(super) fn show_necessary(
@@ -29,8 +30,9 @@ pub(super) fn show_necessary(
     rotation.undecided.clone_from(&undecided);
     let mut refuter = Refuter::new(subject, &slice, &undecided, effort)?;
     for length in [1, known.depth()] {
-        // Rotation carries a counterexample downstream.
-        for element in slice.elements_upstream_first() {
+        // Rotation carries a counterexample downstream, so the next suspect is the one farthest upstream.
+        let mut suspects: Vec<ElementId> = slice.elements_upstream_first().into_iter().rev().collect();
+        while let Some(element) = suspects.pop() {
             if !rotation.undecided.contains(&element) {
                 continue;
             }
@@ -39,6 +41,14 @@ pub(super) fn show_necessary(
             if let Some(run) = refuter.refute(&rest, length, loose)? {
                 let violation = replayer.confirm(&run, loose, length)?;
                 rotation.record(known, &mut replayer, element, violation)?;
+                continue;
+            }
+            // After one miss the rest mostly miss too, which one query shows.
+            suspects.retain(|other| *other != element && rotation.undecided.contains(other));
+            if suspects.len() >= FEWEST_SUSPECTS && subject.uses(Technique::JointNecessity) {
+                let Some(culprit) = refuter.culprit(&suspects.iter().copied().collect(), length)? else { break };
+                suspects.retain(|other| *other != culprit);
+                suspects.push(culprit);
             }
         }
     }

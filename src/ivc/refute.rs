@@ -16,6 +16,9 @@ pub(super) struct Refuter<'a> {
     fails_within: BTreeMap<usize, Switch>,
     /// Sets of elements under which it does not fail within some length. They spare most queries that would miss.
     safe: Vec<(usize, ElementSet)>,
+    switched: ElementSet,
+    /// Assumes that at most one switch is off.
+    all_but_one: Option<Switch>,
 }
 
 impl<'a> Refuter<'a> {
@@ -28,7 +31,8 @@ impl<'a> Refuter<'a> {
     ) -> Result<Self, Stop> {
         let budget = &effort.budget;
         let unrolling = Unrolling::with_switches(subject.solvers, "necessity", slice, Start::AtInit, switched, budget)?;
-        Ok(Self { unrolling, effort, goal: subject.goal, fails_within: BTreeMap::new(), safe: Vec::new() })
+        let (goal, fails_within, switched) = (subject.goal, BTreeMap::new(), switched.clone());
+        Ok(Self { unrolling, effort, goal, fails_within, safe: Vec::new(), switched, all_but_one: None })
     }
 
     /// A run of the `enabled` elements on which the goal fails within `length` steps. It has the values of the inputs
@@ -42,9 +46,35 @@ impl<'a> Refuter<'a> {
         if self.safe.iter().any(|(within, elements)| length <= *within && elements.is_subset(enabled)) {
             return Ok(None);
         }
+        let mut assumed = self.unrolling.switches(enabled);
+        assumed.push(self.fails_within(length));
+        if !self.unrolling.solver.is_satisfiable(&assumed)? {
+            self.safe.push((length, self.unrolling.unsat_elements()?));
+            return Ok(None);
+        }
+        self.unrolling.free_values(length, loose).map(Some)
+    }
+
+    /// One of the `suspects` without which the goal fails within `length` steps, while all other elements hold.
+    pub fn culprit(&mut self, suspects: &ElementSet, length: usize) -> Result<Option<ElementId>, Stop> {
+        let mut assumed = self.unrolling.switches(self.switched.difference(suspects));
+        assumed.extend([self.all_but_one(), self.fails_within(length)]);
+        if !self.unrolling.solver.is_satisfiable(&assumed)? {
+            return Ok(None);
+        }
+        let switched = suspects & &self.switched;
+        let are_on = self.unrolling.solver.values(&self.unrolling.switches(&switched))?;
+        let off = switched.into_iter().zip(are_on).find(|(_, is_on)| !is_on.is_true());
+        let (element, _) =
+            off.ok_or_else(|| Stop::Solver("the solver's model does not satisfy the query".to_owned()))?;
+        Ok(Some(element))
+    }
+
+    /// Also gives the next query its budget.
+    fn fails_within(&mut self, length: usize) -> Switch {
         let unrolling = &mut self.unrolling;
         unrolling.solver.budget = self.effort.one_query(length);
-        let fails = *self.fails_within.entry(length).or_insert_with(|| {
+        *self.fails_within.entry(length).or_insert_with(|| {
             unrolling.extend_to(length);
             // The run need not go on after the failure.
             let fails = (0..length).rev().fold("false".to_owned(), |later, step| {
@@ -54,13 +84,20 @@ impl<'a> Refuter<'a> {
                 ])
             });
             unrolling.solver.switch_for(fails)
-        });
-        let mut assumed = unrolling.switches(enabled);
-        assumed.push(fails);
-        if !unrolling.solver.is_satisfiable(&assumed)? {
-            self.safe.push((length, unrolling.unsat_elements()?));
-            return Ok(None);
-        }
-        unrolling.free_values(length, loose).map(Some)
+        })
+    }
+
+    /// A sequential counter: a switch may be off only if all before it are on.
+    fn all_but_one(&mut self) -> Switch {
+        *self.all_but_one.get_or_insert_with(|| {
+            let switches = self.unrolling.switches(&self.switched);
+            let solver = &mut self.unrolling.solver;
+            let (counted, mut all_before) = (solver.new_switch(), solver.new_switch());
+            for switch in switches {
+                solver.assert(format_args!("(or (not {counted}) {switch} {all_before})"));
+                all_before = solver.switch_for(format_args!("(and {all_before} {switch})"));
+            }
+            counted
+        })
     }
 }

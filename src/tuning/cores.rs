@@ -50,6 +50,8 @@ pub const REPROOF_PART: Work = 3;
 
 /// The first look for counterexamples goes this deep.
 pub const SHALLOW: usize = 3;
+/// With fewer elements left than this, each gets a query of its own rather than one for all.
+pub const FEWEST_SUSPECTS: usize = 3;
 /// A deeper look may take this part of a turn. Beyond it, PDR is the faster way to a counterexample.
 pub const DEEP_QUERY_PART: Work = 10;
 /// Idle steps are taken out of the first so many steps of a counterexample.
