@@ -10,11 +10,11 @@ use super::gather::News;
 use super::supervise::{Limit, Sink};
 use super::{CoreMode, Model, Options};
 use crate::ivc::Cores;
-use crate::prove;
 use crate::report::model::{self, Core, CutSet, Diagnostic, Property, Reach, Seconds, Severity, Verdict, Witnesses};
 use crate::smt::Stop;
 use crate::solve::{Event, FinalTrace};
 use crate::system::{ElementSet, Slice, StaticSlice, TermId, Trace, VarId};
+use crate::{prove, report};
 
 pub(super) struct Reporter<'a> {
     describer: Describer<'a>,
@@ -178,8 +178,7 @@ impl<'a> Reporter<'a> {
 
     fn warn_of_fault(&self, property: &Property, code: &str, subject: &str, stop: Option<Stop>) {
         let Some(stop) = stop.filter(|stop| !stop.is_out_of_budget()) else { return };
-        let answer = answer(property.clone());
-        let answer = answer.reachability.map_or(answer.verdict.to_string(), |reach| reach.to_string());
+        let answer = report::answer(&answer(property.clone()));
         let message = format!("`{}` is {answer}, but the work on its {subject} failed: {stop}", property.name);
         (self.send)(News::Diagnostic(Diagnostic {
             property: Some(self.describer.label(&property.name)),

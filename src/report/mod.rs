@@ -49,4 +49,4 @@ pub use output::{Output, OutputError};
 pub(crate) use output::{check_writable, write_atomically};
 pub(crate) use source::one_line;
 pub(crate) use unproved::ProvedGuarantees;
-pub(crate) use wording::{contracts, in_place_of_bodies, quoted};
+pub(crate) use wording::{answer, contracts, count, in_place_of_bodies, quoted};

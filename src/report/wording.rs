@@ -28,7 +28,7 @@ pub(super) const ANSWERS: [(&str, Verdict); 5] = [
 ];
 
 /// `1 step`, `2 steps`, `2 properties`.
-pub(super) fn count(number: usize, noun: &str) -> String {
+pub(crate) fn count(number: usize, noun: &str) -> String {
     match (number, noun.strip_suffix('y')) {
         (1, _) => format!("1 {noun}"),
         (_, Some(stem)) => format!("{number} {stem}ies"),
@@ -98,7 +98,7 @@ pub(super) fn outcome(property: &Property) -> String {
 }
 
 /// The verdict, or what it means for a question of reachability.
-pub(super) fn answer(property: &Property) -> String {
+pub(crate) fn answer(property: &Property) -> String {
     property.reachability.map_or_else(|| property.verdict.to_string(), |reach| reach.to_string())
 }
 

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use anstyle::{AnsiColor, Style};
 use clap::Args;
 
-use self::wording::{count, describe, describe_analysis, describe_elements, printable};
+use self::wording::{describe, describe_analysis, describe_elements, printable};
 use super::args::SolverArgs;
 use super::status::{Failure, Status};
 use super::values::{DIALECTS, name};
@@ -17,7 +17,7 @@ use super::{console, fail, reduce, signals};
 use crate::certificate::{self, Certificate, Confirmed, ModelIdentity, Subject, Unconfirmed, Verification};
 use crate::check::{self, Limit, LoadOptions, Model, Options, Resources, Solver};
 use crate::report::model::{Dialect, FileReport, Property, Reach, Verdict};
-use crate::report::{ProvedGuarantees, quoted};
+use crate::report::{ProvedGuarantees, count, quoted};
 use crate::smt::locate::Locator;
 use crate::smt::{Logic, SolverKind, Solvers, Stop};
 

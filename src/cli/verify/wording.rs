@@ -5,7 +5,7 @@ use crate::check::{Elements, Granularity, LoadOptions, Model};
 use crate::cli::values::{ELEMENTS, name};
 use crate::lower::Subject;
 use crate::report::model::{Dialect, Property};
-use crate::report::{contracts, in_place_of_bodies};
+use crate::report::{answer, contracts, count, in_place_of_bodies};
 
 /// How the model was read, unless that is JKind's way and also the file's `usual` dialect.
 pub(super) fn describe_analysis(model: &Model, usual: Option<Dialect>) -> String {
@@ -47,7 +47,7 @@ pub(super) fn describe_elements(options: &LoadOptions) -> String {
 
 /// What a confirmed certificate has shown, which is `result`.
 pub(super) fn describe(claim: &Claim, result: &Property) -> String {
-    let answer = result.reachability.map_or_else(|| result.verdict.to_string(), |reach| reach.to_string());
+    let answer = answer(result);
     if let Some(run) = claim.run() {
         let hidden = in_place_of_bodies(&result.hidden).map(|phrase| format!(", {phrase}")).unwrap_or_default();
         return format!("{answer}, by a run of {}{hidden}", count(run.trace.length, "step"));
@@ -62,10 +62,6 @@ pub(super) fn describe(claim: &Claim, result: &Property) -> String {
         Some(format!("; core {{{}}}, {necessity}", core.join(", ")))
     });
     std::iter::once(answer).chain(given).chain(cores).collect()
-}
-
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// Text from a certificate must not steer the terminal, or pass for a line of its own.

@@ -78,6 +78,6 @@ pub enum Answer {
 }
 
 pub fn answer(property: &Property) -> Option<Answer> {
-    let shortest = property.counterexample.as_ref().or(property.example.as_ref()).filter(|trace| trace.shortest);
+    let shortest = property.run().filter(|trace| trace.shortest);
     property.is_proved().then_some(Answer::Holds).or(shortest.map(|it| Answer::FailsFirstAt(it.length)))
 }

@@ -11,7 +11,7 @@ pub fn compare(case: &dyn Oracle, property: &Property, options: &Options, tally:
     let truth = case.truth(name, &[]);
     let fails_within = |steps: usize| truth.fails_at.is_some_and(|length| length <= steps);
     // To search, a question of reachability is the property that it never gets there.
-    match (property.is_proved(), property.counterexample.as_ref().or(property.example.as_ref())) {
+    match (property.is_proved(), property.run()) {
         (true, _) => {
             ensure!(!truth.fails(), "valid, but it fails", "{name}: {truth:?}");
             let support = if truth.holds() { "as search confirms" } else { "where search cannot be exhaustive" };

@@ -103,6 +103,11 @@ impl Flattener<'_> {
         self.unique(format!("{}{name}~{position}", self.instances.list[self.context.instance].prefix)) + "."
     }
 
+    /// That instance's piece of the names of its properties and items.
+    fn instance_label(&self, scope: usize, place: Span) -> String {
+        format!("{}[{}].", self.callee_name(scope), self.position_label(place))
+    }
+
     /// What Kind 2 calls a node or an imported contract in the names of its properties and items.
     pub(super) fn callee_name(&self, scope: usize) -> String {
         let (program, name) = (self.program, self.program.node_name(scope));
@@ -151,7 +156,7 @@ impl Flattener<'_> {
         let (scope, caller) = (scope as usize, self.context.instance);
         let place = if id == whole { name.span } else { span };
         let prefix = self.instance_prefix(*name, place);
-        let label = format!("{}[{}].", self.callee_name(scope), self.position_label(place));
+        let label = self.instance_label(scope, place);
         let reached = [self.kind2.roles[caller].reached, self.context.place.reached];
         let reached = self.join(BinaryOp::And, reached.into_iter().flatten(), span)?;
         let (standing, outer) = (self.standing_of(scope), &self.kind2.roles[caller]);
@@ -292,7 +297,7 @@ impl Flattener<'_> {
         };
         let arguments = self.operand_leaves(arguments, expr.span)?;
         let prefix = self.instance_prefix(*name, expr.span);
-        let label = format!("{}[{}].", self.callee_name(scope as usize), self.position_label(expr.span));
+        let label = self.instance_label(scope as usize, expr.span);
         let outer = &self.kind2.roles[importer];
         let role = InstanceRole {
             import_label: [&*outer.import_label, &label].concat(),
