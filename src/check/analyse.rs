@@ -4,7 +4,8 @@ use std::{panic, thread};
 
 use super::gather::News;
 use super::reporter::Reporter;
-use super::supervise::{Limit, Sink};
+use super::share::Share;
+use super::supervise::Sink;
 use super::{CoreMode, Engine, Model, Options, solver, vacuity};
 use crate::certificate::Evidence;
 use crate::ivc::{Mode, Wanted};
@@ -16,14 +17,8 @@ use crate::solve::{Event, Request, Traces, solve};
 use crate::system::{Slice, TermId};
 
 /// Checks the properties with the indexes `taken`. `evidence` gets what certificates are made of.
-pub(super) fn run(
-    model: &Model,
-    taken: &[usize],
-    options: &Options,
-    limit: &Limit,
-    evidence: Option<&Evidence>,
-    send: &Sink<News>,
-) {
+pub(super) fn run(model: &Model, taken: &[usize], share: &Share, evidence: Option<&Evidence>, send: &Sink<News>) {
+    let Share { options, limit, search, .. } = share;
     let system = model.system();
     let goals: Vec<_> = taken.iter().map(|&index| system.current(system.properties[index].variable)).collect();
     let logic = Logic::of(system, &Slice::whole(system, goals.iter().copied()).subterms);
@@ -42,7 +37,7 @@ pub(super) fn run(
     let mut reporter = Reporter::new(model, taken, options, limit, send);
     let are_findings_reproducible = thread::scope(|scope| {
         let (mut proofs, mut unsettled, mut inquiry) = (vacuity::Proofs::default(), taken.len(), None);
-        solve(solvers, system, request, &vacuity::budget_before(options, limit), &mut |place, event| {
+        solve(solvers, system, request, search, &mut |place, event| {
             if let Some(evidence) = evidence {
                 evidence.note(taken[place], &event);
             }

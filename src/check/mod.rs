@@ -18,6 +18,7 @@ mod refinement;
 mod reporter;
 mod select;
 mod sequence;
+mod share;
 mod simulate;
 mod solver;
 mod supervise;

@@ -10,7 +10,7 @@ use super::gather::News;
 use super::supervise::{Limit, Sink};
 use super::{CoreMode, Model, Options};
 use crate::ivc::Cores;
-use crate::report::model::{self, Core, CutSet, Diagnostic, Property, Reach, Seconds, Severity, Verdict, Witnesses};
+use crate::report::model::{self, Core, CutSet, Diagnostic, Property, Seconds, Severity, Verdict, Witnesses};
 use crate::smt::Stop;
 use crate::solve::{Event, FinalTrace};
 use crate::system::{ElementSet, Slice, StaticSlice, TermId, Trace, VarId};
@@ -191,11 +191,7 @@ impl<'a> Reporter<'a> {
 /// The engines judge the negation of a question of reachability. This turns their result into the answer.
 fn answer(mut property: Property) -> Property {
     if property.reachability.is_some() {
-        (property.verdict, property.reachability) = match property.verdict {
-            Verdict::Valid => (Verdict::Invalid, Some(Reach::Unreachable)),
-            Verdict::Invalid => (Verdict::Valid, Some(Reach::Reachable)),
-            Verdict::Unknown => (Verdict::Unknown, Some(Reach::Unknown)),
-        };
+        property.settle(property.verdict);
         property.example =
             property.counterexample.take().map(|trace| model::Trace { false_parts: Vec::new(), ..trace });
     }

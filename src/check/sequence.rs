@@ -6,11 +6,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::refinement::Refinement;
+use super::share::Share;
 use super::supervise::{Limit, Sink};
-use super::{Event, Model, Options, Resources, Selection, analyse, gather, vacuity};
+use super::{Event, Model, Options, Resources, Selection, analyse, gather};
 use crate::certificate::Evidence;
 use crate::report::model::{Diagnostic, FileReport, Property, Severity, Verdict};
-use crate::smt::Budget;
 
 /// One analysis, and how far it has got.
 struct Turn {
@@ -25,24 +25,26 @@ struct Outcome {
     property: Property,
     /// Whether it was asked for. Refinement needs to know of the others too.
     is_wanted: bool,
-    is_final: bool,
-    /// Unless it is final: whether it has its last verdict, and only the work on its cores or its trace was cut short.
-    is_unfinished: bool,
+    stage: Stage,
 }
 
-/// The time that a turn has.
-struct Share {
-    options: Options,
-    limit: Limit,
-    /// For proofs and cores. It ends before the limit does.
-    search: Budget,
-    /// Whether there is another turn for what this one runs out of time for.
-    has_next: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Open,
+    /// It has its last verdict, and only the work on its cores or its trace was cut short.
+    Unfinished,
+    Final,
 }
 
-impl Share {
-    fn is_put_off(&self) -> bool {
-        self.has_next && self.search.ended().is_some()
+impl Outcome {
+    fn is_final(&self) -> bool {
+        self.stage == Stage::Final
+    }
+
+    /// Whether a further try has come up with less than this has.
+    fn is_better_than(&self, new: &Property) -> bool {
+        self.stage == Stage::Unfinished
+            && (new.verdict == Verdict::Unknown || new.cores.len() < self.property.cores.len())
     }
 }
 
@@ -93,12 +95,8 @@ fn turns(model: &Model, selection: &Selection) -> Vec<Turn> {
     for (position, name) in all.iter().enumerate() {
         let (turn, is_wanted) = (&mut turns[name.unit], taken.binary_search(&position).is_ok());
         if is_wanted || Some(name.unit) <= last_needed {
-            turn.results.push(Outcome {
-                property: turn.model.describer().open_property(name.index),
-                is_wanted,
-                is_final: false,
-                is_unfinished: false,
-            });
+            let property = turn.model.describer().open_property(name.index);
+            turn.results.push(Outcome { property, is_wanted, stage: Stage::Open });
         }
     }
     turns.retain(|turn| !turn.results.is_empty());
@@ -107,7 +105,7 @@ fn turns(model: &Model, selection: &Selection) -> Vec<Turn> {
 
 impl Turn {
     fn is_open(&self) -> bool {
-        self.results.iter().any(|outcome| !outcome.is_final)
+        self.results.iter().any(|outcome| !outcome.is_final())
     }
 
     fn properties(&self) -> impl Iterator<Item = &Property> + Clone {
@@ -118,13 +116,7 @@ impl Turn {
 impl Sequence<'_> {
     /// `waiting` turns share the time that is left, this one among them.
     fn take_turn(&mut self, turn: &mut Turn, waiting: usize, is_last_round: bool) {
-        let (mut options, mut limit) = (self.options.clone(), self.limit.clone());
-        if options.timeout.is_some() && waiting > 1 {
-            let share = limit.budget.time_left() / waiting as u32;
-            (options.timeout, limit.budget) = (Some(share), limit.budget.within(share));
-        }
-        let search = vacuity::budget_before(&options, &limit);
-        let share = Share { options, limit, search, has_next: !is_last_round && waiting > 1 };
+        let share = Share::new(&self.options, self.limit, waiting, is_last_round);
         loop {
             self.check_open(turn, &share);
             let is_in_time = share.search.ended().is_none();
@@ -148,8 +140,8 @@ impl Sequence<'_> {
         }
         self.refinement.note(&turn.model, turn.properties());
         let may_go_on = share.is_put_off() && self.limit.reached().is_none();
-        for outcome in turn.results.iter_mut().filter(|outcome| !outcome.is_final && !may_go_on) {
-            outcome.is_final = true;
+        for outcome in turn.results.iter_mut().filter(|outcome| !outcome.is_final() && !may_go_on) {
+            outcome.stage = Stage::Final;
             if outcome.is_wanted {
                 (self.observer)(Event::Finished(&outcome.property));
             }
@@ -158,67 +150,76 @@ impl Sequence<'_> {
 
     /// Checks the properties whose results are not final. One that no further try could change becomes so at once.
     fn check_open(&mut self, turn: &mut Turn, share: &Share) {
-        let (model, describer, Share { options, limit, .. }) = (turn.model.clone(), turn.model.describer(), share);
-        let indexes: FxHashMap<&str, usize> =
-            model.system().properties.iter().map(|it| it.name.as_str()).zip(0..).collect();
-        let mut open: Vec<&mut Outcome> = turn.results.iter_mut().filter(|outcome| !outcome.is_final).collect();
-        if limit.reached().is_some() && open.iter().all(|outcome| outcome.property.seconds.is_some()) {
+        let model = turn.model.clone();
+        let open = turn.results.iter_mut().filter(|outcome| !outcome.is_final());
+        let mut open: Vec<&mut Outcome> = open.collect();
+        if share.limit.reached().is_some() && open.iter().all(|outcome| outcome.property.seconds.is_some()) {
             return;
         }
-        let taken: Vec<usize> = open.iter().map(|outcome| indexes[&*outcome.property.name]).collect();
-        let properties = taken.iter().map(|&index| describer.open_property(index)).collect();
-        let unwanted: FxHashSet<String> =
-            open.iter().filter(|it| !it.is_wanted).map(|it| describer.label(&it.property.name)).collect();
-        let unfinished: FxHashMap<String, Property> = open
-            .iter()
-            .filter(|it| it.is_unfinished)
-            .map(|it| (it.property.name.clone(), it.property.clone()))
-            .collect();
-        let is_setback = |new: &Property| {
-            let loses = |old: &Property| new.verdict == Verdict::Unknown || new.cores.len() < old.cores.len();
-            unfinished.get(&new.name).is_some_and(loses)
-        };
-        let has_last_verdict = |property: &Property| match property.verdict {
-            _ if property.is_proved() => true,
-            _ if model.may_refine() && !describer.lowered.origins.hidden.is_empty() => false,
-            verdict => verdict != Verdict::Unknown || !share.has_next,
-        };
         let evidence = self.evidence.is_some().then(Evidence::default);
-        let analysis = {
-            let (model, options, limit, evidence) = (model.clone(), options.clone(), limit.clone(), evidence.clone());
-            move |send: &Sink<_>| analyse::run(&model, &taken, &options, &limit, evidence.as_ref(), send)
-        };
-        let is_shown = |label: &str| !unwanted.contains(label);
-        let requested = open.iter().map(|outcome| describer.label(&outcome.property.name)).collect();
-        let part = FileReport { properties, requested, reproducible: Some(false), ..FileReport::default() };
-        let mut finished = FxHashSet::default();
-        let part = gather::gather(part, limit, analysis, &mut |event| match event {
-            Event::Finished(property) if !has_last_verdict(property) || share.is_put_off() => {}
-            Event::Finished(property) => {
-                finished.insert(property.name.clone());
-                if is_shown(&describer.label(&property.name)) {
-                    let best = if is_setback(property) { &unfinished[&property.name] } else { property };
-                    (self.observer)(Event::Finished(best));
-                }
-            }
-            Event::Verdict(property) if unfinished.contains_key(&property.name) => {}
-            Event::Verdict(property) if !is_shown(&describer.label(&property.name)) => {}
-            Event::Core { property, .. } if !is_shown(property) => {}
-            Event::Diagnostic(found)
-                if self.file.diagnostics.contains(found) || !found.property.as_deref().is_none_or(is_shown) => {}
-            event => (self.observer)(event),
-        });
+        let (part, finished) = self.analyse(&model, &open, share, evidence.clone());
         let mut renewed = FxHashSet::default();
         for (outcome, property) in open.iter_mut().zip(&part.properties) {
-            outcome.is_final = finished.contains(&property.name);
-            if !is_setback(property) {
-                (outcome.is_unfinished, outcome.property) = (has_last_verdict(property), property.clone());
+            if !outcome.is_better_than(property) {
+                outcome.stage = if share.is_last_verdict(&model, property) { Stage::Unfinished } else { Stage::Open };
+                outcome.property = property.clone();
                 renewed.insert(property.name.as_str());
+            }
+            if finished.contains(&property.name) {
+                outcome.stage = Stage::Final;
             }
         }
         self.add_evidence(&model, evidence, &renewed);
         turn.is_reproducible &= part.reproducible == Some(true);
-        self.absorb(part, is_shown);
+        self.absorb(part);
+    }
+
+    /// One try at the `open` properties. The observer sees only what is new and wanted. Also returns the names of
+    /// those whose final results it has seen.
+    fn analyse(
+        &mut self,
+        model: &Model,
+        open: &[&mut Outcome],
+        share: &Share,
+        evidence: Option<Evidence>,
+    ) -> (FileReport, FxHashSet<String>) {
+        let describer = model.describer();
+        let indexes: FxHashMap<&str, usize> =
+            model.system().properties.iter().map(|it| it.name.as_str()).zip(0..).collect();
+        let taken: Vec<usize> = open.iter().map(|outcome| indexes[&*outcome.property.name]).collect();
+        let requested: Vec<String> = open.iter().map(|outcome| describer.label(&outcome.property.name)).collect();
+        let by_label: FxHashMap<String, &Outcome> =
+            requested.iter().cloned().zip(open.iter().map(|it| &**it)).collect();
+        let outcome_of = |property: &Property| by_label[&describer.label(&property.name)];
+        let is_wanted = |label: &str| by_label.get(label).is_none_or(|outcome| outcome.is_wanted);
+        let known = &self.file.diagnostics;
+        let is_news = |found: &Diagnostic| !known.contains(found) && found.property.as_deref().is_none_or(is_wanted);
+
+        let properties = taken.iter().map(|&index| describer.open_property(index)).collect();
+        let part = FileReport { properties, requested, reproducible: Some(false), ..FileReport::default() };
+        let analysis = {
+            let (model, share) = (model.clone(), share.clone());
+            move |send: &Sink<_>| analyse::run(&model, &taken, &share, evidence.as_ref(), send)
+        };
+        let mut finished = FxHashSet::default();
+        let mut part = gather::gather(part, &share.limit, analysis, &mut |event| match event {
+            Event::Finished(property) if !share.is_last_verdict(model, property) || share.is_put_off() => {}
+            Event::Finished(property) => {
+                finished.insert(property.name.clone());
+                let earlier = outcome_of(property);
+                if earlier.is_wanted {
+                    let best = if earlier.is_better_than(property) { &earlier.property } else { property };
+                    (self.observer)(Event::Finished(best));
+                }
+            }
+            Event::Verdict(property) if outcome_of(property).stage != Stage::Open => {}
+            Event::Verdict(property) if !outcome_of(property).is_wanted => {}
+            Event::Core { property, .. } if !is_wanted(property) => {}
+            Event::Diagnostic(found) if !is_news(found) => {}
+            event => (self.observer)(event),
+        });
+        part.diagnostics.retain(is_news);
+        (part, finished)
     }
 
     /// For the `renewed` properties it replaces what earlier tries found, and for the others it does not count.
@@ -232,12 +233,9 @@ impl Sequence<'_> {
         all.push((model.clone(), evidence));
     }
 
-    fn absorb(&mut self, part: FileReport, is_shown: impl Fn(&str) -> bool) {
+    fn absorb(&mut self, part: FileReport) {
         let file = &mut self.file;
-        let is_new =
-            |found: &Diagnostic| !file.diagnostics.contains(found) && found.property.as_deref().is_none_or(&is_shown);
-        let new: Vec<_> = part.diagnostics.into_iter().filter(is_new).collect();
-        file.diagnostics.extend(new);
+        file.diagnostics.extend(part.diagnostics);
         for solver in part.solvers {
             if file.solvers.iter().all(|known| known.name != solver.name) {
                 file.solvers.push(solver);

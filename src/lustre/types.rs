@@ -74,6 +74,15 @@ pub(crate) struct Field {
     pub declared: usize,
 }
 
+impl Field {
+    /// A record's fields in the order of its declaration.
+    pub fn as_declared(fields: &[Self]) -> impl Iterator<Item = &Self> {
+        let mut fields: Vec<_> = fields.iter().collect();
+        fields.sort_by_key(|field| field.declared);
+        fields.into_iter()
+    }
+}
+
 /// How large a value is once split into scalars. Both figures saturate.
 #[derive(Clone, Copy, Debug, Default)]
 struct Size {
@@ -309,9 +318,8 @@ impl Types {
             _ if self.size(id).path_bytes > LONGEST => "...".into(),
             Type::Product(items) => format!("[{}]", items.iter().copied().map(part).collect::<Vec<_>>().join(", ")),
             Type::Record { name, fields } => {
-                let mut fields: Vec<_> = fields.iter().collect();
-                fields.sort_by_key(|field| field.declared);
-                let fields: Vec<_> = fields.iter().map(|field| format!("{}: {}", field.name, part(field.ty))).collect();
+                let fields: Vec<_> =
+                    Field::as_declared(fields).map(|field| format!("{}: {}", field.name, part(field.ty))).collect();
                 format!("{name} {{ {} }}", fields.join("; "))
             }
             _ => self.describe(self.base(id), false),

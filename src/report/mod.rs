@@ -48,5 +48,5 @@ pub use model::*;
 pub use output::{Output, OutputError};
 pub(crate) use output::{check_writable, write_atomically};
 pub(crate) use source::one_line;
-pub(crate) use unproved::ProvedGuarantees;
+pub(crate) use unproved::{Debt, ProvedGuarantees, debts, note_unproved};
 pub(crate) use wording::{answer, contracts, count, in_place_of_bodies, quoted};

@@ -52,27 +52,44 @@ impl FileReport {
     /// Fills in `unproved` from `rests_on`, and warns of each node that it names. Earlier such warnings go, since a
     /// proof from another shard may have come in.
     pub(crate) fn weigh_contracts(&mut self) {
-        let mut proved = ProvedGuarantees::default();
-        self.properties.iter().for_each(|property| proved.note(property));
-        for property in &mut self.properties {
-            property.unproved = proved.missing_for(property);
-        }
+        note_unproved(&mut self.properties);
         self.diagnostics.retain(|diagnostic| diagnostic.code != codes::UNPROVED_CONTRACT);
         self.diagnostics.extend(warnings(self));
     }
 }
 
-fn warnings(file: &FileReport) -> Vec<Diagnostic> {
-    let mut by_node: BTreeMap<&str, (BTreeSet<&str>, Vec<usize>)> = BTreeMap::new();
-    for (position, property) in file.properties.iter().enumerate() {
+/// Fills in `unproved` from `rests_on`, counting only the proofs among `properties`.
+pub(crate) fn note_unproved(properties: &mut [Property]) {
+    let mut proved = ProvedGuarantees::default();
+    properties.iter().for_each(|property| proved.note(property));
+    for property in properties {
+        property.unproved = proved.missing_for(property);
+    }
+}
+
+/// The unproved guarantees of one node, and the positions of the properties that rest on them.
+#[derive(Default)]
+pub(crate) struct Debt<'p> {
+    pub guarantees: BTreeSet<&'p str>,
+    pub users: Vec<usize>,
+}
+
+/// By node.
+pub(crate) fn debts(properties: &[Property]) -> BTreeMap<&str, Debt<'_>> {
+    let mut by_node: BTreeMap<&str, Debt> = BTreeMap::new();
+    for (position, property) in properties.iter().enumerate() {
         for of_node in property.unproved.chunk_by(|a, b| a.node == b.node) {
-            let (guarantees, users) = by_node.entry(&of_node[0].node).or_default();
-            guarantees.extend(of_node.iter().map(|guarantee| guarantee.name.as_str()));
-            users.push(position);
+            let debt = by_node.entry(&of_node[0].node).or_default();
+            debt.guarantees.extend(of_node.iter().map(|guarantee| guarantee.name.as_str()));
+            debt.users.push(position);
         }
     }
+    by_node
+}
+
+fn warnings(file: &FileReport) -> Vec<Diagnostic> {
     let (index, labels) = (GuaranteeIndex::new(file), file.labels());
-    let warning = |(node, (guarantees, users)): (&str, (BTreeSet<&str>, Vec<usize>))| {
+    let warning = |(node, Debt { guarantees, users }): (&str, Debt)| {
         let verdict = |name: &str| index.get(node, name).map(|position| file.properties[position].verdict);
         let states = [(Some(Verdict::Invalid), "invalid"), (Some(Verdict::Unknown), "unknown"), (None, "not checked")];
         let notes = states.into_iter().filter_map(|(wanted, state)| {
@@ -95,5 +112,5 @@ fn warnings(file: &FileReport) -> Vec<Diagnostic> {
             ..Diagnostic::new(Severity::Warning, codes::UNPROVED_CONTRACT, message)
         }
     };
-    by_node.into_iter().map(warning).collect()
+    debts(&file.properties).into_iter().map(warning).collect()
 }

@@ -60,12 +60,7 @@ fn repeated<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<&'a Strin
 fn check_property(property: &Property, index: &ElementIndex) -> Result<(), String> {
     let (cores, verdict) = (&property.cores, property.verdict);
     let (answer, reach) = (answer(property), property.reachability);
-    let implied = reach.map(|reach| match reach {
-        Reach::Reachable => Verdict::Valid,
-        Reach::Unreachable => Verdict::Invalid,
-        Reach::Unknown => Verdict::Unknown,
-    });
-    if implied.is_some_and(|implied| implied != verdict) {
+    if reach.is_some_and(|reach| reach.verdict() != verdict) {
         return Err(format!("is {answer} and has the verdict {verdict}"));
     }
     if !cores.is_empty() && !property.is_proved() {

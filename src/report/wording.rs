@@ -156,7 +156,11 @@ pub(super) fn abstraction(property: &Property) -> impl Iterator<Item = String> {
 
 /// The [`outcome`] and the [`abstraction`] on one line.
 pub(super) fn outcome_in_full(property: &Property) -> String {
-    std::iter::once(outcome(property)).chain(abstraction(property)).collect::<Vec<_>>().join("; ")
+    with_abstraction(outcome(property), property)
+}
+
+pub(super) fn with_abstraction(words: String, property: &Property) -> String {
+    std::iter::once(words).chain(abstraction(property)).collect::<Vec<_>>().join("; ")
 }
 
 /// `line 4`, or `line 4 of lib.lus` in an included file.

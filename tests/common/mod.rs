@@ -46,6 +46,18 @@ pub fn check(source: &str, flags: &[&str]) -> Run {
     Run::of(folder.pith().args(["check", "model.lus", "--format", "json"]).args(flags))
 }
 
+/// Asserts that a model is refused with one error, whose place `$` marks.
+#[track_caller]
+pub fn assert_error(flags: &[&str], marked: &str, code: &str, words: &str) {
+    let before = &marked[..marked.find('$').expect("a marked place")];
+    let (line, column) = (before.split('\n').count(), before.rsplit('\n').next().unwrap().chars().count() + 1);
+    let run = check(&marked.replacen('$', "", 1), flags);
+    assert_eq!(run.diagnostic_codes(), [code], "{marked}\n{}", run.stderr);
+    let found = run.expect_code(2).file()["diagnostics"][0].take();
+    assert_eq!((&found["line"], &found["column"]), (&line.into(), &column.into()), "{marked}\n{found}");
+    assert!(found.to_string().contains(words), "{words:?} is not in {found}");
+}
+
 /// The executable of `yices` or `z3`, installed first if need be.
 pub fn solver_path(name: &str) -> PathBuf {
     let run = run(&["solvers", "path", name]);

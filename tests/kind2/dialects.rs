@@ -1,7 +1,7 @@
 //! Which dialect a file is read in, and the older files that only Pith still reads.
 
-use crate::common::{Folder, check};
-use crate::{answers, assert_error};
+use crate::answers;
+use crate::common::{Folder, assert_error, check};
 
 /// `ok` is valid to JKind, and invalid to Kind 2.
 const MODEL: &str = "node main(x : int) returns (ok : bool);\nlet\n  ok = pre x = pre x;\n  --%PROPERTY ok;\ntel\n";

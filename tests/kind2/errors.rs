@@ -1,13 +1,13 @@
 //! What is refused in Kind 2's dialect, where, and in which words. `$` marks the place.
 
-use crate::common::{Folder, check, root};
+use crate::common::{Folder, assert_error, check, root};
 
 const KIND2: [&str; 2] = ["--dialect", "kind2"];
 
 #[track_caller]
 fn assert_errors(around: impl Fn(&str) -> String, cases: &[(&str, &str, &str)]) {
     for (text, code, words) in cases {
-        crate::assert_error(&KIND2, &around(text), code, words);
+        assert_error(&KIND2, &around(text), code, words);
     }
 }
 

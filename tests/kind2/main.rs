@@ -54,15 +54,3 @@ fn assert_claims(declarations: &str, (header, body): (&str, &str), valid: &[&str
         }
     }
 }
-
-/// `$` marks the place of the one error.
-#[track_caller]
-fn assert_error(flags: &[&str], marked: &str, code: &str, words: &str) {
-    let before = &marked[..marked.find('$').expect("a marked place")];
-    let (line, column) = (before.split('\n').count(), before.rsplit('\n').next().unwrap().chars().count() + 1);
-    let run = common::check(&marked.replacen('$', "", 1), flags);
-    assert_eq!(run.diagnostic_codes(), [code], "{marked}\n{}", run.stderr);
-    let found = run.expect_code(2).file()["diagnostics"][0].take();
-    assert_eq!((&found["line"], &found["column"]), (&line.into(), &column.into()), "{marked}\n{found}");
-    assert!(found.to_string().contains(words), "{words:?} is not in {found}");
-}

@@ -1,19 +1,7 @@
 //! Every error, with its code, its place and the words that say what to do. `$` marks the place.
 
-use crate::common::{Folder, check};
+use crate::common::{Folder, assert_error, check};
 use crate::{claim, diagnostic};
-
-#[track_caller]
-fn assert_error(marked: &str, code: &str, words: &str) {
-    let before = &marked[..marked.find('$').expect("a marked place")];
-    let (line, column) = (before.split('\n').count(), before.rsplit('\n').next().unwrap().chars().count() + 1);
-    let run = check(&marked.replacen('$', "", 1), &[]);
-    run.expect_code(2);
-    assert_eq!(run.diagnostic_codes(), [code], "{marked}\n{}", run.stdout);
-    let found = diagnostic(&run, code);
-    assert_eq!((&found["line"], &found["column"]), (&line.into(), &column.into()), "{marked}\n{found}");
-    assert!(found.to_string().contains(words), "{words:?} is not in {found}");
-}
 
 const DECLARATIONS: &str = "type point = struct { across : int; down : int }; type level = enum { Low, High };
 node pair(x : int) returns (a, b : int); let a = x; b = x; tel
@@ -23,7 +11,7 @@ function f(x : int) returns (y : int);";
 fn assert_in_expression(cases: &[(&str, &str, &str)]) {
     for (expression, code, words) in cases {
         let inputs = "speed : int; r : real; b : bool; p : point; row : int[3]";
-        assert_error(&claim(DECLARATIONS, inputs, expression), code, words);
+        assert_error(&[], &claim(DECLARATIONS, inputs, expression), code, words);
     }
 }
 
@@ -31,14 +19,14 @@ fn assert_in_expression(cases: &[(&str, &str, &str)]) {
 fn assert_in_body(cases: &[(&str, &str, &str)]) {
     for (statements, code, words) in cases {
         let model = format!("node main(x : int; row : int[2]) returns (ok : bool);\nlet ok = true; {statements}\ntel");
-        assert_error(&model, code, words);
+        assert_error(&[], &model, code, words);
     }
 }
 
 #[track_caller]
 fn assert_in_declarations(cases: &[(&str, &str, &str)]) {
     for (declarations, code, words) in cases {
-        assert_error(&claim(declarations, "", "true"), code, words);
+        assert_error(&[], &claim(declarations, "", "true"), code, words);
     }
 }
 
@@ -172,7 +160,7 @@ fn one_run_reports_several_errors_without_follow_ups() {
 #[test]
 fn a_file_with_nothing_to_check_says_what_it_lacks() {
     assert_eq!(check("-- empty", &[]).expect_code(2).diagnostic_codes(), ["no-node"]);
-    assert_error("node $main() returns (); let tel", "no-properties", "--%PROPERTY");
+    assert_error(&[], "node $main() returns (); let tel", "no-properties", "--%PROPERTY");
     let run = check(&claim("", "", "true"), &["--main", "mian"]);
     assert!(diagnostic(&run, "unknown-main").to_string().contains("did you mean `main`?"));
 }

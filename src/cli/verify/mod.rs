@@ -16,8 +16,8 @@ use super::values::{DIALECTS, name};
 use super::{console, fail, reduce, signals};
 use crate::certificate::{self, Certificate, Confirmed, ModelIdentity, Subject, Unconfirmed, Verification};
 use crate::check::{self, Limit, LoadOptions, Model, Options, Resources, Solver};
-use crate::report::model::{Dialect, FileReport, Property, Reach, Verdict};
-use crate::report::{ProvedGuarantees, count, quoted};
+use crate::report::model::{Dialect, FileReport, Property, Verdict};
+use crate::report::{Debt, count, debts, note_unproved, quoted};
 use crate::smt::locate::Locator;
 use crate::smt::{Logic, SolverKind, Solvers, Stop};
 
@@ -91,7 +91,7 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Status, Failure> {
         models.extend(verifier.verify_all(alike, text));
     }
     note_missing(&models, &own);
-    warn_of_unproved(&verifier.confirmed);
+    warn_of_unproved(&mut verifier.confirmed);
     Ok(verifier.status)
 }
 
@@ -130,19 +130,12 @@ fn note_missing(models: &[Model], certificates: &[Certificate]) {
 }
 
 /// Names each guarantee that a confirmed proof takes for granted, and that none shows of its node's body.
-fn warn_of_unproved(confirmed: &[Property]) {
-    let mut proved = ProvedGuarantees::default();
-    confirmed.iter().for_each(|property| proved.note(property));
-    let mut by_node: BTreeMap<String, (BTreeSet<String>, BTreeSet<String>)> = BTreeMap::new();
-    for property in confirmed {
-        for guarantee in proved.missing_for(property) {
-            let (guarantees, users) = by_node.entry(guarantee.node).or_default();
-            guarantees.insert(guarantee.name);
-            users.insert(property.qualified_name());
-        }
-    }
-    for (node, (guarantees, users)) in by_node {
-        let [guarantees, users] = [guarantees, users].map(|names| printable(&quoted(&Vec::from_iter(names))));
+fn warn_of_unproved(confirmed: &mut [Property]) {
+    note_unproved(confirmed);
+    for (node, Debt { guarantees, users }) in debts(confirmed) {
+        let users: BTreeSet<String> = users.iter().map(|&user| confirmed[user].qualified_name()).collect();
+        let guarantees = printable(&quoted(&Vec::from_iter(guarantees)));
+        let users = printable(&quoted(&Vec::from_iter(users)));
         log::warn!("no certificate here proves {guarantees} of `{node}`, which is taken for granted for {users}");
     }
 }
@@ -152,8 +145,7 @@ fn claimed(model: &Model, verification: &Verification, certificate: &Certificate
     let (claim, describer) = (&certificate.manifest.claim, model.describer());
     let mut result = describer.open_property(verification.property);
     let is_proof = claim.run().is_none();
-    result.reachability = result.reachability.map(|_| if is_proof { Reach::Unreachable } else { Reach::Reachable });
-    result.verdict = if is_proof == result.reachability.is_none() { Verdict::Valid } else { Verdict::Invalid };
+    result.settle(if is_proof { Verdict::Valid } else { Verdict::Invalid });
     if is_proof {
         let cores: Option<Vec<_>> = claim.proofs().iter().map(|proof| proof.induction.core.as_ref()).collect();
         let used: Option<BTreeSet<&String>> = cores.map(|cores| cores.into_iter().flatten().collect());

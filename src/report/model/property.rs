@@ -45,6 +45,16 @@ pub enum Reach {
     Unknown,
 }
 
+impl Reach {
+    pub(crate) fn verdict(self) -> Verdict {
+        match self {
+            Self::Reachable => Verdict::Valid,
+            Self::Unreachable => Verdict::Invalid,
+            Self::Unknown => Verdict::Unknown,
+        }
+    }
+}
+
 impl fmt::Display for Reach {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
@@ -168,6 +178,16 @@ pub struct Property {
 }
 
 impl Property {
+    /// Takes the verdict on its goal, which for a question of reachability is that no run gets there.
+    pub(crate) fn settle(&mut self, goal: Verdict) {
+        self.reachability = self.reachability.map(|_| match goal {
+            Verdict::Valid => Reach::Unreachable,
+            Verdict::Invalid => Reach::Reachable,
+            Verdict::Unknown => Reach::Unknown,
+        });
+        self.verdict = self.reachability.map_or(goal, Reach::verdict);
+    }
+
     /// Whether the answer is a proof: it is valid, or unreachable.
     pub(crate) fn is_proved(&self) -> bool {
         self.reachability.map_or(self.verdict == Verdict::Valid, |reach| reach == Reach::Unreachable)

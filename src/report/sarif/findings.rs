@@ -53,7 +53,7 @@ fn of_property(property: &Property, title: &str, label: String) -> Option<Findin
         Verdict::Unknown => (Severity::Warning, UNKNOWN),
     };
     let message = wording::verdict(&Property { engine: None, k: None, true_for: None, ..property.clone() }, title);
-    let message = std::iter::once(message).chain(wording::abstraction(property)).collect::<Vec<_>>().join("; ");
+    let message = wording::with_abstraction(message, property);
     let false_parts = property.counterexample.iter().flat_map(|trace| &trace.false_parts);
     let related = false_parts.filter_map(|part| {
         Some(Label { span: part.span?, message: format!("`{}` is false at the last step", part.text) })

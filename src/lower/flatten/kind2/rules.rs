@@ -11,7 +11,7 @@ use crate::lower::instances::InstanceId;
 use crate::lustre::Span;
 use crate::lustre::ast::BinaryOp;
 use crate::lustre::limits::deep;
-use crate::lustre::types::{Rule, Type, TypeId};
+use crate::lustre::types::{Field, Rule, Type, TypeId};
 
 /// The conditions for a value to lie in its type. There is one for each subrange and each outermost refinement that the type is
 /// written with, however many cells of arrays that covers.
@@ -92,9 +92,7 @@ impl Flattener<'_> {
                 Ok(())
             }
             Type::Record { fields, .. } => {
-                let mut fields: Vec<_> = fields.iter().collect();
-                fields.sort_by_key(|field| field.declared);
-                fields.into_iter().try_for_each(|field| add(field.offset, field.ty, found))
+                Field::as_declared(fields).try_for_each(|field| add(field.offset, field.ty, found))
             }
             &Type::Array(element, size) => {
                 let mut cells: Vec<Conditions> = (0..size).map(|_| Conditions::default()).collect();
