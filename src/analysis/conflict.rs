@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::prove::{Start, Unrolling};
-use crate::smt::{Budget, Solvers, Stop, Switch, all_of};
+use crate::prove::{Formula, Layout, Start, Unrolling};
+use crate::smt::{Budget, Solvers, Stop, Switch};
 use crate::system::{ElementSet, Slice, System, TermId, Value, VarId};
 
 /// A value that a run must have.
@@ -21,8 +21,8 @@ impl Cell {
         system.terms.eq(system.current(self.variable), value)
     }
 
-    fn formula(&self, unrolling: &mut Unrolling) -> String {
-        unrolling.at(self.condition(unrolling.slice.system), self.step)
+    fn formula(&self, system: &System) -> Formula {
+        Formula::At(self.condition(system), self.step)
     }
 }
 
@@ -61,20 +61,20 @@ impl<'a> Runs<'a> {
         cells: &'a [Cell],
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let unrolling = Unrolling::new(solvers, technique, slice, Start::AtInit, budget)?;
+        let unrolling = Unrolling::new(solvers, technique, slice, Layout::new(Start::AtInit), budget)?;
         Ok(Self { unrolling, cells, through: Vec::new(), reached: 0 })
     }
 
     /// The switch that asks for a run of `length` steps, at least one.
     pub fn of_length(&mut self, length: usize) -> Result<Switch, Stop> {
         for step in self.through.len()..length {
-            self.unrolling.solver.budget.checkpoint()?;
+            self.unrolling.budget().checkpoint()?;
             self.unrolling.extend_to(step + 1);
-            let mut parts = vec![self.unrolling.constraints(step)];
-            parts.extend(self.through.last().map(Switch::to_string));
+            let mut parts = vec![Formula::Constraints(step)];
+            parts.extend(self.through.last().copied().map(Formula::On));
             let here = &self.cells[cells_in(self.cells, step..step + 1)];
-            parts.extend(here.iter().map(|cell| cell.formula(&mut self.unrolling)));
-            self.through.push(self.unrolling.solver.switch_for(all_of(&parts)));
+            parts.extend(here.iter().map(|cell| cell.formula(self.unrolling.slice.system)));
+            self.through.push(self.unrolling.switch_for(Formula::All(parts)));
         }
         Ok(self.through[length - 1])
     }
@@ -96,7 +96,7 @@ impl<'a> Runs<'a> {
 
     fn exists(&mut self, length: usize) -> Result<bool, Stop> {
         let switch = self.of_length(length)?;
-        let exists = self.unrolling.solver.is_satisfiable(&[switch])?;
+        let exists = self.unrolling.is_satisfiable(&[switch])?;
         if exists {
             self.reached = self.reached.max(length);
         }
@@ -123,30 +123,27 @@ pub(super) fn explain(
 }
 
 fn minimise(solvers: &Solvers, slice: &Slice, cells: &[Cell], step: usize, budget: &Budget) -> Result<Conflict, Stop> {
-    let mut unrolling = Unrolling::with_switches(solvers, "conflict", slice, Start::AtInit, &slice.elements, budget)?;
+    let layout = Layout { switched: &slice.elements, ..Layout::new(Start::AtInit) };
+    let mut unrolling = Unrolling::new(solvers, "conflict", slice, layout, budget)?;
     for _ in 0..=step {
         budget.checkpoint()?;
         unrolling.add_step();
     }
     let element_switches = unrolling.switches(&slice.elements);
-    let mut cell_switches = Vec::new();
-    for cell in cells {
-        let formula = cell.formula(&mut unrolling);
-        cell_switches.push(unrolling.solver.switch_for(formula));
-    }
+    let cell_switches: Vec<Switch> =
+        cells.iter().map(|cell| unrolling.switch_for(cell.formula(slice.system))).collect();
 
-    let solver = &mut unrolling.solver;
     let mut undecided = [&element_switches[..], &cell_switches].concat();
-    if solver.is_satisfiable(&undecided)? {
+    if unrolling.is_satisfiable(&undecided)? {
         return Err(Stop::Solver("the solver both found and denied a run".to_owned()));
     }
     // Throughout, `needed` and `undecided` together are in conflict. The order of deletion alone decides the result:
     // the solver's unsat core only spares queries.
-    let (mut needed, mut core) = (Vec::new(), solver.unsat_core()?);
+    let (mut needed, mut core) = (Vec::new(), unrolling.unsat_core()?);
     while let Some((last, others)) = undecided.split_last() {
         if core.contains(last) {
-            let is_satisfiable = solver.is_satisfiable(&[&needed, others].concat());
-            match is_satisfiable.and_then(|is_so| (!is_so).then(|| solver.unsat_core()).transpose()) {
+            let is_satisfiable = unrolling.is_satisfiable(&[&needed, others].concat());
+            match is_satisfiable.and_then(|is_so| (!is_so).then(|| unrolling.unsat_core()).transpose()) {
                 Ok(Some(other)) => core = other,
                 Ok(None) => needed.push(*last),
                 Err(stop) if stop.is_fault() => return Err(stop),

@@ -16,7 +16,7 @@ pub(crate) struct Evidence(Arc<Mutex<BTreeMap<usize, Finding>>>);
 pub(super) enum Finding {
     /// The proof needs the whole model, and each core has one of its own.
     Valid(Proof, Vec<Core>),
-    Invalid(Trace),
+    Invalid(Arc<Trace>),
 }
 
 impl Evidence {

@@ -7,8 +7,9 @@ use std::{fmt, thread};
 
 use super::Options;
 use crate::report::model::{Diagnostic, Severity};
-use crate::smt::locate::{Locator, Unavailable};
+use crate::smt::locate::{Found, Locator, Unavailable};
 use crate::smt::{BackgroundInstaller, Budget, Logic, Scheduler, SolverCommand, SolverKind, Solvers, Warm};
+use crate::tuning::Technique;
 
 /// What the files of one run share: the processor's cores, the search for solvers, and idle solvers.
 #[derive(Clone)]
@@ -52,18 +53,24 @@ pub(crate) fn solvers(options: &Options, logic: Logic, budget: &Budget) -> Resul
         let message = format!("the model needs {feature}, which the solver {} lacks", kind.name());
         return Err(error("solver-lacks-feature", message, "use --solver z3"));
     }
-    let command = match (given, kind.or(logic.nonlinear.then_some(SolverKind::Z3))) {
-        (Some(command), _) => command,
-        (None, Some(kind)) => locator.obtain(kind, budget).map_err(unavailable)?.command(),
-        (None, None) => locator.obtain_default(budget).map_err(unavailable)?.command(),
+    let obtain = |kind| locator.obtain(kind, budget).map(Found::command).map_err(unavailable);
+    let nonlinear = (logic.nonlinear && kind.is_none()).then(|| obtain(SolverKind::Z3)).transpose()?;
+    let command = match (given, kind, &nonlinear) {
+        (Some(command), ..) => command,
+        (None, Some(kind), _) => obtain(kind)?,
+        (None, None, Some(nonlinear)) if !options.techniques.has(Technique::SolverByQuery) => nonlinear.clone(),
+        (None, None, _) => locator.obtain_default(budget).map_err(unavailable)?.command(),
     };
     log::info!("the solver is {}", command.program.display());
 
     let other = if command.kind == SolverKind::Z3 { SolverKind::Yices } else { SolverKind::Z3 };
-    let mut solvers = Solvers::new(command, scheduler, warm, options.techniques);
-    // A solver that the user chose is neither raced nor replaced.
-    if kind.is_none() && other.missing_feature(logic).is_none() {
-        solvers = solvers.with_second(other, installer);
+    // A solver that the user chose gets all queries: it is neither raced nor replaced.
+    let mut solvers = match kind {
+        Some(_) => Solvers::new(command, scheduler, warm, options.techniques.without(Technique::Sat)),
+        None => Solvers::new(command, scheduler, warm, options.techniques).with_second(other, installer),
+    };
+    if let Some(command) = nonlinear {
+        solvers = solvers.with_nonlinear(command);
     }
     if let Some(prefix) = &options.transcripts {
         solvers = solvers.with_transcripts(prefix.clone());

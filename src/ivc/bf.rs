@@ -9,8 +9,9 @@ use std::collections::BTreeMap;
 use super::effort::{Effort, Ending};
 use super::invariants::reduce_proof;
 use super::knowledge::Knowledge;
-use super::necessity::{Rotation, show_necessary};
+use super::necessity::Sweep;
 use super::replay::Replayer;
+use super::rotation::Rotation;
 use super::subject::{Adequacy, Adequate};
 use super::uc::{Deletion, does_not_hold, minimize_ivc};
 use super::without;
@@ -40,7 +41,9 @@ pub(super) fn ivc_ucbf(known: &mut Knowledge, attempts: &mut Attempts, effort: &
         if swept.as_ref() != Some(&(known.best().elements.clone(), known.depth())) {
             shrink_to_proof(known, effort)?;
             let core = known.best().elements.clone();
-            effort.budget.unless_too_hard(show_necessary(known, &core, &core, effort))?;
+            let (slice, universe) = (known.subject.slice(&core), known.universe.clone());
+            let mut sweep = Sweep::new(vec![(known, core.clone())], &slice, &universe, effort);
+            effort.budget.unless_too_hard(sweep.by_random_runs().and_then(|_| sweep.by_solver()))?;
             swept = Some((core, known.depth()));
         }
         let Some(element) = next_undecided(known, attempts) else { return Ok(ending(known)) };
@@ -93,10 +96,11 @@ fn reprove_without(
         Adequacy::Refuted(run) => {
             log::debug!("core: without {name}, the property fails in {} steps", run.steps.len());
             let universe = known.universe.clone();
-            let mut replayer = Replayer::new(&universe, subject.goal, budget);
-            let violation = replayer.confirm(&run, |other| !rest.contains(&other), known.depth())?;
-            let mut rotation = Rotation::new(known, &subject.slice(&core), &core);
-            rotation.record(known, &mut replayer, element, violation)?;
+            let mut replayer = Replayer::new(&universe, budget);
+            let violation = replayer.confirm(&run, subject.goal, |other| !rest.contains(&other), known.depth())?;
+            known.note_length(violation.trace.steps.len());
+            let mut rotation = Rotation::new(&subject.slice(&core), &core, [(&*known, &core)]);
+            rotation.record(&mut [known], &mut replayer, element, &violation.trace)?;
         }
         Adequacy::OutOfWork => {
             log::debug!("core: {name} is still undecided");

@@ -1,25 +1,53 @@
 //! Decides the sets that the hitting sets and the map propose, and gets a small cut from each inadequate one.
 
+use super::Cut;
 use super::effort::Effort;
 use super::invariants::reduce_proof;
 use super::knowledge::Knowledge;
-use super::necessity::Rotation;
 use super::refute::Refuter;
 use super::replay::Replayer;
+use super::rotation::Rotation;
 use super::subject::{Adequacy, Adequate};
 use super::uc::does_not_hold;
+use crate::prove::Proof;
 use crate::smt::{Budget, Stop};
 use crate::system::{ElementId, ElementSet, Slice, Violation};
-use crate::tuning::cores::SHALLOW;
+use crate::tuning::cores::{DEEPEST_BOUNDED, SHALLOW};
 
 /// What became of a set of elements.
-pub(super) enum Decision {
+pub(super) enum Decision<C = ElementSet> {
     /// It is now among the known cores.
     Core,
-    /// It misses this cut, which is now known.
-    Cut(ElementSet),
+    /// It misses this cut.
+    Cut(C),
     OutOfWork,
     GaveUp,
+}
+
+/// Tries `proof` on `seed`, and then the engines, each within `attempt`. A counterexample is not yet recorded.
+pub(super) fn prove_seed(
+    known: &mut Knowledge,
+    replayer: &mut Replayer,
+    seed: &ElementSet,
+    proof: &Proof,
+    attempt: &Budget,
+    budget: &Budget,
+) -> Result<Decision<Violation>, Stop> {
+    if budget.unless_too_hard(known.add_core_if_survives(seed, proof, attempt))? == Some(true) {
+        return Ok(Decision::Core);
+    }
+    log::debug!("core: re-proves on {} elements, with {} cuts known", seed.len(), known.cuts().len());
+    match known.reprove(seed, attempt)? {
+        Adequacy::Proved(proof) => {
+            let proof = reduce_proof(known.subject, &proof, Some(seed), budget)?.ok_or_else(does_not_hold)?;
+            known.add_core(Adequate { elements: seed.clone(), proof }, budget).map(|()| Decision::Core)
+        }
+        Adequacy::Refuted(run) => replayer
+            .confirm(&run, known.subject.goal, |element| !seed.contains(&element), known.depth())
+            .map(Decision::Cut),
+        Adequacy::OutOfWork => budget.checkpoint().map(|()| Decision::OutOfWork),
+        Adequacy::GaveUp => Ok(Decision::GaveUp),
+    }
 }
 
 pub(super) struct CutFinder<'u> {
@@ -38,8 +66,8 @@ impl<'u> CutFinder<'u> {
         Self {
             universe,
             effort,
-            replayer: Replayer::new(universe, known.subject.goal, &effort.budget),
-            rotation: Rotation::new(known, universe, &universe.elements),
+            replayer: Replayer::new(universe, &effort.budget),
+            rotation: Rotation::new(universe, &universe.elements, [(known, &universe.elements)]),
             refuter: None,
             too_deep: usize::MAX,
         }
@@ -56,24 +84,13 @@ impl<'u> CutFinder<'u> {
         if let Some(cut) = self.short_cut(known, seed)? {
             return Ok(Decision::Cut(cut));
         }
-        let budget = &self.effort.budget;
-        let survives = known.add_core_if_proved(seed, known.best().proof.clone(), &self.effort.one_attempt());
-        if budget.unless_too_hard(survives)? == Some(true) {
-            return Ok(Decision::Core);
-        }
-        log::debug!("core: re-proves on {} elements, with {} cuts known", seed.len(), known.cuts().len());
-        match known.reprove(seed, reproof)? {
-            Adequacy::Proved(proof) => {
-                let proof = reduce_proof(known.subject, &proof, Some(seed), budget)?.ok_or_else(does_not_hold)?;
-                known.add_core(Adequate { elements: seed.clone(), proof }, budget).map(|()| Decision::Core)
-            }
-            Adequacy::Refuted(run) => {
-                let violation = self.replayer.confirm(&run, |element| !seed.contains(&element), known.depth())?;
-                self.record(known, violation).map(Decision::Cut)
-            }
-            Adequacy::OutOfWork => budget.checkpoint().map(|()| Decision::OutOfWork),
-            Adequacy::GaveUp => Ok(Decision::GaveUp),
-        }
+        let proof = known.best().proof.clone();
+        Ok(match prove_seed(known, &mut self.replayer, seed, &proof, reproof, &self.effort.budget)? {
+            Decision::Cut(violation) => Decision::Cut(self.record(known, violation)?),
+            Decision::Core => Decision::Core,
+            Decision::OutOfWork => Decision::OutOfWork,
+            Decision::GaveUp => Decision::GaveUp,
+        })
     }
 
     /// Records a cut that `enabled` misses, if a counterexample no longer than the known ones gives one.
@@ -89,7 +106,9 @@ impl<'u> CutFinder<'u> {
         let frontier = self.frontier(&read, enabled);
         // A known counterexample serves again if it breaks only what the goal no longer reads.
         let earlier = known.cuts().iter().find(|cut| cut.elements.is_disjoint(&read.elements));
-        let mut found = earlier.and_then(|cut| self.replayer.replay(&cut.trace, |element| frontier.contains(&element)));
+        let mut found = earlier.and_then(|cut| {
+            self.replayer.replay(&cut.trace, known.subject.goal, |element| frontier.contains(&element))
+        });
         for length in [SHALLOW, known.depth()] {
             if found.is_none() {
                 found = self.refute(known, enabled, &frontier, length)?;
@@ -114,29 +133,37 @@ impl<'u> CutFinder<'u> {
         loose: &ElementSet,
         length: usize,
     ) -> Result<Option<Violation>, Stop> {
-        if length >= self.too_deep {
+        if length >= self.too_deep || length > DEEPEST_BOUNDED {
             return Ok(None);
         }
         let budget = &self.effort.budget;
         let mut refuter = match self.refuter.take() {
             Some(refuter) => refuter,
-            None => Refuter::new(known.subject, self.universe, &(&self.universe.elements - known.must()), self.effort)?,
+            None => Refuter::new(
+                known.subject.solvers,
+                self.universe,
+                &(&self.universe.elements - known.must()),
+                self.effort,
+            )?,
         };
         let loose = |element: ElementId| loose.contains(&element);
-        let Some(run) = budget.unless_too_hard(refuter.refute(enabled, length, loose))? else {
+        let Some(run) = budget.unless_too_hard(refuter.refute(known.subject.goal, enabled, length, loose))? else {
             self.too_deep = length.max(SHALLOW + 1);
             return Ok(None);
         };
         self.refuter = Some(refuter);
-        run.map(|run| self.replayer.confirm(&run, loose, length)).transpose()
+        run.map(|run| self.replayer.confirm(&run, known.subject.goal, loose, length)).transpose()
     }
 
     fn record<'a: 'u>(&mut self, known: &mut Knowledge<'a>, violation: Violation) -> Result<ElementSet, Stop> {
         let violation = self.tighten(known, violation)?;
         let cut = violation.broken.clone();
-        match cut.first().filter(|_| cut.len() == 1) {
-            Some(&only) => self.rotation.record(known, &mut self.replayer, only, violation)?,
-            None => _ = known.add_cut(violation, &self.effort.budget)?,
+        known.note_length(violation.trace.steps.len());
+        match cut.first().filter(|&&only| cut.len() == 1 && self.rotation.is_undecided(0, only)) {
+            Some(&only) => _ = self.rotation.record(&mut [known], &mut self.replayer, only, &violation.trace)?,
+            None => {
+                known.add_cut(Cut { elements: violation.broken, trace: violation.trace.into() }, &self.effort.budget)?
+            }
         }
         Ok(cut)
     }
@@ -173,7 +200,9 @@ impl<'u> CutFinder<'u> {
         if known.cores().iter().any(|core| core.elements.is_disjoint(still_broken)) {
             return Ok(None);
         }
-        if let Some(repaired) = self.replayer.replay(&violation.trace, |element| still_broken.contains(&element)) {
+        if let Some(repaired) =
+            self.replayer.replay(&violation.trace, known.subject.goal, |element| still_broken.contains(&element))
+        {
             return Ok(Some(repaired));
         }
         self.refute(known, &(&self.universe.elements - still_broken), still_broken, violation.trace.steps.len())

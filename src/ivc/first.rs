@@ -1,13 +1,17 @@
 //! From a goal's checked proof to the first core of each mode.
 
+use std::collections::BTreeSet;
+
 use super::Mode;
 use super::effort::{Effort, Ending};
+use super::graph::ProofGraph;
 use super::invariants::reduce_proof;
 use super::knowledge::Knowledge;
-use super::smallest::try_must;
-use super::uc::{Deletion, does_not_hold, ivc_uc, minimize_ivc};
-use crate::prove::Proof;
+use super::must::try_must;
+use super::uc::{Deletion, does_not_hold, ivc_uc};
+use crate::prove::{Proof, as_invariant};
 use crate::smt::{Budget, Stop};
+use crate::system::{Slice, TermId};
 use crate::tuning::cores::{MUST_FIRST, MUST_FIRST_ELEMENTS};
 use crate::tuning::{Technique, Work};
 
@@ -55,19 +59,34 @@ fn any_unsat_core(
     budget: &Budget,
 ) -> Result<bool, Stop> {
     let (subject, bounded) = (known.subject, budget.with_work(work));
-    let is_least = proof.invariants.is_empty() && proof.k <= 1;
-    let reduced = if is_least { Some(proof.clone()) } else { reduce_proof(subject, proof, None, &bounded)? };
-    let Some(proof) = reduced else { return Ok(false) };
     // The unsat core only narrows that search, which a small slice does not need.
     if is_alone && known.universe.elements.len() <= MUST_FIRST_ELEMENTS && subject.uses(Technique::MustFirst) {
         let elements = known.universe.elements.clone();
         let search = |effort: &Effort| {
-            Ok(if try_must(known, &elements, &proof, effort)? { Ending::Complete } else { Ending::Stuck })
+            Ok(if try_must(known, &elements, proof, effort)? { Ending::Complete } else { Ending::Stuck })
         };
         if Effort::spend(MUST_FIRST, &bounded, search)? == Ending::Complete {
             return Ok(true);
         }
     }
-    let Some(core) = minimize_ivc(subject, proof, None, Deletion::None, &bounded)? else { return Ok(false) };
+    let Some(core) = ivc_uc(subject, proof, None, Deletion::None, &bounded)? else { return Ok(false) };
     known.add_core(core, &budget.with_work(work)).map(|()| true)
+}
+
+/// Adds a checked core for each of the `goals` that the local parts of their proofs show together. All have one `k`.
+pub(super) fn first_cores(goals: &mut [(&mut Knowledge, &Proof)], budget: &Budget) -> Result<(), Stop> {
+    let (subject, k) = (goals[0].0.subject, goals[0].1.k);
+    let terms: Vec<TermId> = goals.iter().map(|(known, _)| known.subject.goal).collect();
+    let invariants: BTreeSet<TermId> = goals.iter().flat_map(|(_, proof)| &proof.invariants).copied().collect();
+    let all = Proof { k, invariants: Vec::from_iter(invariants) };
+    let mut claims = BTreeSet::from_iter(all.localized(&Slice::whole(subject.system, terms.clone())).invariants);
+    claims.extend(terms.iter().map(|&goal| as_invariant(subject.system, goal)));
+    let slice = Slice::whole(subject.system, claims);
+    let mut graph = ProofGraph::new(subject, &slice, k, budget)?;
+    for (known, _) in goals.iter_mut().filter(|(known, _)| known.cores().is_empty()) {
+        if let Some(core) = graph.core_of(known.subject.goal)? {
+            known.add_checked_core(core)?;
+        }
+    }
+    Ok(())
 }

@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::subject::Subject;
-use crate::prove::{InductionQuery, Proof, Start, Unrolling};
-use crate::smt::{Budget, Dialogue, Stop, Switch, all_of};
+use crate::prove::{Formula, InductionQuery, Layout, Proof, Start, Unrolling};
+use crate::smt::{Budget, Stop, Switch};
 use crate::system::{ElementSet, TermId};
 
 /// `proof` with no more than it needs, given the `enabled` elements or all. `None` if it is seen not to hold.
@@ -17,8 +17,12 @@ pub(super) fn reduce_proof(
     enabled: Option<&ElementSet>,
     budget: &Budget,
 ) -> Result<Option<Proof>, Stop> {
-    let slice = subject.slice_of_proof(proof, enabled);
-    let mut unrolling = Unrolling::new(subject.solvers, "reduce-invariants", &slice, Start::Anywhere, budget)?;
+    // The engines try k = 0 first.
+    if proof.invariants.is_empty() && proof.k <= 1 {
+        return Ok(Some(proof.clone()));
+    }
+    let (slice, layout) = (subject.slice_of_proof(proof, enabled), Layout::new(Start::Anywhere));
+    let mut unrolling = Unrolling::by_types(subject.solvers, "reduce-invariants", &slice, layout, budget)?;
     let k = minimize_k(&mut unrolling, subject.goal, proof)?;
     if k == 0 || proof.invariants.is_empty() {
         return Ok(Some(Proof { k, invariants: Vec::new() }));
@@ -32,9 +36,9 @@ fn minimize_k(unrolling: &mut Unrolling, goal: TermId, proof: &Proof) -> Result<
     for k in 0..proof.k {
         // With no earlier step to assume them on, invariants are of no help.
         let claims = if k == 0 { &claims[..1] } else { &claims };
-        let fails = InductionQuery { claims, k }.step_fails(unrolling);
-        let fails = unrolling.solver.temporary_switch_for(fails);
-        if !unrolling.solver.is_satisfiable(&[fails])? {
+        let fails = InductionQuery::new(claims, k).step_fails(unrolling);
+        let fails = unrolling.temporary_switch_for(fails);
+        if !unrolling.is_satisfiable(&[fails])? {
             return Ok(k);
         }
     }
@@ -50,24 +54,21 @@ fn reduce_invariants(
 ) -> Result<Option<Vec<TermId>>, Stop> {
     let terms = &unrolling.slice.system.terms;
     unrolling.extend_to(k + 1);
-    (0..=k).for_each(|step| unrolling.solver.assert(unrolling.constraints(step)));
+    unrolling.assert(Formula::all((0..=k).map(Formula::Constraints)));
 
     // Invariants over many variables tend to need many equations, so they are the first to be tried without.
     offered.sort_by_cached_key(|&invariant| (terms.variables(invariant).count(), invariant));
     offered.dedup();
-    let mut hypothesis = |claim: TermId| {
-        let earlier: Vec<String> = (0..k).map(|step| unrolling.at(claim, step)).collect();
-        unrolling.solver.switch_for(all_of(&earlier))
-    };
+    let mut hypothesis =
+        |claim: TermId| unrolling.switch_for(Formula::all((0..k).map(|step| Formula::At(claim, step))));
     let mut chosen = vec![hypothesis(goal)];
     let mut unchosen: Vec<Switch> = offered.iter().map(|&invariant| hypothesis(invariant)).collect();
     let invariant_of: FxHashMap<Switch, TermId> = unchosen.iter().copied().zip(offered).collect();
     let (mut needed, mut unproved) = (Vec::new(), vec![goal]);
     while !unproved.is_empty() {
-        chosen.iter().for_each(|switch| unrolling.solver.assert(switch));
-        let holds = unrolling.at(terms.and(unproved), k);
-        let fails = unrolling.solver.temporary_switch_for(format_args!("(not {holds})"));
-        let Some(core) = minimal_unsat_core(&mut unrolling.solver, fails, &unchosen)? else { return Ok(None) };
+        unrolling.assert(Formula::all(chosen.iter().copied().map(Formula::On)));
+        let fails = unrolling.temporary_switch_for(!Formula::At(terms.and(unproved), k));
+        let Some(core) = minimal_unsat_core(unrolling, &[fails], &unchosen)? else { return Ok(None) };
         chosen = core;
         unchosen.retain(|switch| !chosen.contains(switch));
         unproved = chosen.iter().map(|switch| invariant_of[switch]).collect();
@@ -77,30 +78,30 @@ fn reduce_invariants(
 }
 
 /// Those `candidates`, in their order, that the solver used, or `None` if the query is satisfiable.
-fn unsat_core(solver: &mut Dialogue, fixed: &[Switch], candidates: &[Switch]) -> Result<Option<Vec<Switch>>, Stop> {
-    if solver.is_satisfiable(&[fixed, candidates].concat())? {
+fn unsat_core(unrolling: &mut Unrolling, fixed: &[Switch], candidates: &[Switch]) -> Result<Option<Vec<Switch>>, Stop> {
+    if unrolling.is_satisfiable(&[fixed, candidates].concat())? {
         return Ok(None);
     }
-    let core = solver.unsat_core()?;
+    let core = unrolling.unsat_core()?;
     Ok(Some(candidates.iter().copied().filter(|switch| core.contains(switch)).collect()))
 }
 
 /// A minimal subset of `candidates` that is unsatisfiable with `fixed`, ascending. The last are tried without first.
-fn minimal_unsat_core(
-    solver: &mut Dialogue,
-    fixed: Switch,
+pub(super) fn minimal_unsat_core(
+    unrolling: &mut Unrolling,
+    fixed: &[Switch],
     candidates: &[Switch],
 ) -> Result<Option<Vec<Switch>>, Stop> {
-    let mut needed = vec![fixed];
-    let Some(mut undecided) = unsat_core(solver, &needed, candidates)? else { return Ok(None) };
+    let mut needed = fixed.to_vec();
+    let Some(mut undecided) = unsat_core(unrolling, &needed, candidates)? else { return Ok(None) };
     while let Some(switch) = undecided.pop() {
-        match unsat_core(solver, &needed, &undecided) {
+        match unsat_core(unrolling, &needed, &undecided) {
             Ok(Some(smaller)) => undecided = smaller,
             Ok(None) | Err(Stop::Undecided(_)) => needed.push(switch),
             Err(stop) => return Err(stop),
         }
     }
-    let mut needed = needed.split_off(1);
+    let mut needed = needed.split_off(fixed.len());
     needed.sort_unstable();
     Ok(Some(needed))
 }

@@ -3,13 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
+use super::invariants::reduce_proof;
 use super::subject::{Adequacy, Adequate, Subject};
 use super::{Core, Cut};
 use crate::prove::Proof;
 use crate::smt::{Budget, Stop};
-use crate::system::{ElementId, ElementSet, Slice, TermId, Trace, Violation};
-use crate::tuning::Work;
-use crate::tuning::cores::{MOST_CANDIDATES, SHALLOW};
+use crate::system::{ElementId, ElementSet, Slice, TermId, Trace};
+use crate::tuning::cores::{DEEPEST_BOUNDED, MOST_CANDIDATES, SHALLOW};
+use crate::tuning::work;
 
 pub(super) struct Knowledge<'a> {
     pub subject: Subject<'a>,
@@ -22,7 +25,9 @@ pub(super) struct Knowledge<'a> {
     must: ElementSet,
     /// No counterexample of this many steps shows a further element to be in every core.
     pub must_depth: usize,
-    /// The longest counterexample so far, which is how deep bounded searches look.
+    /// Whether random runs have looked for such elements.
+    pub had_random_runs: bool,
+    /// The longest counterexample from the engines so far, which is how deep bounded searches look.
     depth: usize,
     /// The invariants of the latest proofs.
     candidates: Vec<TermId>,
@@ -46,6 +51,7 @@ impl<'a> Knowledge<'a> {
             cuts: Vec::new(),
             must: ElementSet::new(),
             must_depth: 0,
+            had_random_runs: false,
             depth: SHALLOW,
             candidates: Vec::new(),
             failed: None,
@@ -75,6 +81,13 @@ impl<'a> Knowledge<'a> {
         self.depth
     }
 
+    /// Takes note of a counterexample that bounded searches have missed.
+    pub fn note_length(&mut self, length: usize) {
+        if length <= DEEPEST_BOUNDED {
+            self.depth = self.depth.max(length);
+        }
+    }
+
     /// Whether the best core is known to be the only minimal one.
     pub fn has_only_core(&self) -> bool {
         self.cores.first().is_some_and(|core| core.elements == self.must)
@@ -98,9 +111,13 @@ impl<'a> Knowledge<'a> {
         necessary
     }
 
-    /// The elements that are not known to be necessary among `elements`.
+    /// Those `elements` that are not known to be necessary among the `enabled` ones.
+    pub fn undecided_among(&self, elements: &ElementSet, enabled: &ElementSet) -> ElementSet {
+        elements - &self.cuts.iter().filter_map(|cut| cut.meets_in_one(enabled)).collect()
+    }
+
     pub fn undecided_in(&self, elements: &ElementSet) -> ElementSet {
-        elements - &self.cuts.iter().filter_map(|cut| cut.meets_in_one(elements)).collect()
+        self.undecided_among(elements, elements)
     }
 
     /// The cuts that are proved minimal: for each element, some core meets the cut there only.
@@ -144,24 +161,47 @@ impl<'a> Knowledge<'a> {
         Err(Stop::Internal("a core failed its check".to_owned()))
     }
 
-    /// Checks `proof` with only the `enabled` elements. If it passes, those that it reads replace the cores that
-    /// hold them.
-    pub fn add_core_if_proved(&mut self, enabled: &ElementSet, proof: Proof, budget: &Budget) -> Result<bool, Stop> {
-        self.candidates.retain(|invariant| !proof.invariants.contains(invariant));
-        self.candidates.extend(&proof.invariants);
-        self.candidates.drain(..self.candidates.len().saturating_sub(MOST_CANDIDATES.max(proof.invariants.len())));
-        let has_failed = self.failed.as_ref().is_some_and(|(elements, tried)| elements == enabled && *tried == proof);
-        if has_failed || !self.subject.passes(&proof, enabled, budget)? {
-            self.failed = Some((enabled.clone(), proof));
+    /// Returns whether `enabled` holds a known core, or else has enough for the part of `proof` that the goal needs.
+    pub fn add_core_if_survives(&mut self, enabled: &ElementSet, proof: &Proof, budget: &Budget) -> Result<bool, Stop> {
+        if self.holds_a_core(enabled) {
+            return Ok(true);
+        } else if self.failed.as_ref().is_some_and(|(elements, tried)| elements == enabled && tried == proof) {
             return Ok(false);
         }
-        let core = Adequate { elements: self.subject.slice_of_proof(&proof, Some(enabled)).elements, proof };
+        self.offer_candidates(proof);
+        let is_reduced = self.cores.iter().any(|core| core.proof == *proof);
+        let needed =
+            if is_reduced { Some(proof.clone()) } else { reduce_proof(self.subject, proof, Some(enabled), budget)? };
+        let survives = needed.map_or(Ok(false), |needed| self.add_core_if_proved(enabled, needed, budget))?;
+        self.failed = (!survives).then(|| (enabled.clone(), proof.clone()));
+        Ok(survives)
+    }
+
+    fn offer_candidates(&mut self, proof: &Proof) {
+        let latest: FxHashSet<&TermId> = proof.invariants.iter().collect();
+        self.candidates.retain(|invariant| !latest.contains(invariant));
+        self.candidates.extend(&proof.invariants);
+        self.candidates.drain(..self.candidates.len().saturating_sub(MOST_CANDIDATES.max(proof.invariants.len())));
+    }
+
+    /// Checks `proof` with only the `enabled` elements. If it passes, those that it reads are a core.
+    pub fn add_core_if_proved(&mut self, enabled: &ElementSet, proof: Proof, budget: &Budget) -> Result<bool, Stop> {
+        if !self.subject.passes(&proof, enabled, budget)? {
+            return Ok(false);
+        }
+        let elements = self.subject.slice_of_proof(&proof, Some(enabled)).elements;
+        self.add_checked_core(Adequate { elements, proof }).map(|()| true)
+    }
+
+    /// It replaces the cores that hold it.
+    pub fn add_checked_core(&mut self, core: Adequate) -> Result<(), Stop> {
+        self.offer_candidates(&core.proof);
         if self.cuts.iter().any(|cut| cut.elements.is_disjoint(&core.elements)) {
             return Err(contradiction());
         }
         self.cores.retain(|larger| !larger.elements.is_superset(&core.elements));
         if !self.holds_a_core(&core.elements) {
-            self.depth = self.depth.max(core.proof.k + 1);
+            self.note_length(core.proof.k + 1);
             let described = self.describe(&core);
             self.unshown.extend((!described.is_minimal()).then(|| core.elements.clone()));
             (self.on_core)(described);
@@ -169,23 +209,21 @@ impl<'a> Knowledge<'a> {
             let place = self.cores.partition_point(|other| (other.elements.len(), &other.elements) < rank);
             self.cores.insert(place, core);
         }
-        Ok(true)
+        Ok(())
     }
 
     /// Each value that is kept counts as work, which also bounds the memory and the size of the result.
-    pub fn add_cut(&mut self, violation: Violation, budget: &Budget) -> Result<Cut, Stop> {
-        let cut = Cut { elements: violation.broken, trace: Arc::new(violation.trace) };
+    pub fn add_cut(&mut self, cut: Cut, budget: &Budget) -> Result<(), Stop> {
         if self.cores.iter().any(|core| core.elements.is_disjoint(&cut.elements)) {
             self.cores.retain(|core| !core.elements.is_disjoint(&cut.elements));
             return Err(contradiction());
         }
-        budget.charge((cut.trace.before.len() * cut.trace.steps.len()) as Work / 4);
-        self.depth = self.depth.max(cut.trace.steps.len());
+        budget.charge(work::of_witness(self.universe.variables.len(), cut.trace.steps.len()));
         if cut.elements.len() == 1 {
             self.must.extend(&cut.elements);
         }
-        self.cuts.push(cut.clone());
-        Ok(cut)
+        self.cuts.push(cut);
+        Ok(())
     }
 }
 

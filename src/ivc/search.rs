@@ -4,15 +4,17 @@
 use super::all::{Sizes, all_cores};
 use super::bf::{Attempts, ivc_bf, ivc_ucbf};
 use super::effort::{Effort, Ending};
-use super::first::first_core;
+use super::first::{first_core, first_cores};
 use super::knowledge::Knowledge;
+use super::must::find_must_of_all;
 use super::smallest::smallest_core;
 use super::subject::{Adequate, Subject};
 use super::{Core, Cores, Mode};
 use crate::prove::Proof;
 use crate::smt::{Budget, Stop};
-use crate::tuning::cores::{CANONICAL_CORE, DELETION_PART, FIRST_CORE, LONGEST_PROOF, TIMES_THE_PROOF};
-use crate::tuning::{Technique, Work};
+use crate::system::TermId;
+use crate::tuning::cores::{CANONICAL_CORE, DELETION_PART, FIRST_CORE, LONGEST_PROOF, SHALLOW, TIMES_THE_PROOF};
+use crate::tuning::{Technique, Work, work};
 
 /// What is to be found for a valid goal.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,7 +51,9 @@ enum Shown {
 pub(crate) struct CoreSearch<'a> {
     known: Knowledge<'a>,
     wanted: Wanted,
-    /// What the goal's proof took. The bounds grow with it.
+    /// The checked proof of its verdict.
+    proof: Proof,
+    /// What that took. The bounds grow with it.
     proof_work: Work,
     attempts: Attempts,
     shown: Shown,
@@ -59,10 +63,16 @@ pub(crate) struct CoreSearch<'a> {
 
 impl<'a> CoreSearch<'a> {
     /// `on_core` hears of each checked core.
-    pub fn new(subject: Subject<'a>, wanted: Wanted, proof_work: Work, on_core: impl Fn(Core) + Send + 'a) -> Self {
+    pub fn new(
+        subject: Subject<'a>,
+        wanted: Wanted,
+        proof: Proof,
+        proof_work: Work,
+        on_core: impl Fn(Core) + Send + 'a,
+    ) -> Self {
         let known = Knowledge::new(subject, Box::new(on_core));
         let proof_work = proof_work.min(LONGEST_PROOF);
-        Self { known, wanted, proof_work, attempts: Attempts::new(), shown: Shown::Nothing, granted: 0 }
+        Self { known, wanted, proof, proof_work, attempts: Attempts::new(), shown: Shown::Nothing, granted: 0 }
     }
 
     /// The work after which the search for the canonical core gives up, except in [`Mode::Smallest`].
@@ -70,9 +80,51 @@ impl<'a> CoreSearch<'a> {
         CANONICAL_CORE + TIMES_THE_PROOF * self.proof_work
     }
 
-    /// Finds a core from the goal's checked `proof`. Returns whether there is more to do.
-    pub fn find_first(&mut self, proof: &Proof, is_alone: bool, budget: &Budget) -> Result<bool, Stop> {
-        let work = FIRST_CORE + TIMES_THE_PROOF * self.proof_work;
+    pub fn goal(&self) -> TermId {
+        self.known.subject.goal
+    }
+
+    /// Goals may look for their first cores together only if this is the same for them.
+    pub fn depth_of_proof(&self) -> Option<usize> {
+        let is_shared = self.known.subject.uses(Technique::ProofGraph);
+        (is_shared && !matches!(self.wanted.mode, Mode::Unsat | Mode::BruteForce)).then_some(self.proof.k)
+    }
+
+    pub fn has_core(&self) -> bool {
+        !self.known.cores().is_empty()
+    }
+
+    /// Whether anything that is wanted may still be missing.
+    pub fn has_more(&self) -> bool {
+        (self.wanted.mode != Mode::Unsat || self.wanted.cut_sets) && self.has_core() && !self.known.has_only_core()
+    }
+
+    /// What the witnesses of necessity would take, were the best core minimal.
+    pub fn work_of_witnesses(&self) -> Work {
+        let size = self.known.cores().first().map_or(0, |core| core.elements.len());
+        size as Work * work::of_witness(size, SHALLOW)
+    }
+
+    /// Finds cores for goals with proofs of one depth. One that is too hard is left for [`Self::find_first`].
+    pub fn find_first_of_all(all: &mut [&mut Self], budget: &Budget) -> Result<(), Stop> {
+        let work =
+            all.iter().map(|search| FIRST_CORE / all.len().isqrt() as Work + TIMES_THE_PROOF * search.proof_work).sum();
+        let mut goals: Vec<_> = all.iter_mut().map(|Self { known, proof, .. }| (known, &*proof)).collect();
+        budget.unless_too_hard(first_cores(&mut goals, &budget.with_work(work))).map(drop)
+    }
+
+    /// Takes a turn of `work` on what is in every core, for goals that each have a core.
+    pub fn find_must_of_all(all: &mut [&mut Self], work: Work, budget: &Budget) -> Result<(), Stop> {
+        let search = |effort: &Effort| {
+            find_must_of_all(all.iter_mut().map(|search| &mut search.known).collect(), effort)
+                .map(|()| Ending::Complete)
+        };
+        Effort::spend(work, budget, search).map(drop)
+    }
+
+    /// Finds a core from the goal's proof alone.
+    pub fn find_first(&mut self, is_alone: bool, budget: &Budget) -> Result<(), Stop> {
+        let (work, proof) = (FIRST_CORE + TIMES_THE_PROOF * self.proof_work, &self.proof);
         let found = first_core(&mut self.known, self.wanted.mode, proof, is_alone, work, budget);
         if budget.unless_too_hard(found)?.is_none() {
             log::info!("core: the unsat core is too hard to find, so the slice stands in for it");
@@ -80,8 +132,7 @@ impl<'a> CoreSearch<'a> {
             let limit = budget.with_work(if self.wanted.is_bounded() { work } else { Work::MAX });
             budget.unless_too_hard(self.known.add_core(Adequate { elements, proof: proof.clone() }, &limit))?;
         }
-        let has_more = self.wanted.mode != Mode::Unsat || self.wanted.cut_sets;
-        Ok(has_more && !self.known.cores().is_empty() && !self.known.has_only_core())
+        Ok(())
     }
 
     /// Takes a turn of about `work` for each thing that is wanted. Returns whether there is more to do.

@@ -8,10 +8,8 @@ use super::cuts::{CutFinder, Decision};
 use super::effort::{Effort, Ending};
 use super::hitting::HittingSets;
 use super::knowledge::Knowledge;
-use super::necessity::show_necessary;
-use crate::prove::Proof;
+use super::must::try_must;
 use crate::smt::Stop;
-use crate::system::ElementSet;
 use crate::tuning::Technique;
 
 /// If the search is complete, the best known core is the canonical one.
@@ -48,27 +46,4 @@ pub(super) fn smallest_core(known: &mut Knowledge, effort: &Effort) -> Result<En
             }
         }
     }
-}
-
-/// Finds the `elements` that are in every core, and returns whether these suffice for `proof`. Most goals have only
-/// this one minimal core. The `elements` must hold some core.
-pub(super) fn try_must(
-    known: &mut Knowledge,
-    elements: &ElementSet,
-    proof: &Proof,
-    effort: &Effort,
-) -> Result<bool, Stop> {
-    if known.must_depth >= known.depth() {
-        return Ok(known.has_only_core());
-    }
-    let (universe, depth) = (known.universe.clone(), known.depth());
-    let shown = show_necessary(known, elements, &universe.elements, effort);
-    if effort.budget.unless_too_hard(shown)?.is_some() {
-        known.must_depth = depth;
-    }
-    if known.has_only_core() {
-        return Ok(true);
-    }
-    let survives = known.add_core_if_proved(&known.must().clone(), proof.clone(), &effort.one_attempt());
-    Ok(effort.budget.unless_too_hard(survives)? == Some(true))
 }

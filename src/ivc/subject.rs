@@ -1,5 +1,7 @@
 //! One goal of one system, and the question behind every algorithm: is a set of elements adequate for it?
 
+use std::sync::Arc;
+
 use crate::prove::{Problem, Proof, Settings, Verdict, check_proof, prove_one};
 use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{ElementSet, Slice, System, TermId, Trace};
@@ -25,7 +27,7 @@ pub(super) struct Adequate {
 pub(super) enum Adequacy {
     /// The proof is not yet checked.
     Proved(Proof),
-    Refuted(Trace),
+    Refuted(Arc<Trace>),
     OutOfWork,
     /// More work would not help.
     GaveUp,

@@ -3,9 +3,11 @@
 use super::invariants::reduce_proof;
 use super::subject::{Adequate, Subject};
 use super::without;
-use crate::prove::{InductionQuery, Proof, Start, Unrolling};
+use crate::prove::{InductionQuery, Layout, Proof, Start, Unrolling};
 use crate::smt::{Budget, Stop};
-use crate::system::ElementSet;
+use crate::system::{ElementSet, Slice};
+use crate::tuning::Technique;
+use crate::tuning::cores::MOST_SWITCHED_ALIASES;
 
 /// What is done to the solver's first unsat core.
 #[derive(Clone, Copy)]
@@ -37,21 +39,23 @@ pub(super) fn minimize_ivc(
 ) -> Result<Option<Adequate>, Stop> {
     let slice = subject.slice_of_proof(&proof, enabled);
     let kept = match deletion {
-        Deletion::None => ElementSet::new(),
+        Deletion::None => never_switched(subject, &slice),
         Deletion::Beside(necessary) => necessary & &slice.elements,
     };
     let switched = &slice.elements - &kept;
-    let mut unrolling =
-        Unrolling::with_switches(subject.solvers, "unsat-core", &slice, Start::Anywhere, &switched, budget)?;
-    let fails = InductionQuery { claims: &proof.claims(subject.goal), k: proof.k }.fails(&mut unrolling);
-    unrolling.solver.assert(fails);
+    let layout = Layout { switched: &switched, ..Layout::new(Start::Anywhere) };
+    let mut unrolling = Unrolling::by_types(subject.solvers, "unsat-core", &slice, layout, budget)?;
+    let claims = proof.claims(subject.goal);
+    let fails = InductionQuery::new(&claims, proof.k).fails(&mut unrolling, &claims);
+    unrolling.assert(fails);
 
     // Unsat means that `enabled` is adequate: enabled & (base case fails | step fails).
     let mut unsat_core = |enabled: &ElementSet| {
-        if unrolling.solver.is_satisfiable(&unrolling.switches(enabled))? {
+        if unrolling.is_satisfiable(&unrolling.switches(enabled))? {
             return Ok(None);
         }
-        let used = &(&unrolling.unsat_elements()? & enabled) | &kept;
+        let core = unrolling.unsat_core()?;
+        let used = &(&unrolling.elements_of(&core) & enabled) | &kept;
         // The solver may name an element that nothing left reads.
         Ok(Some(subject.slice_of_proof(&proof, Some(&used)).elements))
     };
@@ -72,6 +76,18 @@ pub(super) fn minimize_ivc(
         }
     }
     Ok(Some(Adequate { elements, proof }))
+}
+
+/// The aliases of a slice that has very many. Without switches they cost the solver nothing, and a core gets those that
+/// its other elements read.
+pub(super) fn never_switched(subject: Subject, slice: &Slice) -> ElementSet {
+    let of_kind =
+        |alias: bool| slice.definitions.iter().filter(move |it| it.alias == alias).filter_map(|it| it.element);
+    let aliases: ElementSet = of_kind(true).collect();
+    if aliases.len() <= MOST_SWITCHED_ALIASES || !subject.uses(Technique::FoldedAliases) {
+        return ElementSet::new();
+    }
+    &aliases - &of_kind(false).chain(slice.constraints.iter().filter_map(|it| it.element)).collect()
 }
 
 pub(super) fn does_not_hold() -> Stop {

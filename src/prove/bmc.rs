@@ -1,9 +1,11 @@
 //! Bounded model checking: one step deeper at a time, so the first counterexample is a shortest one.
 
 use super::board::Board;
-use super::{Engine, Start, Unrolling};
-use crate::smt::{Budget, Stop, Switch, all_of};
+use super::unroll::Domains;
+use super::{Engine, Formula, Layout, Start, Unrolling};
+use crate::smt::{Budget, Stop, Switch};
 use crate::system::TermId;
+use crate::tuning::engines::claims_per_query;
 
 /// Looks for counterexamples to `goals` of up to `longest` steps.
 pub(super) fn run(
@@ -13,8 +15,10 @@ pub(super) fn run(
     engine: Engine,
     budget: &Budget,
 ) -> Result<(), Stop> {
-    let slice = board.slice(goals, &[]);
-    let mut unrolling = Unrolling::new(board.solvers, "bmc", &slice, Start::AtInit, budget)?;
+    let slice = board.slice(goals);
+    let domains = Domains::infer(board.solvers, &slice, budget)?;
+    let layout = Layout { domains: domains.as_ref(), ..Layout::new(Start::AtInit) };
+    let mut unrolling = Unrolling::new(board.solvers, "bmc", &slice, layout, budget)?;
     let mut goals = goals.to_vec();
     for step in 0..longest.unwrap_or(usize::MAX) {
         goals.retain(|&goal| board.is_open(goal));
@@ -24,10 +28,7 @@ pub(super) fn run(
         budget.checkpoint()?;
         unrolling.add_step();
         clear_last_step(board, &mut unrolling, &mut goals, &mut Vec::new(), None, engine)?;
-        for &goal in &goals {
-            let holds = unrolling.name(board.goals[goal], step);
-            unrolling.solver.assert(holds);
-        }
+        unrolling.assert(Formula::all(goals.iter().map(|&goal| Formula::At(board.goals[goal], step))));
         if (step + 1).is_power_of_two() {
             log::debug!("bmc: no counterexample of {} steps", step + 1);
         }
@@ -46,28 +47,23 @@ pub(super) fn clear_last_step(
     at_init: Option<Switch>,
     engine: Engine,
 ) -> Result<(), Stop> {
-    if !unrolling.logic.nonlinear {
-        return clear_together(board, unrolling, goals, candidates, at_init, engine);
+    let is_nonlinear = unrolling.is_nonlinear();
+    let mut step = LastStep { board, unrolling, at_init, engine };
+    // A nonlinear goal may be undecided, or fail only on irrational values, and must hold back no other.
+    let size = if is_nonlinear { 1 } else { claims_per_query(step.unrolling.slice.subterms.len()) };
+    if goals.len() + candidates.len() <= size && !is_nonlinear {
+        return step.clear(goals, candidates, &[]);
     }
-    // One query clears all goals in the common case. Otherwise each gets its own, so that one which is undecided,
-    // or fails only on irrational values, holds back no other.
-    if goals.len() > 1 {
-        let claims: Vec<TermId> = goals.iter().map(|&goal| board.goals[goal]).collect();
-        match falsify_some(unrolling, &claims, at_init.as_slice()) {
-            Ok(None) => board.cleared(goals, unrolling.length()),
-            Ok(Some(_)) | Err(Stop::Undecided(_)) => {}
+    let mut waiting = std::mem::take(goals);
+    while !waiting.is_empty() {
+        let mut some: Vec<usize> = waiting.drain(..size.min(waiting.len())).collect();
+        match step.clear(&mut some, &mut Vec::new(), &waiting) {
+            Ok(()) => goals.append(&mut some),
+            Err(cause @ Stop::Undecided(_)) => some.iter().for_each(|&goal| board.undecided(goal, cause.clone())),
             Err(stop) => return Err(stop),
         }
     }
-    for goal in std::mem::take(goals) {
-        let mut alone = vec![goal];
-        match clear_together(board, unrolling, &mut alone, &mut Vec::new(), at_init, engine) {
-            Ok(()) => goals.append(&mut alone),
-            Err(cause @ Stop::Undecided(_)) => board.undecided(goal, cause),
-            Err(stop) => return Err(stop),
-        }
-    }
-    match clear_together(board, unrolling, &mut Vec::new(), candidates, at_init, engine) {
+    match step.clear(&mut Vec::new(), candidates, &[]) {
         Err(Stop::Undecided(cause)) => {
             log::info!("{}: drops its candidate invariants: {cause}", engine.name());
             candidates.clear();
@@ -77,33 +73,34 @@ pub(super) fn clear_last_step(
     }
 }
 
-fn clear_together(
-    board: &Board,
-    unrolling: &mut Unrolling,
-    goals: &mut Vec<usize>,
-    candidates: &mut Vec<TermId>,
+struct LastStep<'s, 'u> {
+    board: &'s Board<'s>,
+    unrolling: &'s mut Unrolling<'u>,
     at_init: Option<Switch>,
     engine: Engine,
-) -> Result<(), Stop> {
-    let length = unrolling.length();
-    loop {
-        goals.retain(|&goal| board.is_open(goal));
-        let unchecked: Vec<usize> = goals.iter().copied().filter(|&goal| board.true_for(goal) < length).collect();
-        let claims: Vec<TermId> =
-            unchecked.iter().map(|&goal| board.goals[goal]).chain(candidates.iter().copied()).collect();
-        let Some(holds) = falsify_some(unrolling, &claims, at_init.as_slice())? else {
-            board.cleared(goals, length);
-            return Ok(());
-        };
-        let failing: Vec<usize> =
-            unchecked.iter().zip(&holds).filter(|(_, holds)| !**holds).map(|(goal, _)| *goal).collect();
-        if !failing.is_empty() {
-            let run = unrolling.free_values(length, |_| false)?;
-            failing.iter().try_for_each(|&goal| board.refuted(engine, goal, &run))?;
-            goals.retain(|goal| !failing.contains(goal));
+}
+
+impl LastStep<'_, '_> {
+    /// Asks about all at once. Each counterexample is tried on the goals that are still `waiting`.
+    fn clear(&mut self, goals: &mut Vec<usize>, candidates: &mut Vec<TermId>, waiting: &[usize]) -> Result<(), Stop> {
+        let (board, length) = (self.board, self.unrolling.length());
+        loop {
+            goals.retain(|&goal| board.is_open(goal));
+            let unchecked: Vec<usize> = goals.iter().copied().filter(|&goal| board.true_for(goal) < length).collect();
+            let claims = [&board.terms_of(&unchecked), &candidates[..]].concat();
+            let Some(holds) = falsify_some(self.unrolling, &claims, self.at_init.as_slice())? else {
+                board.cleared(goals, length);
+                return Ok(());
+            };
+            let failing: Vec<usize> =
+                unchecked.iter().zip(&holds).filter(|(_, holds)| !**holds).map(|(goal, _)| *goal).collect();
+            if !failing.is_empty() {
+                let others: Vec<usize> = waiting.iter().copied().filter(|&goal| board.is_open(goal)).collect();
+                board.refuted(self.engine, &failing, &others, &self.unrolling.free_values(length, |_| false)?)?;
+                goals.retain(|goal| !failing.contains(goal));
+            }
+            retain_where(candidates, &holds[unchecked.len()..]);
         }
-        let mut holds = holds[unchecked.len()..].iter();
-        candidates.retain(|_| holds.next() == Some(&true));
     }
 }
 
@@ -116,18 +113,25 @@ pub(super) fn falsify_some(
     if claims.is_empty() {
         return Ok(None);
     }
-    let names: Vec<String> = claims.iter().map(|&claim| unrolling.name(claim, unrolling.length() - 1)).collect();
-    let some_fails = unrolling.solver.temporary_switch_for(format_args!("(not {})", all_of(&names)));
-    if !unrolling.solver.is_satisfiable(&[assumed, &[some_fails]].concat())? {
+    let at_last: Vec<_> = claims.iter().map(|&claim| (claim, unrolling.length() - 1)).collect();
+    let all_hold = Formula::all(at_last.iter().map(|&(claim, step)| Formula::At(claim, step)));
+    let some_fails = unrolling.temporary_switch_for(!all_hold);
+    if !unrolling.is_satisfiable(&[assumed, &[some_fails]].concat())? {
         return Ok(None);
     }
-    let holds = match names.len() {
+    let holds = match claims.len() {
         1 => vec![false],
-        _ => unrolling.solver.values(&names)?.iter().map(|value| value.is_true()).collect(),
+        _ => unrolling.values(&at_last)?.iter().map(|value| value.is_true()).collect(),
     };
     if holds.contains(&false) {
         Ok(Some(holds))
     } else {
         Err(Stop::Solver("the solver's model does not satisfy the query".to_owned()))
     }
+}
+
+/// Keeps the items at the positions where `holds` is true.
+pub(super) fn retain_where<T>(items: &mut Vec<T>, holds: &[bool]) {
+    let mut holds = holds.iter();
+    items.retain(|_| holds.next() == Some(&true));
 }

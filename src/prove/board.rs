@@ -1,10 +1,10 @@
 //! What the engines of one portfolio share: the state of each goal, and the invariants proved so far.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashSet;
-
+use super::shared::{Imports, SharedInvariants};
 use super::{Counterexample, Engine, GaveUp, Problem, Proof, Update, Verdict, as_invariant};
 use crate::smt::{Budget, Solvers, Stop, without_turn};
 use crate::system::{Simulator, Slice, TermId, Trace};
@@ -19,19 +19,17 @@ pub(super) struct Board<'a> {
     pub budget: Budget,
     /// Each ends when its goal is settled.
     pub goal_budgets: Vec<Budget>,
-    report: &'a (dyn Fn(usize, Update) + Sync),
-    began: Instant,
+    report: &'a (dyn Fn(Update) + Sync),
     progress: Mutex<Progress>,
     changed: Condvar,
 }
 
-#[derive(Default)]
 struct Progress {
     goals: Vec<GoalProgress>,
     open: usize,
-    /// Only ever grows, and is always a proof of its own invariants.
-    shared: Proof,
-    invariant_set: FxHashSet<TermId>,
+    shared: SharedInvariants,
+    /// When the portfolio began, or last settled a goal.
+    last_news: Instant,
     /// The induction depths below this one have failed.
     failed_depths: usize,
     bmc_is_running: bool,
@@ -44,7 +42,7 @@ struct GoalProgress {
     true_for: usize,
     settled: bool,
     /// A counterexample that may not be a shortest one.
-    refutation: Option<(Engine, Trace)>,
+    refutation: Option<(Engine, Arc<Trace>)>,
     induction_trace: Option<Trace>,
     /// Why the search for its counterexample was given up.
     undecided: Option<Stop>,
@@ -56,20 +54,24 @@ impl<'a> Board<'a> {
         problem: Problem<'a>,
         goals: &'a [TermId],
         budget: &Budget,
-        report: &'a (dyn Fn(usize, Update) + Sync),
+        report: &'a (dyn Fn(Update) + Sync),
     ) -> Self {
-        let shared = problem.known.cloned().unwrap_or_default();
-        let progress = Progress {
+        let mut shared = SharedInvariants::default();
+        if let Some(Proof { k, invariants }) = problem.known {
+            shared.add(&problem.system.terms, *k, invariants.iter().copied(), &mut Imports::default());
+        }
+        let progress = Mutex::new(Progress {
             goals: vec![GoalProgress::default(); goals.len()],
             open: goals.len(),
-            invariant_set: shared.invariants.iter().copied().collect(),
             shared,
-            ..Progress::default()
-        };
+            last_news: Instant::now(),
+            failed_depths: 0,
+            bmc_is_running: false,
+            fault: None,
+        });
         let budget = budget.child();
         let goal_budgets = goals.iter().map(|_| budget.child()).collect();
-        let (began, progress, changed) = (Instant::now(), Mutex::new(progress), Condvar::new());
-        Self { solvers, problem, goals, budget, goal_budgets, report, began, progress, changed }
+        Self { solvers, problem, goals, budget, goal_budgets, report, progress, changed: Condvar::new() }
     }
 
     fn progress(&self) -> MutexGuard<'_, Progress> {
@@ -80,10 +82,19 @@ impl<'a> Board<'a> {
         self.problem.settings.techniques.has(technique)
     }
 
-    /// The slice of some goals and `extra` terms.
-    pub fn slice(&self, goals: &[usize], extra: &[TermId]) -> Slice<'a> {
-        let roots = goals.iter().map(|&goal| self.goals[goal]).chain(extra.iter().copied());
-        Slice::new(self.problem.system, roots, self.problem.enabled)
+    pub fn terms_of(&self, goals: &[usize]) -> Vec<TermId> {
+        goals.iter().map(|&goal| self.goals[goal]).collect()
+    }
+
+    pub fn slice(&self, goals: &[usize]) -> Slice<'a> {
+        Slice::new(self.problem.system, self.terms_of(goals), self.problem.enabled)
+    }
+
+    /// Those of `goals` that are neither settled nor known to fail.
+    pub fn unrefuted(&self, goals: &[usize]) -> Vec<usize> {
+        let progress = self.progress();
+        let is_unrefuted = |&goal: &usize| !progress.goals[goal].settled && progress.goals[goal].refutation.is_none();
+        goals.iter().copied().filter(is_unrefuted).collect()
     }
 
     pub fn open_goals(&self) -> Vec<usize> {
@@ -103,48 +114,54 @@ impl<'a> Board<'a> {
         self.progress().goals[goal].true_for
     }
 
-    pub fn invariants(&self) -> Proof {
-        self.progress().shared.clone()
+    /// The shortest counterexample so far.
+    pub fn refutation(&self, goal: usize) -> Option<(Engine, Arc<Trace>)> {
+        self.progress().goals[goal].refutation.clone()
     }
 
-    /// The proved invariants that came after the first `seen`, which this then counts too.
-    pub fn new_invariants(&self, seen: &mut usize) -> Vec<TermId> {
-        let progress = self.progress();
-        let invariants = progress.shared.invariants[*seen..].to_vec();
-        *seen += invariants.len();
-        invariants
+    /// The proved invariants that `slice` covers and that are new to `imports`.
+    pub fn import(&self, slice: &Slice, imports: &mut Imports) -> Vec<TermId> {
+        self.progress().shared.import(slice, imports)
     }
 
-    /// Shares `invariants`, which are `k`-inductive given those shared before.
-    pub fn share(&self, k: usize, invariants: impl IntoIterator<Item = TermId>) {
-        let progress = &mut *self.progress();
-        progress.shared.k = progress.shared.k.max(k);
-        progress.shared.invariants.extend(
-            invariants
-                .into_iter()
-                .filter(|&invariant| invariant != TermId::TRUE && progress.invariant_set.insert(invariant)),
-        );
+    /// The invariants that `slice` covers, and all that they rest on.
+    pub fn invariants_for(&self, slice: &Slice) -> Proof {
+        let (progress, mut imports) = (self.progress(), Imports::default());
+        progress.shared.import(slice, &mut imports);
+        progress.shared.proof(&imports)
     }
 
-    /// `goals` and `invariants` are together `k`-inductive, given the invariants shared before.
-    pub fn proved(&self, engine: Engine, k: usize, goals: &[usize], invariants: Vec<TermId>) -> Result<(), Stop> {
-        let as_invariants = goals.iter().map(|&goal| self.as_invariant(goal));
-        self.share(k, invariants.into_iter().chain(as_invariants));
-        let mut progress = self.progress();
-        for &goal in goals {
-            if let Some((other, _)) = &progress.goals[goal].refutation {
-                return Err(Stop::Internal(format!("{} proved what {} refuted", engine.name(), other.name())));
-            }
-            let mut proof = progress.shared.clone();
-            let own = self.as_invariant(goal);
-            proof.invariants.retain(|&invariant| invariant != own);
-            self.settle(&mut progress, goal, Verdict::Valid(engine, proof));
+    /// Shares `invariants`, which are `k`-inductive given `imports`.
+    pub fn share(&self, k: usize, invariants: impl IntoIterator<Item = TermId>, imports: &mut Imports) {
+        self.progress().shared.add(&self.problem.system.terms, k, invariants, imports);
+    }
+
+    /// `invariants` and any one of `goals` are together `k`-inductive, given `imports`. If the `invariants` need some
+    /// goal, there must be no other, or it must be among them.
+    pub fn proved(
+        &self,
+        engine: Engine,
+        k: usize,
+        goals: &[usize],
+        mut invariants: Vec<TermId>,
+        imports: &mut Imports,
+    ) -> Result<(), Stop> {
+        let (terms, mut progress) = (&self.problem.system.terms, self.progress());
+        if let Some((other, _)) = goals.iter().find_map(|&goal| progress.goals[goal].refutation.as_ref()) {
+            return Err(Stop::Internal(format!("{} proved what {} refuted", engine.name(), other.name())));
         }
+        let own = (goals.len() == 1).then(|| self.as_invariant(goals[0]));
+        invariants.extend(own);
+        progress.shared.add(terms, k, invariants, imports);
+        let mut proof = progress.shared.proof(imports);
+        proof.invariants.retain(|&invariant| Some(invariant) != own);
+        progress.shared.add(terms, k, goals.iter().map(|&goal| self.as_invariant(goal)), imports);
+        self.settle(&mut progress, goals, Verdict::Valid(engine, proof));
         Ok(())
     }
 
     /// With only some elements enabled, the goal's own equation may be off, so its definition cannot stand for it.
-    fn as_invariant(&self, goal: usize) -> TermId {
+    pub fn as_invariant(&self, goal: usize) -> TermId {
         let term = self.goals[goal];
         if self.problem.enabled.is_none() { as_invariant(self.problem.system, term) } else { term }
     }
@@ -155,7 +172,7 @@ impl<'a> Board<'a> {
         for &goal in goals {
             if !progress.goals[goal].settled && progress.goals[goal].true_for < length {
                 progress.goals[goal].true_for = length;
-                (self.report)(goal, Update::TrueFor(length));
+                (self.report)(Update::TrueFor(goal, length));
                 self.settle_if_shortest(&mut progress, goal);
             }
         }
@@ -192,26 +209,40 @@ impl<'a> Board<'a> {
         Ok(())
     }
 
-    /// Replays `run`, which claims to be a counterexample to `goal`, and records it.
-    pub fn refuted(&self, engine: Engine, goal: usize, run: &Trace) -> Result<(), Stop> {
-        let slice = self.slice(&[goal], &[]);
-        let replayed = Simulator::new(&slice).replay(run, self.goals[goal], |_| false);
-        let trace = replayed
-            .ok_or_else(|| Stop::Solver("the solver's counterexample is not a run of the model".to_owned()))?
-            .trace;
-        let mut progress = self.progress();
-        let known = &mut progress.goals[goal];
-        if trace.steps.len() <= known.true_for {
-            return Err(Stop::Internal(format!(
-                "{} found a counterexample at a depth that had been cleared",
-                engine.name()
-            )));
+    /// Replays `run`, which claims to be a counterexample to `goals`, and records it. It is tried on the `others` too.
+    pub fn refuted(&self, engine: Engine, goals: &[usize], others: &[usize], run: &Trace) -> Result<(), Stop> {
+        let slice = self.slice(&[goals, others].concat());
+        let failing = self.try_run(engine, &mut Simulator::new(&slice), &[goals, others].concat(), run)?;
+        if failing.starts_with(goals) {
+            return Ok(());
         }
-        if known.refutation.as_ref().is_none_or(|(_, longer)| trace.steps.len() < longer.steps.len()) {
-            known.refutation = Some((engine, trace));
-            self.settle_if_shortest(&mut progress, goal);
+        Err(Stop::Solver("the solver's counterexample is not a run of the model".to_owned()))
+    }
+
+    /// Records `run` for each of `goals` that fails on it, and returns these. The `simulator` must cover them.
+    pub fn try_run(
+        &self,
+        engine: Engine,
+        simulator: &mut Simulator,
+        goals: &[usize],
+        run: &Trace,
+    ) -> Result<Vec<usize>, Stop> {
+        let (replayed, lengths) = simulator.replay_for_all(run, &self.terms_of(goals), |_| false);
+        let failures: Vec<_> = goals.iter().zip(lengths).filter_map(|(&goal, length)| Some((goal, length?))).collect();
+        let (mut progress, mut prefixes) = (self.progress(), BTreeMap::new());
+        for &(goal, length) in &failures {
+            let known = &mut progress.goals[goal];
+            if length <= known.true_for {
+                let name = engine.name();
+                return Err(Stop::Internal(format!("{name} found a counterexample at a depth that had been cleared")));
+            }
+            if known.refutation.as_ref().is_none_or(|(_, longer)| length < longer.steps.len()) {
+                let trace = prefixes.entry(length).or_insert_with(|| Arc::new(replayed.trace.prefix(length)));
+                known.refutation = Some((engine, trace.clone()));
+                self.settle_if_shortest(&mut progress, goal);
+            }
         }
-        Ok(())
+        Ok(failures.into_iter().map(|(goal, _)| goal).collect())
     }
 
     fn settle_if_shortest(&self, progress: &mut Progress, goal: usize) {
@@ -219,17 +250,19 @@ impl<'a> Board<'a> {
         let shortest = trace.steps.len() <= true_for + 1;
         if shortest || !self.problem.settings.shortest {
             let verdict = Verdict::Invalid(*engine, Counterexample { trace: trace.clone(), shortest });
-            self.settle(progress, goal, verdict);
+            self.settle(progress, &[goal], verdict);
         }
     }
 
-    fn settle(&self, progress: &mut Progress, goal: usize, verdict: Verdict) {
-        if std::mem::replace(&mut progress.goals[goal].settled, true) {
+    fn settle(&self, progress: &mut Progress, goals: &[usize], verdict: Verdict) {
+        let is_news = |&goal: &usize| !std::mem::replace(&mut progress.goals[goal].settled, true);
+        let goals: Vec<usize> = goals.iter().copied().filter(is_news).collect();
+        if goals.is_empty() {
             return;
         }
-        (self.report)(goal, Update::Settled(verdict));
-        self.goal_budgets[goal].cancel();
-        progress.open -= 1;
+        goals.iter().for_each(|&goal| self.goal_budgets[goal].cancel());
+        (progress.open, progress.last_news) = (progress.open - goals.len(), Instant::now());
+        (self.report)(Update::Settled(goals, verdict));
         if progress.open == 0 {
             self.budget.cancel();
             self.changed.notify_all();
@@ -258,12 +291,15 @@ impl<'a> Board<'a> {
         self.changed.notify_all();
     }
 
-    /// Blocks until induction has failed at `depths` depths, the portfolio has run for `delay`, or all is settled.
+    /// Blocks until induction has failed at `depths` depths, no goal has been settled for `delay`, or all are.
     pub fn wait_for(&self, depths: usize, delay: Duration) {
-        let left = delay.saturating_sub(self.began.elapsed());
-        drop(self.changed.wait_timeout_while(self.progress(), left, |progress| {
-            progress.open > 0 && progress.failed_depths < depths
-        }));
+        let mut progress = self.progress();
+        while progress.open > 0
+            && progress.failed_depths < depths
+            && let Some(left) = delay.checked_sub(progress.last_news.elapsed())
+        {
+            progress = self.changed.wait_timeout(progress, left).unwrap_or_else(PoisonError::into_inner).0;
+        }
     }
 
     /// An engine stopped early. Engines that disagree end the whole search.
@@ -292,7 +328,7 @@ impl<'a> Board<'a> {
                 Some((engine, trace)) => Verdict::Invalid(engine, Counterexample { trace, shortest: false }),
                 None => Verdict::Unknown(GaveUp { cause, true_for, induction_trace }),
             };
-            self.settle(&mut progress, goal, verdict);
+            self.settle(&mut progress, &[goal], verdict);
         }
     }
 }

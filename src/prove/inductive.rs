@@ -1,36 +1,45 @@
 //! A proof's base case and step as one query, and the final check that every proof must pass.
 
-use super::{Proof, Start, Unrolling};
-use crate::smt::{Budget, Solvers, Stop, all_of, any_of};
+use super::{Formula, Layout, Proof, Start, Unrolling};
+use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{ElementSet, Slice, System, TermId};
+use crate::tuning::engines::claims_per_query;
 
 /// The ways in which some claims could fail to be `k`-inductive.
+#[derive(Clone, Copy)]
 pub(crate) struct InductionQuery<'c> {
     pub claims: &'c [TermId],
     pub k: usize,
+    /// Invariants that are assumed on all steps.
+    pub given: &'c [TermId],
+    /// Further goals, which follow from the claims and are not assumed.
+    pub consequences: &'c [TermId],
 }
 
-impl InductionQuery<'_> {
-    /// The formula that says that the claims hold on steps `0..k` and not on step `k`.
-    pub fn step_fails(&self, unrolling: &mut Unrolling) -> String {
-        self.first_fails_at(unrolling, self.k)
+impl<'c> InductionQuery<'c> {
+    pub fn new(claims: &'c [TermId], k: usize) -> Self {
+        Self { claims, k, given: &[], consequences: &[] }
     }
 
-    /// The formula that says that the base case or the step fails. The unrolling must start anywhere.
-    pub fn fails(&self, unrolling: &mut Unrolling) -> String {
-        let step = self.step_fails(unrolling);
+    /// Says that the claims hold on steps `0..k` and not on step `k`.
+    pub fn step_fails(&self, unrolling: &mut Unrolling) -> Formula {
+        self.first_fails_at(unrolling, self.claims, self.k)
+    }
+
+    /// Says that the base case or the step fails for one of `some` claims. The unrolling must start anywhere.
+    pub fn fails(&self, unrolling: &mut Unrolling, some: &[TermId]) -> Formula {
+        let step = self.first_fails_at(unrolling, some, self.k);
         // A run may end after any step, so no base case assumes the constraints of a later one.
-        let bases: Vec<String> = (0..self.k).map(|step| self.first_fails_at(unrolling, step)).collect();
-        any_of(&[all_of(&[unrolling.at(TermId::INIT, 0), any_of(&bases)]), step])
+        let bases = Formula::any((0..self.k).map(|step| self.first_fails_at(unrolling, some, step)));
+        Formula::any([Formula::all([Formula::AT_INIT, bases]), step])
     }
 
-    fn first_fails_at(&self, unrolling: &mut Unrolling, last: usize) -> String {
+    fn first_fails_at(&self, unrolling: &mut Unrolling, some: &[TermId], last: usize) -> Formula {
         unrolling.extend_to(last + 1);
-        let all = unrolling.slice.system.terms.and(self.claims.iter().copied());
-        let mut parts: Vec<String> = (0..=last).map(|step| unrolling.constraints(step)).collect();
-        parts.extend((0..last).map(|step| unrolling.name(all, step)));
-        parts.push(format!("(not {})", unrolling.name(all, last)));
-        all_of(&parts)
+        let terms = &unrolling.slice.system.terms;
+        let [all, given, some] = [self.claims, self.given, some].map(|claims| terms.and(claims.iter().copied()));
+        let reached = (0..=last).flat_map(|step| [Formula::Constraints(step), Formula::At(given, step)]);
+        Formula::all(reached.chain((0..last).map(|step| Formula::At(all, step))).chain([!Formula::At(some, last)]))
     }
 }
 
@@ -41,8 +50,7 @@ impl Proof {
     }
 }
 
-/// Whether `proof` shows `goal` with only the `enabled` elements, or with all. The dialogue is a new one, and
-/// the solver is never told of the other elements.
+/// Whether `proof` shows `goal` with only the `enabled` elements, or with all.
 pub(crate) fn check_proof(
     solvers: &Solvers,
     system: &System,
@@ -51,12 +59,39 @@ pub(crate) fn check_proof(
     enabled: Option<&ElementSet>,
     budget: &Budget,
 ) -> Result<bool, Stop> {
-    let claims = proof.claims(goal);
-    let slice = Slice::new(system, claims.iter().copied(), enabled);
+    check_claims(solvers, system, InductionQuery::new(&proof.claims(goal), proof.k), enabled, budget)
+}
+
+/// Whether `query` shows its claims and consequences with only the `enabled` elements, or with all. The dialogue is a
+/// new one with an SMT solver, which is never told of the other elements.
+pub(crate) fn check_claims(
+    solvers: &Solvers,
+    system: &System,
+    query: InductionQuery,
+    enabled: Option<&ElementSet>,
+    budget: &Budget,
+) -> Result<bool, Stop> {
+    let to_show = [query.claims, query.consequences].concat();
+    let slice = Slice::new(system, to_show.iter().chain(query.given).copied(), enabled);
+    // Invariants are mostly simple, so only many goals are worth a query for each few.
+    let size = if query.consequences.is_empty() { to_show.len() } else { claims_per_query(slice.subterms.len()) };
+    let parts: Vec<&[TermId]> = match size >= to_show.len() {
+        true => vec![&to_show],
+        false => [query.claims].into_iter().chain(query.consequences.chunks(size)).collect(),
+    };
     solvers.retry(|| {
-        let mut unrolling = Unrolling::new(solvers, "check", &slice, Start::Anywhere, budget)?;
-        let fails = InductionQuery { claims: &claims, k: proof.k }.fails(&mut unrolling);
-        unrolling.solver.assert(fails);
-        Ok(!unrolling.solver.is_satisfiable(&[])?)
+        let mut unrolling = Unrolling::new(solvers, "check", &slice, Layout::new(Start::Anywhere), budget)?;
+        for some in parts.iter().filter(|some| !some.is_empty()) {
+            let fails = query.fails(&mut unrolling, some);
+            let mut assumed = Vec::new();
+            match parts.len() {
+                1 => unrolling.assert(fails),
+                _ => assumed.push(unrolling.temporary_switch_for(fails)),
+            }
+            if unrolling.is_satisfiable(&assumed)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     })
 }

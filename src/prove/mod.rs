@@ -7,7 +7,7 @@ mod bmc;
 mod board;
 mod checker;
 mod explore;
-mod floors;
+mod groups;
 mod induction;
 mod inductive;
 mod invariants;
@@ -15,17 +15,26 @@ mod local;
 mod pdr;
 mod plain;
 mod portfolio;
-mod render;
+mod random;
+mod shared;
+mod shortest;
+mod simulation;
 mod smooth;
+mod stand_ins;
 mod unroll;
+mod visits;
+
+use std::sync::Arc;
 
 pub(crate) use checker::Checker;
-pub(crate) use inductive::{InductionQuery, check_proof};
+pub(crate) use groups::groups;
+pub(crate) use inductive::{InductionQuery, check_claims, check_proof};
 pub(crate) use local::as_invariant;
 pub(crate) use plain::make_plain;
 pub(crate) use portfolio::{prove, prove_one};
+pub(crate) use random::{Plan, RandomRuns};
 pub(crate) use smooth::smooth;
-pub(crate) use unroll::{Start, Unrolling};
+pub(crate) use unroll::{Formula, Layout, Start, Unrolling};
 
 use crate::smt::Stop;
 use crate::system::{ElementSet, System, TermId, Trace};
@@ -116,8 +125,8 @@ pub(crate) struct Proof {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Counterexample {
-    /// The goal is false at its last step, and only there.
-    pub trace: Trace,
+    /// The goal is false at its last step, and only there. It has all the free variables of the goal's slice.
+    pub trace: Arc<Trace>,
     pub shortest: bool,
 }
 
@@ -138,11 +147,11 @@ pub(crate) enum Verdict {
     Unknown(GaveUp),
 }
 
-/// News of the goal with some index.
+/// News of goals, by their indexes.
 #[derive(Clone, Debug)]
 pub(crate) enum Update {
-    /// No counterexample has this many steps or fewer.
-    TrueFor(usize),
-    /// Comes once for each goal, last.
-    Settled(Verdict),
+    /// No counterexample to the goal has this many steps or fewer.
+    TrueFor(usize, usize),
+    /// Each goal comes in one of these, last. Goals that share a proof may be among its invariants.
+    Settled(Vec<usize>, Verdict),
 }

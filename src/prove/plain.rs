@@ -4,10 +4,10 @@
 //! that, and else that of the step before. The dialogue is a new one and takes only the length from the engine, so
 //! the values that the solver chooses for the rest are the same on every run.
 
-use super::{Start, Unrolling};
-use crate::smt::print::value_text;
+use super::{Formula, Layout, Start, Unrolling};
 use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{Simulator, Slice, Sort, TermId, Trace, Value, VarId};
+use crate::tuning::cores::LONGEST_PLAIN;
 use crate::tuning::work;
 
 /// A free value of a run.
@@ -40,14 +40,16 @@ pub(crate) fn make_plain(
         *trace = blank;
         return Ok(true);
     }
-    let mut unrolling = Unrolling::new(solvers, "plain-trace", slice, Start::AtInit, budget)?;
+    if length > LONGEST_PLAIN {
+        return Ok(false);
+    }
+    let mut unrolling = Unrolling::by_types(solvers, "plain-trace", slice, Layout::new(Start::AtInit), budget)?;
     for step in 0..length {
         budget.checkpoint()?;
         unrolling.add_step();
-        let holds = unrolling.at(goal, step);
-        unrolling.solver.assert(if step + 1 < length { holds } else { format!("(not {holds})") });
+        unrolling.assert(if step + 1 < length { Formula::At(goal, step) } else { !Formula::At(goal, step) });
     }
-    if !unrolling.solver.is_satisfiable(&[])? {
+    if !unrolling.is_satisfiable(&[])? {
         return Err(Stop::Solver("the solver denies a counterexample that the evaluator has confirmed".to_owned()));
     }
     *trace = replayer.solvers_run(&mut unrolling)?;
@@ -62,7 +64,7 @@ pub(crate) fn make_plain(
             }
         }
     }
-    Ok(!unrolling.solver.changed_solver())
+    Ok(!unrolling.changed_solver())
 }
 
 fn cells<'s>(slice: &'s Slice, length: usize) -> impl Iterator<Item = Cell> + 's {
@@ -82,18 +84,19 @@ fn settle(
     edits: bool,
 ) -> Result<bool, Stop> {
     let system = unrolling.slice.system;
-    let (wanted, wanted_text) = match plain {
+    let (wanted, is_plain) = match plain {
         Plain::Default => {
             let value = system.default_value(cell.variable);
-            let text = value_text(&value, system.variable(cell.variable).sort);
-            (value, text)
+            let constant = system.terms.constant(value.clone(), system.variable(cell.variable).sort);
+            let own = if cell.step.is_some() { system.current(cell.variable) } else { system.previous(cell.variable) };
+            (value, Formula::At(system.terms.eq(own, constant), cell.step.unwrap_or(0)))
         }
         Plain::AsBefore => {
-            let before = Cell { step: cell.step.and_then(|step| step.checked_sub(1)), ..cell };
-            (before.value(trace).clone(), before.text(unrolling))
+            let step = cell.step.unwrap_or(1);
+            let before = Cell { step: Some(step - 1), ..cell };
+            (before.value(trace).clone(), Formula::Same(system.current(cell.variable), step - 1, step))
         }
     };
-    let is_plain = format!("(= {} {wanted_text})", cell.text(unrolling));
     if *cell.value(trace) != wanted {
         replayer.budget.checkpoint()?;
         let edited = edits.then(|| {
@@ -104,16 +107,16 @@ fn settle(
         *trace = match edited.flatten() {
             Some(edited) => edited,
             None => {
-                let switch = unrolling.solver.temporary_switch_for(&is_plain);
-                if !unrolling.solver.is_satisfiable(&[switch])? {
-                    unrolling.solver.assert(format_args!("(not {is_plain})"));
+                let switch = unrolling.temporary_switch_for(is_plain.clone());
+                if !unrolling.is_satisfiable(&[switch])? {
+                    unrolling.assert(!is_plain);
                     return Ok(false);
                 }
                 replayer.solvers_run(unrolling)?
             }
         };
     }
-    unrolling.solver.assert(is_plain);
+    unrolling.assert(is_plain);
     Ok(true)
 }
 
@@ -123,14 +126,6 @@ impl Cell {
         match self.step {
             Some(step) => &mut trace.steps[step][position],
             None => &mut trace.before[position],
-        }
-    }
-
-    fn text(self, unrolling: &mut Unrolling) -> String {
-        let system = unrolling.slice.system;
-        match self.step {
-            Some(step) => unrolling.at(system.current(self.variable), step),
-            None => unrolling.at(system.previous(self.variable), 0),
         }
     }
 }

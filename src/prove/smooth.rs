@@ -1,7 +1,7 @@
 //! Makes a counterexample easier to read, with as few changes of its inputs as its length allows.
 
-use super::{Start, Unrolling};
-use crate::smt::{Budget, Solvers, Stop, all_of};
+use super::{Formula, Layout, Start, Unrolling};
+use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{Simulator, Slice, TermId, Trace, VarId};
 
 /// Replaces `trace`, a counterexample to `goal` over `slice`, by smoother ones until none is left to find.
@@ -20,36 +20,34 @@ pub(crate) fn smooth(
         };
         inputs.iter().map(changes).sum::<usize>()
     };
-    let mut unrolling = Unrolling::new(solvers, "smoothing", slice, Start::AtInit, budget)?;
+    let mut unrolling = Unrolling::by_types(solvers, "smoothing", slice, Layout::new(Start::AtInit), budget)?;
     let mut changes = Vec::new();
     for step in 0..length {
+        budget.checkpoint()?;
         unrolling.add_step();
-        let holds = unrolling.at(if step + 1 < length { goal } else { system.terms.not(goal) }, step);
-        unrolling.solver.assert(holds);
-        for &input in inputs.iter().filter(|_| step > 0) {
-            changes.push(
-                unrolling.at(system.terms.not(system.terms.eq(system.current(input), system.previous(input))), step),
-            );
-        }
+        unrolling.assert(if step + 1 < length { Formula::At(goal, step) } else { !Formula::At(goal, step) });
+        changes
+            .extend(inputs.iter().filter(|_| step > 0).map(|&it| !Formula::Same(system.current(it), step - 1, step)));
     }
 
     // A sequential counter, in Booleans so that it fits any logic: `more_than[n]` follows from over n changes.
-    let mut more_than = vec!["false".to_owned(); count_changes(trace)];
+    let mut more_than = vec![Formula::any([]); count_changes(trace)];
     for (index, change) in changes.iter().enumerate() {
         budget.checkpoint()?;
         for count in (0..more_than.len().min(index + 1)).rev() {
-            let reached = all_of(&[change.as_str(), count.checked_sub(1).map_or("true", |fewer| &more_than[fewer])]);
-            let name = format!("s{index}_{count}");
-            unrolling.solver.send(format_args!("(define-fun {name} () Bool (or {} {reached}))", more_than[count]));
-            more_than[count] = name;
+            let reached =
+                Formula::all(count.checked_sub(1).map(|it| more_than[it].clone()).into_iter().chain([change.clone()]));
+            let next = Formula::On(unrolling.new_switch());
+            let so_far = std::mem::replace(&mut more_than[count], next.clone());
+            unrolling.assert(Formula::any([so_far, reached]).implies(next));
         }
     }
     let mut simulator = Simulator::new(slice);
     let mut fewest_possible = 0;
     while fewest_possible < count_changes(trace) {
         let allowed = (2 * fewest_possible).min((fewest_possible + count_changes(trace)) / 2);
-        let within = unrolling.solver.switch_for(format_args!("(not {})", more_than[allowed]));
-        if !unrolling.solver.is_satisfiable(&[within])? {
+        let within = unrolling.switch_for(!more_than[allowed].clone());
+        if !unrolling.is_satisfiable(&[within])? {
             fewest_possible = allowed + 1;
             continue;
         }

@@ -18,7 +18,7 @@ use crate::tuning::{Technique, Work, work};
 
 /// An activation literal: a Boolean constant of the solver that a query may assume.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Switch(u32);
+pub(crate) struct Switch(pub(super) u32);
 
 impl Display for Switch {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -51,7 +51,6 @@ pub(crate) struct Dialogue<'p> {
     /// The bytes of all declarations and assertions so far.
     size: Work,
     switches: u32,
-    temporary: Option<Switch>,
     /// The assumptions of the last query.
     assumed: Vec<Switch>,
     /// Whether the scope that stands in for those assumptions is still open.
@@ -78,13 +77,12 @@ impl<'p> Dialogue<'p> {
             unsent: process.begin_dialogue(technique, logic),
             process: Some(process),
             kind,
-            changed_solver: kind != solvers.first.kind,
+            changed_solver: kind != solvers.usual(logic).kind,
             technique,
             logic,
             history: (has_limit || Race::against(solvers, kind, logic).is_some()).then(String::new),
             size: 0,
             switches: 0,
-            temporary: None,
             assumed: Vec::new(),
             in_query_scope: false,
             query_limit: has_limit.then_some(NONLINEAR_QUERY_LIMIT),
@@ -135,15 +133,6 @@ impl<'p> Dialogue<'p> {
     pub fn switch_for(&mut self, formula: impl Display) -> Switch {
         let switch = self.new_switch();
         self.assert(format_args!("(=> {switch} {formula})"));
-        switch
-    }
-
-    /// Like [`Self::switch_for`]. The next call turns the switch off for good, so that the solver can forget it.
-    pub fn temporary_switch_for(&mut self, formula: impl Display) -> Switch {
-        let switch = self.switch_for(formula);
-        if let Some(spent) = self.temporary.replace(switch) {
-            self.assert(format_args!("(not {spent})"));
-        }
         switch
     }
 

@@ -16,6 +16,8 @@ pub(crate) struct Solvers {
     pub scheduler: Scheduler,
     pub(super) first: SolverCommand,
     pub(super) second: Option<SecondSolver>,
+    /// For the nonlinear dialogues, if the first solver cannot hold them.
+    nonlinear: Option<SolverCommand>,
     techniques: Techniques,
     pub(super) statistics: Statistics,
     warm: Warm,
@@ -24,12 +26,17 @@ pub(crate) struct Solvers {
 
 impl Solvers {
     pub fn new(first: SolverCommand, scheduler: Scheduler, warm: Warm, techniques: Techniques) -> Self {
-        Self { scheduler, first, second: None, techniques, statistics: Statistics::default(), warm, transcripts: None }
+        let statistics = Statistics::default();
+        Self { scheduler, first, second: None, nonlinear: None, techniques, statistics, warm, transcripts: None }
     }
 
     /// Lets another solver race the first, or replace it.
     pub fn with_second(self, kind: SolverKind, installer: Arc<BackgroundInstaller>) -> Self {
         Self { second: Some(SecondSolver::new(kind, installer)), ..self }
+    }
+
+    pub fn with_nonlinear(self, command: SolverCommand) -> Self {
+        Self { nonlinear: Some(command), ..self }
     }
 
     /// Saves each dialogue in a file whose name starts with `prefix`.
@@ -41,13 +48,23 @@ impl Solvers {
         self.techniques.has(technique)
     }
 
-    /// The solver that new dialogues use.
+    /// The solver that new dialogues use, if they need all that the model does.
     pub fn kind(&self) -> SolverKind {
-        self.current().kind
+        self.current(self.hardest()).kind
     }
 
-    fn current(&self) -> &SolverCommand {
-        self.second.as_ref().and_then(SecondSolver::fallback).unwrap_or(&self.first)
+    fn hardest(&self) -> Logic {
+        Logic { nonlinear: self.nonlinear.is_some(), ..Logic::default() }
+    }
+
+    /// The solver for `logic`, as long as none has failed.
+    pub(super) fn usual(&self, logic: Logic) -> &SolverCommand {
+        self.nonlinear.as_ref().filter(|_| logic.nonlinear).unwrap_or(&self.first)
+    }
+
+    fn current(&self, logic: Logic) -> &SolverCommand {
+        let fallback = self.second.as_ref().and_then(SecondSolver::fallback);
+        fallback.filter(|it| it.kind.missing_feature(logic).is_none()).unwrap_or_else(|| self.usual(logic))
     }
 
     /// The version of the solver that new dialogues use. A solver states it at the start of each dialogue, so
@@ -55,7 +72,7 @@ impl Solvers {
     pub fn version(&self, budget: &Budget) -> Option<String> {
         let stated = || self.statistics.versions().into_iter().find(|(kind, _)| *kind == self.kind());
         if stated().is_none()
-            && let Err(stop) = self.open("version", Logic::default(), budget).and_then(|mut it| it.ask_name())
+            && let Err(stop) = self.open("version", self.hardest(), budget).and_then(|mut it| it.ask_name())
         {
             log::info!("the solver's version is not known: {stop}");
         }
@@ -78,7 +95,7 @@ impl Solvers {
     /// Opens a dialogue with nothing asserted.
     pub fn open(&self, technique: &'static str, logic: Logic, budget: &Budget) -> Result<Dialogue<'_>, Stop> {
         budget.checkpoint()?;
-        let command = self.current();
+        let command = self.current(logic);
         if let Some(feature) = command.kind.missing_feature(logic) {
             let name = command.kind.name();
             return Err(Stop::Solver(format!("the model needs {feature}, which the solver {name} lacks; z3 has it")));
@@ -95,7 +112,7 @@ impl Solvers {
     /// Has a process start up now, so that a later dialogue need not wait for one.
     pub fn warm_up(&self) {
         if self.uses(Technique::WarmSolvers) && self.warm.is_empty() {
-            match Process::start(self.current()) {
+            match Process::start(self.current(Logic::default())) {
                 Ok(process) => self.warm.keep(process),
                 // The dialogue that needs it tries again, and reports that.
                 Err(fault) => log::debug!("{fault}"),

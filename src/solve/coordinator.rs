@@ -4,27 +4,30 @@
 //! are made on the caller's thread, from the messages of the others.
 
 use std::any::Any;
-use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, Sender};
 use std::thread::{self, Scope};
 use std::time::Duration;
 
+use super::agenda::Agenda;
 use super::checking::{Unchecked, check_proofs};
+use super::distinct::DistinctGoals;
 use super::job::{Job, Progress, Stage};
 use super::quiet::Quiet;
 use super::{Event, FinalTrace, Request, Traces};
 use crate::ivc::{CoreSearch, Cores, Mode, Subject};
-use crate::prove::{Engine, Problem, Settings, Update, Verdict, prove};
-use crate::smt::{Budget, Solvers, Stop, without_turn};
+use crate::prove::{Engine, Problem, Settings, Update, Verdict, as_invariant, prove};
+use crate::smt::{Budget, Solvers, without_turn};
 use crate::system::System;
-use crate::tuning::Work;
-use crate::tuning::cores::{ALL_TURNS, URGENCY};
+use crate::tuning::cores::URGENCY;
+use crate::tuning::{Technique, Work};
 
-/// Each but the last is about the goal with some index.
 enum Message<'a> {
+    /// Of the goal with this index.
     Event(usize, Event),
-    TurnEnded(usize, Progress<'a>),
+    /// Of some of the distinct goals.
+    Engines(Update),
+    TurnEnded(Vec<Progress<'a>>),
     Panic(Box<dyn Any + Send>),
 }
 
@@ -39,8 +42,9 @@ pub(crate) fn solve(
     let mut reproofs = Settings { shortest: false, induction_traces: false, ..request.settings.clone() };
     reproofs.engines.push(Engine::Bmc);
     let budget = budget.child();
+    let distinct = DistinctGoals::new(system, &request.goals, solvers.uses(Technique::EqualGoals));
     let (sender, messages) = mpsc::channel();
-    let mut coordinator = Coordinator::new(solvers, system, request, &reproofs, &budget, sender);
+    let mut coordinator = Coordinator::new(solvers, system, request, &distinct, &reproofs, &budget, sender);
     without_turn(&budget, || {
         thread::scope(|scope| {
             // The other threads must end before a panic can leave the scope.
@@ -48,14 +52,17 @@ pub(crate) fn solve(
             coordinator.start_engines(scope);
             while coordinator.unfinished > 0 {
                 let news = match messages.recv_timeout(coordinator.start_jobs(scope)) {
-                    Ok(Message::Event(goal, event)) => Some((goal, event)),
-                    Ok(Message::TurnEnded(goal, progress)) => coordinator.end_turn(goal, progress),
+                    Ok(Message::Event(goal, event)) => vec![(goal, event)],
+                    Ok(Message::Engines(update)) => coordinator.hear(update),
+                    Ok(Message::TurnEnded(progress)) => coordinator.end_turn(progress),
                     Ok(Message::Panic(panic)) => panic::resume_unwind(panic),
-                    Err(_) => None,
+                    Err(_) => Vec::new(),
                 };
-                if let Some((goal, mut event)) = news {
-                    coordinator.note(goal, &mut event);
-                    coordinator.start_jobs(scope);
+                coordinator.start_jobs(scope);
+                for (goal, event) in news {
+                    let is_last =
+                        matches!(event, Event::Cores(_) | Event::Trace(_) | Event::Verdict(Verdict::Unknown(_)));
+                    coordinator.unfinished -= usize::from(is_last);
                     on_event(goal, event);
                 }
             }
@@ -75,20 +82,19 @@ struct Coordinator<'a> {
     solvers: &'a Solvers,
     system: &'a System,
     request: &'a Request,
+    distinct: &'a DistinctGoals,
     reproofs: &'a Settings,
     budget: &'a Budget,
     sender: Sender<Message<'a>>,
-    /// These count the work of the engines, and that of improving cores.
+    /// It counts the work of the engines.
     proving: Budget,
-    improving: Budget,
-    /// By goal.
+    /// By distinct goal.
     true_for: Vec<usize>,
     /// How many goals lack their verdict, and how many their last event.
     unsettled: usize,
     unfinished: usize,
     quiet: Quiet,
-    /// By stage, then by goal.
-    waiting: BTreeMap<(Stage, usize), Job<'a>>,
+    agenda: Agenda<'a>,
     running: usize,
 }
 
@@ -97,6 +103,7 @@ impl<'a> Coordinator<'a> {
         solvers: &'a Solvers,
         system: &'a System,
         request: &'a Request,
+        distinct: &'a DistinctGoals,
         reproofs: &'a Settings,
         budget: &'a Budget,
         sender: Sender<Message<'a>>,
@@ -106,16 +113,16 @@ impl<'a> Coordinator<'a> {
             solvers,
             system,
             request,
+            distinct,
             reproofs,
             budget,
             sender,
             proving: budget.with_work(request.work.unwrap_or(Work::MAX)),
-            improving: budget.child(),
             true_for: vec![0; goals],
             unsettled: goals,
             unfinished: goals,
             quiet: Quiet::new(budget),
-            waiting: BTreeMap::new(),
+            agenda: Agenda::new(system, request.cores, solvers.scheduler.jobs()),
             running: 0,
         }
     }
@@ -139,81 +146,111 @@ impl<'a> Coordinator<'a> {
     where
         'a: 's,
     {
-        let Self { solvers, system, request, budget, .. } = *self;
+        let Self { solvers, system, request, distinct, budget, .. } = *self;
         let proving = self.proving.clone();
         let (to_check, unchecked) = mpsc::channel();
         self.spawn(scope, move |send| {
             let (candidates, known) = (&request.candidates[..], request.known.as_ref());
             let problem = Problem { candidates, known, urgency: URGENCY, ..Problem::new(system, &request.settings) };
-            prove(solvers, problem, &request.goals, &proving, &|goal, update| match update {
-                Update::TrueFor(steps) => send(Message::Event(goal, Event::TrueFor(steps))),
+            prove(solvers, problem, &distinct.goals, &proving, &|update| match update {
                 // The checking ends early only by a panic, which is reported.
-                Update::Settled(Verdict::Valid(engine, proof)) => _ = to_check.send(Unchecked { goal, engine, proof }),
-                Update::Settled(verdict) => send(Message::Event(goal, Event::Verdict(verdict))),
+                Update::Settled(goals, Verdict::Valid(engine, proof)) => {
+                    _ = to_check.send(Unchecked { goals, engine, proof })
+                }
+                update => send(Message::Engines(update)),
             });
         });
         // A bound on the engines' work holds for the checks as well, but apart.
         let checking = budget.with_work(request.work.unwrap_or(Work::MAX));
         self.spawn(scope, move |send| {
-            let settle = |goal, verdict| send(Message::Event(goal, Event::Verdict(verdict)));
-            check_proofs(solvers, system, request, &unchecked, &checking, settle);
+            let settle = |goals: &[usize], verdict| send(Message::Engines(Update::Settled(goals.to_vec(), verdict)));
+            check_proofs(solvers, system, &distinct.goals, &unchecked, &checking, settle);
         });
     }
 
-    /// Keeps count of an event on its way to the caller, and queues what follows from it.
-    fn note(&mut self, goal: usize, event: &mut Event) {
-        match event {
-            Event::TrueFor(steps) => self.true_for[goal] = self.true_for[goal].max(*steps),
-            Event::Verdict(verdict) => {
-                self.unsettled -= 1;
-                self.quiet.note_verdict();
-                self.follow(goal, verdict);
+    /// The events of each goal that an update is about. What follows from a verdict goes on the agenda.
+    fn hear(&mut self, update: Update) -> Vec<(usize, Event)> {
+        let (distinct, mut news) = (self.distinct, Vec::new());
+        match update {
+            Update::TrueFor(kind, steps) => {
+                self.true_for[kind] = self.true_for[kind].max(steps);
+                news.extend(distinct.members[kind].iter().map(|&goal| (goal, Event::TrueFor(steps))));
             }
-            Event::Core(_) => {}
-            Event::Cores(_) | Event::Trace(_) => self.unfinished -= 1,
+            Update::Settled(kinds, verdict) => {
+                self.quiet.note_verdict();
+                for kind in kinds {
+                    let verdict = self.follow(kind, verdict.clone());
+                    self.unsettled -= distinct.members[kind].len();
+                    news.extend(distinct.members[kind].iter().map(|&goal| (goal, Event::Verdict(verdict.clone()))));
+                }
+            }
         }
+        news
     }
 
-    fn follow(&mut self, goal: usize, verdict: &mut Verdict) {
+    /// Returns `verdict` as the goals of one kind get it.
+    fn follow(&mut self, kind: usize, mut verdict: Verdict) -> Verdict {
         let Self { solvers, system, request, reproofs, .. } = *self;
-        let subject = Subject { solvers, system, goal: request.goals[goal], settings: reproofs };
-        let sender = self.sender.clone();
-        let send = move |event| _ = sender.send(Message::Event(goal, event));
-        match verdict {
-            Verdict::Valid(..) if request.cores.is_nothing() => send(Event::Cores(Cores::none_wanted())),
+        let (goals, subject) =
+            (&self.distinct.members[kind], |goal| Subject { solvers, system, goal, settings: reproofs });
+        let sender = |goal: usize| {
+            let sender = self.sender.clone();
+            move |event| _ = sender.send(Message::Event(goal, event))
+        };
+        match &mut verdict {
             Verdict::Valid(_, proof) => {
+                let own = as_invariant(system, self.distinct.goals[kind]);
+                proof.invariants.retain(|&invariant| invariant != own);
                 let proof_work = self.proving.spent() / request.goals.len() as Work;
-                let on_core = move |core| {
-                    if request.cores.mode != Mode::None {
-                        send(Event::Core(core));
+                for (&goal, send) in goals.iter().map(|goal| (goal, sender(*goal))) {
+                    if request.cores.is_nothing() {
+                        send(Event::Cores(Cores::none_wanted()));
+                        continue;
                     }
-                };
-                let search = CoreSearch::new(subject, request.cores, proof_work, on_core);
-                self.queue(goal, Job::FirstCore(Box::new(search), proof.clone()));
+                    let on_core = move |core| {
+                        if request.cores.mode != Mode::None {
+                            send(Event::Core(core));
+                        }
+                    };
+                    let search = CoreSearch::new(
+                        subject(request.goals[goal]),
+                        request.cores,
+                        proof.clone(),
+                        proof_work,
+                        on_core,
+                    );
+                    self.agenda.add_search((goal, Box::new(search)));
+                }
             }
             Verdict::Invalid(_, found) if request.traces == Traces::AsFound => {
-                send(Event::Trace(FinalTrace { trace: found.trace.clone(), canonical: false, stop: None }));
+                let trace = FinalTrace { trace: found.trace.clone(), canonical: false, stop: None };
+                goals.iter().for_each(|&goal| sender(goal)(Event::Trace(trace.clone())));
             }
-            Verdict::Invalid(_, found) => self.queue(goal, Job::Trace(subject, request.traces, found.clone())),
-            Verdict::Unknown(gave_up) => {
-                gave_up.true_for = gave_up.true_for.max(self.true_for[goal]);
-                self.unfinished -= 1;
+            Verdict::Invalid(_, found) => {
+                self.agenda.add(Job::Trace(
+                    goals.clone(),
+                    subject(request.goals[goals[0]]),
+                    request.traces,
+                    found.clone(),
+                ));
             }
+            Verdict::Unknown(gave_up) => gave_up.true_for = gave_up.true_for.max(self.true_for[kind]),
         }
+        verdict
     }
 
-    fn queue(&mut self, goal: usize, job: Job<'a>) {
-        self.waiting.insert((job.stage(), goal), job);
-    }
-
-    /// The goal's last event, if its job is done.
-    fn end_turn(&mut self, goal: usize, progress: Progress<'a>) -> Option<(usize, Event)> {
+    /// The last events of the goals that are done.
+    fn end_turn(&mut self, mut progress: Vec<Progress<'a>>) -> Vec<(usize, Event)> {
         self.running -= 1;
-        match progress {
-            Progress::Next(job) => self.queue(goal, job),
-            Progress::Done(event) => return Some((goal, event)),
+        let mut news = Vec::new();
+        while let Some(next) = progress.pop() {
+            match next {
+                Progress::Next(job) => progress.extend(self.agenda.add(job)),
+                Progress::Done(goal, event) => news.push((goal, event)),
+            }
         }
-        None
+        news.sort_by_key(|&(goal, _)| goal);
+        news
     }
 
     /// Starts the jobs whose time has come. Returns how soon that of another may come, without any news.
@@ -221,25 +258,25 @@ impl<'a> Coordinator<'a> {
     where
         'a: 's,
     {
-        while let Some(next) = self.waiting.first_entry() {
-            let (stage, goal) = *next.key();
-            let is_spent = self.request.cores.is_bounded() && self.improving.spent() >= ALL_TURNS;
-            let has_had_its_share = (is_spent && stage > Stage::Improvement(0)).then_some(Stop::Timeout);
-            if let Some(stop) = self.budget.ended().or(has_had_its_share) {
-                _ = self.sender.send(Message::Event(goal, next.remove().abandon(stop)));
-                continue;
-            }
-            let wait =
-                if stage > Stage::Trace && self.unsettled > 0 { self.quiet.wait(self.budget) } else { Duration::ZERO };
+        let (solvers, is_alone) = (self.solvers, self.request.goals.len() == 1);
+        while let Some(stage) = self.agenda.next_stage() {
+            let waits = stage > Stage::Trace && self.unsettled > 0 && self.budget.ended().is_none();
+            let wait = if waits { self.quiet.wait(self.budget) } else { Duration::ZERO };
             if !wait.is_zero() {
                 return wait;
-            } else if self.running >= self.solvers.scheduler.jobs() {
+            }
+            let budget = self.agenda.budget_for(stage, self.budget, self.proving.spent(), is_alone);
+            if self.running >= solvers.scheduler.jobs() && budget.ended().is_none() {
                 break;
             }
-            let (job, solvers, is_alone) = (next.remove(), self.solvers, self.request.goals.len() == 1);
-            let budget = if stage > Stage::FirstCore { &self.improving } else { self.budget }.clone();
+            let Some(job) = self.agenda.take_next() else { break };
             self.running += 1;
-            self.spawn(scope, move |send| send(Message::TurnEnded(goal, job.advance(solvers, is_alone, &budget))));
+            match budget.ended() {
+                Some(stop) => _ = self.sender.send(Message::TurnEnded(job.abandon(&stop))),
+                None => {
+                    self.spawn(scope, move |send| send(Message::TurnEnded(job.advance(solvers, is_alone, &budget))))
+                }
+            }
         }
         Duration::MAX
     }

@@ -1,86 +1,133 @@
-//! The work that follows from one verdict, in stages.
+//! The work that follows from verdicts, in stages.
+
+use std::sync::Arc;
 
 use super::{Event, FinalTrace, Traces};
 use crate::ivc::{CoreSearch, Subject};
-use crate::prove::{Counterexample, Proof, make_plain, smooth};
+use crate::prove::{Counterexample, make_plain, smooth};
 use crate::smt::{Budget, Solvers, Stop};
-use crate::system::Slice;
+use crate::system::{Simulator, Slice};
 use crate::tuning::Work;
-use crate::tuning::cores::{CORE_WEIGHT, FIRST_TURN, PLAIN_TRACE, TRACE_WEIGHT, TURN_GROWTH};
+use crate::tuning::cores::{ALL_TURNS, CORE_WEIGHT, FIRST_TURN, PLAIN_TRACE, TRACE_WEIGHT, TURN_GROWTH};
 
 /// Earlier stages go first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
     Trace,
-    FirstCore,
+    FirstCores,
+    Must,
     /// With the number of the turns that it has had.
     Improvement(u32),
 }
 
+/// A goal's index, and the search for its cores.
+pub(super) type Search<'a> = (usize, Box<CoreSearch<'a>>);
+
 pub(super) enum Job<'a> {
-    Trace(Subject<'a>, Traces, Counterexample),
-    FirstCore(Box<CoreSearch<'a>>, Proof),
-    Improvement(Box<CoreSearch<'a>>, u32),
+    /// For goals that are equal.
+    Trace(Vec<usize>, Subject<'a>, Traces, Counterexample),
+    /// These two are for goals that share their dialogues.
+    FirstCores(Vec<Search<'a>>),
+    Must(Vec<Search<'a>>),
+    Improvement(Search<'a>, u32),
 }
 
 /// What a turn leaves of a job.
 pub(super) enum Progress<'a> {
     Next(Job<'a>),
-    /// The goal's last event.
-    Done(Event),
+    /// A goal's last event.
+    Done(usize, Event),
 }
 
 impl<'a> Job<'a> {
     pub fn stage(&self) -> Stage {
         match self {
             Self::Trace(..) => Stage::Trace,
-            Self::FirstCore(..) => Stage::FirstCore,
+            Self::FirstCores(_) => Stage::FirstCores,
+            Self::Must(_) => Stage::Must,
             Self::Improvement(_, turns) => Stage::Improvement(*turns),
         }
     }
 
-    /// Takes a turn. A job that `is_alone` need not keep it short.
-    pub fn advance(self, solvers: &Solvers, is_alone: bool, budget: &Budget) -> Progress<'a> {
-        let (search, turns, has_more) = match self {
-            Self::Trace(subject, traces, found) => {
-                let trace = solvers.scheduler.run(TRACE_WEIGHT, budget, || final_trace(subject, traces, found, budget));
-                return Progress::Done(Event::Trace(trace));
-            }
-            Self::FirstCore(mut search, proof) => {
-                let has_more = take_turn(solvers, budget, || search.find_first(&proof, is_alone, budget));
-                (search, 0, has_more)
-            }
-            Self::Improvement(mut search, turns) => {
-                let first: Work = if is_alone { search.bound() } else { FIRST_TURN };
-                let work = first.saturating_mul(TURN_GROWTH.saturating_pow(turns));
-                let has_more = take_turn(solvers, budget, || search.improve(work, budget));
-                (search, turns + 1, has_more)
-            }
-        };
-        match has_more {
-            Ok(true) => Progress::Next(Self::Improvement(search, turns)),
-            result => Progress::Done(Event::Cores(search.finish(result.err()))),
+    pub fn first_goal(&self) -> usize {
+        match self {
+            Self::Trace(goals, ..) => goals[0],
+            Self::FirstCores(searches) | Self::Must(searches) => searches[0].0,
+            Self::Improvement((goal, _), _) => *goal,
         }
     }
 
-    /// The goal's last event, with no more work.
-    pub fn abandon(self, stop: Stop) -> Event {
+    /// Takes a turn. A job that `is_alone` need not keep it short.
+    pub fn advance(self, solvers: &Solvers, is_alone: bool, budget: &Budget) -> Vec<Progress<'a>> {
         match self {
-            Self::Trace(_, _, found) => {
-                Event::Trace(FinalTrace { trace: found.trace, canonical: false, stop: Some(stop) })
+            Self::Trace(goals, subject, traces, found) => {
+                let trace = solvers.scheduler.run(TRACE_WEIGHT, budget, || final_trace(subject, traces, found, budget));
+                goals.into_iter().map(|goal| Progress::Done(goal, Event::Trace(trace.clone()))).collect()
             }
-            Self::FirstCore(search, _) | Self::Improvement(search, _) => Event::Cores(search.finish(Some(stop))),
+            Self::FirstCores(mut searches) if searches.len() == 1 => {
+                let result = take_turn(solvers, budget, || searches[0].1.find_first(is_alone, budget));
+                searches.into_iter().map(|search| go_on(search, 0, result.clone().map(|()| true))).collect()
+            }
+            Self::FirstCores(mut searches) => {
+                let result =
+                    take_turn(solvers, budget, || CoreSearch::find_first_of_all(&mut all(&mut searches), budget));
+                if let Err(stop) = result {
+                    return Self::FirstCores(searches).abandon(&stop);
+                }
+                let (with_core, without): (Vec<_>, Vec<_>) = searches.into_iter().partition(|it| it.1.has_core());
+                let alone = without.into_iter().map(|search| Self::FirstCores(vec![search]));
+                alone.chain((!with_core.is_empty()).then_some(Self::Must(with_core))).map(Progress::Next).collect()
+            }
+            Self::Must(mut searches) => {
+                let work = ALL_TURNS.max(FIRST_TURN * searches.len() as Work);
+                let result =
+                    take_turn(solvers, budget, || CoreSearch::find_must_of_all(&mut all(&mut searches), work, budget));
+                searches.into_iter().map(|search| go_on(search, 0, result.clone().map(|()| true))).collect()
+            }
+            Self::Improvement(mut search, turns) => {
+                let first: Work = if is_alone { search.1.bound() } else { FIRST_TURN };
+                let work = first.saturating_mul(TURN_GROWTH.saturating_pow(turns));
+                let has_more = take_turn(solvers, budget, || search.1.improve(work, budget));
+                vec![go_on(search, turns + 1, has_more)]
+            }
         }
+    }
+
+    /// The last event of each goal, with no more work.
+    pub fn abandon(self, stop: &Stop) -> Vec<Progress<'a>> {
+        let searches = match self {
+            Self::Trace(goals, _, _, found) => {
+                let trace = FinalTrace { trace: found.trace, canonical: false, stop: Some(stop.clone()) };
+                return goals.into_iter().map(|goal| Progress::Done(goal, Event::Trace(trace.clone()))).collect();
+            }
+            Self::FirstCores(searches) | Self::Must(searches) => searches,
+            Self::Improvement(search, _) => vec![search],
+        };
+        searches.into_iter().map(|search| go_on(search, 0, Err(stop.clone()))).collect()
     }
 }
 
-fn take_turn(solvers: &Solvers, budget: &Budget, work: impl FnMut() -> Result<bool, Stop>) -> Result<bool, Stop> {
+fn all<'s, 'a>(searches: &'s mut [Search<'a>]) -> Vec<&'s mut CoreSearch<'a>> {
+    searches.iter_mut().map(|(_, search)| &mut **search).collect()
+}
+
+/// The search has had so many `turns` at improving its core, the last of which said whether it `has_more` to do.
+fn go_on((goal, search): Search, turns: u32, has_more: Result<bool, Stop>) -> Progress {
+    match has_more {
+        Ok(true) if search.has_more() => Progress::Next(Job::Improvement((goal, search), turns)),
+        result => Progress::Done(goal, Event::Cores(search.finish(result.err()))),
+    }
+}
+
+fn take_turn<T>(solvers: &Solvers, budget: &Budget, work: impl FnMut() -> Result<T, Stop>) -> Result<T, Stop> {
     solvers.scheduler.run(CORE_WEIGHT, budget, || solvers.retry(work))
 }
 
 fn final_trace(subject: Subject, traces: Traces, found: Counterexample, budget: &Budget) -> FinalTrace {
-    let (Subject { solvers, system, goal, .. }, mut trace) = (subject, found.trace);
+    let Subject { solvers, system, goal, .. } = subject;
     let (slice, bounded) = (Slice::whole(system, [goal]), budget.with_work(PLAIN_TRACE));
+    // The engine's trace may cover other goals too.
+    let mut trace = Simulator::new(&slice).complete(&found.trace, true, |_| {});
     let mut work = || {
         // A trace that may not be a shortest one was cut off by the end of the engines, and so is this work.
         let plain = found.shortest.then(|| solvers.retry(|| make_plain(solvers, &slice, goal, &mut trace, &bounded)));
@@ -91,5 +138,5 @@ fn final_trace(subject: Subject, traces: Traces, found: Counterexample, budget: 
         Ok(canonical)
     };
     let result = work();
-    FinalTrace { trace, canonical: result == Ok(true), stop: result.err() }
+    FinalTrace { trace: Arc::new(trace), canonical: result == Ok(true), stop: result.err() }
 }

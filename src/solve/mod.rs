@@ -1,12 +1,16 @@
 //! From goals to checked verdicts, plain counterexamples and cores, in that order of urgency.
 //!
 //! A verdict takes one way: from the portfolio, through the [`checking`] of its proof if it has one, to the
-//! [`coordinator`], which hands it to the caller and queues the [`job`] that follows from it.
+//! [`coordinator`], which hands it to the caller and puts the [`job`] that follows from it on the [`agenda`].
 
+mod agenda;
 mod checking;
 mod coordinator;
+mod distinct;
 mod job;
 mod quiet;
+
+use std::sync::Arc;
 
 pub(crate) use coordinator::solve;
 
@@ -46,7 +50,7 @@ pub(crate) enum Traces {
 pub(crate) enum Event {
     /// No counterexample has this many steps or fewer.
     TrueFor(usize),
-    /// A proof has been checked, and a trace replayed. The trace covers the goal's [`crate::system::Slice`].
+    /// A proof has been checked, and a trace replayed.
     Verdict(Verdict),
     /// A checked core. It replaces the earlier ones that hold it.
     Core(Core),
@@ -57,7 +61,7 @@ pub(crate) enum Event {
 /// A replayed counterexample as long as the verdict's, in the form that was asked for.
 #[derive(Clone, Debug)]
 pub(crate) struct FinalTrace {
-    pub trace: Trace,
+    pub trace: Arc<Trace>,
     /// Whether it depends on the model and the solver alone.
     pub canonical: bool,
     /// Why the work on it ended before it was done.

@@ -37,7 +37,7 @@ impl SystemBuilder {
             kept_loops: Vec::new(),
             ties: Ties::default(),
             in_loop,
-            terms: self.terms,
+            terms: self.terms.into(),
             variables: self.variables,
             functions: self.functions,
             elements: self.elements,

@@ -27,6 +27,14 @@ pub(super) fn apply<'a>(op: Op, count: usize, operand: impl Fn(usize) -> &'a Val
     })
 }
 
+impl Op {
+    /// The result of a binary operator of arithmetic, unless it divides by zero.
+    pub fn on_numbers(self, left: &Number, right: &Number) -> Option<Number> {
+        let operands = [left, right].map(|number| Value::Number(number.clone()));
+        apply(self, 2, |position| &operands[position]).map(|value| value.number().clone())
+    }
+}
+
 impl Terms {
     /// The value of a small term that reads one state and calls no function. [`super::Simulator`] does the rest.
     pub fn evaluate<'a>(&self, term: TermId, value_of: &impl Fn(VarId) -> &'a Value) -> Value {

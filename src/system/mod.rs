@@ -6,7 +6,10 @@
 //! [`Assertion`]s. A conjunct that carries an [`ElementId`] has a switch: a disabled equation leaves its
 //! variable free within its range, and a disabled assertion says nothing.
 
+mod batch;
 mod builder;
+mod constants;
+mod derive;
 mod evaluate;
 pub(crate) mod linear;
 mod number;
@@ -17,8 +20,11 @@ mod term;
 mod trace;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+pub(crate) use batch::{Batch, Mask, RUNS, Register, runs_in};
 pub(crate) use builder::SystemBuilder;
+pub(crate) use constants::Constants;
 pub(crate) use number::Number;
 pub(crate) use reads::{Read, StaticSlice};
 pub(crate) use simulate::{Simulator, Violation};
@@ -124,9 +130,10 @@ pub(crate) struct Element {
 }
 
 /// A finished system, made by [`SystemBuilder::finish`].
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct System {
-    pub terms: Terms,
+    /// A system that is derived from this one has the same.
+    pub terms: Arc<Terms>,
     pub variables: Vec<Variable>,
     pub functions: Vec<Function>,
     pub elements: Vec<Element>,

@@ -55,6 +55,14 @@ impl Number {
         }
     }
 
+    /// Only for guesses, since it rounds.
+    pub fn to_f64(&self) -> f64 {
+        match &self.0 {
+            Repr::Small(small) => *small as f64,
+            Repr::Big(big) => big.to_f64_fast(),
+        }
+    }
+
     pub fn is_zero(&self) -> bool {
         matches!(self.0, Repr::Small(0))
     }

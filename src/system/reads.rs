@@ -15,7 +15,7 @@ pub(crate) enum Read {
 }
 
 /// Who reads what, for everything that some assertion transitively reads.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Ties {
     readers: FxHashMap<Read, Vec<Reader>>,
     /// Assertions that count for every property.

@@ -25,6 +25,8 @@ pub(crate) struct Simulator<'a> {
     constraints: Vec<(usize, Option<ElementId>)>,
     /// Positions of the variables that have a range.
     ranged: Vec<usize>,
+    /// The position of each defined variable whose equation is an element.
+    switched: Vec<(usize, ElementId)>,
     /// By position: a defined variable that keeps the value it is given.
     pinned: Vec<bool>,
     /// Elements that some step since the last replay began did not satisfy.
@@ -50,12 +52,14 @@ impl<'a> Simulator<'a> {
             register_of: FxHashMap::default(),
             constraints: Vec::new(),
             ranged: (0..slice.variables.len()).filter(has_range).collect(),
+            switched: Vec::new(),
             pinned: vec![false; slice.variables.len()],
             broken: ElementSet::new(),
         };
         for equation in &slice.definitions {
             let value = simulator.watch(equation.value);
             let position = simulator.position(equation.variable);
+            simulator.switched.extend(equation.element.map(|element| (position, element)));
             let define = Instruction::Define { position, value, element: equation.element };
             simulator.emit(system.current(equation.variable), define);
         }
@@ -129,13 +133,10 @@ impl<'a> Simulator<'a> {
         &self.registers[self.register_of[&term]]
     }
 
-    /// Makes the aliases hold in `before`, a state that precedes a step.
-    pub fn settle_aliases(&mut self, before: &mut [Value]) {
+    /// Like [`Slice::settle_aliases`], but a pinned alias keeps its value.
+    fn settle_aliases(&mut self, before: &mut [Value]) {
         for equation in self.slice.definitions.iter().filter(|equation| equation.alias) {
-            let value = match self.slice.system.terms.get(equation.value) {
-                Term::Var(source) => before[self.position(*source)].clone(),
-                _ => self.value(equation.value).clone(),
-            };
+            let value = self.slice.system.terms.evaluate(equation.value, &|source| self.slice.value_in(before, source));
             let position = self.position(equation.variable);
             if !self.pinned[position] {
                 before[position] = value;
@@ -210,36 +211,50 @@ impl<'a> Simulator<'a> {
     /// An element for which `loose` holds may be broken: its variables keep their values from `given`.
     /// Returns `None` if the goal stays true, or if anything else is broken on the way.
     pub fn replay(&mut self, given: &Trace, goal: TermId, loose: impl Fn(ElementId) -> bool) -> Option<Violation> {
-        let goal = self.watch(goal);
-        let mut trace = self.adopt(given);
-        for equation in &self.slice.definitions {
-            let position = self.position(equation.variable);
-            self.pinned[position] = equation.element.is_some_and(&loose) && given.position(equation.variable).is_some();
-        }
-        self.broken.clear();
-        let failing_step = self.run_until_false(&mut trace, goal, loose);
-        self.pinned.fill(false);
-        trace.steps.truncate(failing_step? + 1);
-        Some(Violation { trace, broken: std::mem::take(&mut self.broken) })
+        let (violation, lengths) = self.replay_for_all(given, &[goal], loose);
+        lengths[0].map(|_| violation)
     }
 
-    fn run_until_false(&mut self, trace: &mut Trace, goal: usize, loose: impl Fn(ElementId) -> bool) -> Option<usize> {
+    /// Like [`Self::replay`], until all `goals` have been false. Also gives for each the length of the part of the
+    /// run that ends with its first failure.
+    pub fn replay_for_all(
+        &mut self,
+        given: &Trace,
+        goals: &[TermId],
+        loose: impl Fn(ElementId) -> bool,
+    ) -> (Violation, Vec<Option<usize>>) {
+        let mut open: Vec<(usize, usize)> = goals.iter().map(|&goal| self.watch(goal)).zip(0..).collect();
+        let (mut trace, mut lengths) = (self.adopt(given), vec![None; goals.len()]);
+        for &(position, element) in &self.switched {
+            self.pinned[position] = loose(element) && given.position(self.slice.variables[position]).is_some();
+        }
+        self.broken.clear();
         self.settle_aliases(&mut trace.before);
-        self.in_range(&trace.before).then_some(())?;
-        for step in 0..trace.steps.len() {
-            let (earlier, later) = trace.steps.split_at_mut(step);
-            self.execute(earlier.last().unwrap_or(&trace.before), &mut later[0], step == 0, &mut trace.functions);
-            self.in_range(&later[0]).then_some(())?;
-            for &(register, element) in &self.constraints {
-                if !self.registers[register].is_true() {
-                    self.broken.insert(element.filter(|&element| loose(element))?);
-                }
+        let (can_start, mut longest) = (self.in_range(&trace.before), 0);
+        for step in (0..trace.steps.len()).take_while(|_| can_start) {
+            if open.is_empty() || self.replay_step(&mut trace, step, &loose).is_none() {
+                break;
             }
-            if !self.registers[goal].is_true() {
-                return Some(step);
+            for (_, goal) in open.extract_if(.., |(register, _)| !self.registers[*register].is_true()) {
+                (lengths[goal], longest) = (Some(step + 1), step + 1);
             }
         }
-        None
+        self.pinned.fill(false);
+        trace.steps.truncate(longest);
+        (Violation { trace, broken: std::mem::take(&mut self.broken) }, lengths)
+    }
+
+    /// `None` if the step breaks something that is not `loose`.
+    fn replay_step(&mut self, trace: &mut Trace, step: usize, loose: impl Fn(ElementId) -> bool) -> Option<()> {
+        let (earlier, later) = trace.steps.split_at_mut(step);
+        self.execute(earlier.last().unwrap_or(&trace.before), &mut later[0], step == 0, &mut trace.functions);
+        self.in_range(&later[0]).then_some(())?;
+        for &(register, element) in &self.constraints {
+            if !self.registers[register].is_true() {
+                self.broken.insert(element.filter(|&element| loose(element))?);
+            }
+        }
+        Some(())
     }
 
     /// `given` with every defined variable of the slice computed, whatever the constraints say.

@@ -19,6 +19,8 @@ pub(crate) struct Constraint {
 #[derive(Clone, Debug)]
 pub(crate) struct Slice<'s> {
     pub system: &'s System,
+    /// The terms that it decides.
+    pub roots: Vec<TermId>,
     /// Ascending. A state of the slice holds one value for each.
     pub variables: Arc<[VarId]>,
     /// Each after those it reads within a step.
@@ -48,7 +50,8 @@ impl<'s> Slice<'s> {
             .filter(|(assertion, kept)| **kept && is_enabled(assertion.element))
             .map(|(assertion, _)| Constraint { condition: assertion.condition, element: assertion.element })
             .collect();
-        let mut pending: Vec<TermId> = roots.into_iter().collect();
+        let roots: Vec<TermId> = roots.into_iter().collect();
+        let mut pending = roots.clone();
         pending.extend(constraints.iter().map(|constraint| constraint.condition));
         let enabled_equation =
             |variable: VarId| system.equation(variable).filter(|equation| is_enabled(equation.element));
@@ -96,11 +99,25 @@ impl<'s> Slice<'s> {
         let variables: Arc<[VarId]> = sorted(variables).into();
         let defined_set: FxHashSet<VarId> = definitions.iter().map(|equation| equation.variable).collect();
         let defined = variables.iter().map(|variable| defined_set.contains(variable)).collect();
-        Self { system, variables, definitions, constraints, latches, elements, subterms: sorted(subterms), defined }
+        let subterms = sorted(subterms);
+        Self { system, roots, variables, definitions, constraints, latches, elements, subterms, defined }
     }
 
     pub fn position(&self, variable: VarId) -> Option<usize> {
         self.variables.binary_search(&variable).ok()
+    }
+
+    /// The value of a variable of the slice in one of its states.
+    pub fn value_in<'v>(&self, state: &'v [Value], variable: VarId) -> &'v Value {
+        &state[self.position(variable).expect("a variable of the slice")]
+    }
+
+    /// Makes the aliases hold in `before`, a state that precedes a step.
+    pub fn settle_aliases(&self, before: &mut [Value]) {
+        for alias in self.definitions.iter().filter(|equation| equation.alias) {
+            let value = self.system.terms.evaluate(alias.value, &|source| self.value_in(before, source));
+            before[self.position(alias.variable).expect("a variable of the slice")] = value;
+        }
     }
 
     /// Whether the slice holds every variable that `term` reads.

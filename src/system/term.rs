@@ -90,6 +90,11 @@ impl Terms {
         self.intern(Term::Apply(op, operands.into()), sort)
     }
 
+    /// More than any id so far.
+    pub fn len(&self) -> usize {
+        self.ids.lock().unwrap_or_else(PoisonError::into_inner).len()
+    }
+
     pub fn get(&self, id: TermId) -> &Term {
         &self.nodes[id.index()].0
     }

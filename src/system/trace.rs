@@ -64,6 +64,12 @@ impl Trace {
         self.variables.binary_search(&variable).ok()
     }
 
+    /// Its first steps.
+    pub fn prefix(&self, length: usize) -> Self {
+        let (variables, before, functions) = (self.variables.clone(), self.before.clone(), self.functions.clone());
+        Self { variables, before, steps: self.steps[..length].to_vec(), functions }
+    }
+
     pub fn value(&self, variable: VarId, step: usize) -> Option<&Value> {
         Some(&self.steps.get(step)?[self.position(variable)?])
     }

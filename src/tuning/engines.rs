@@ -1,5 +1,49 @@
 //! The constants of the engines and of the solvers' schedule, each with what it trades.
 
+/// No engine builds a counterexample of more steps, or of more values in all. More takes memory.
+pub const LONGEST_TRACE: usize = 100_000;
+pub const LONGEST_TRACE_VALUES: usize = 4_000_000;
+
+/// How many claims one query asks about, in a slice of so many terms. More saves queries, and makes each harder.
+pub fn claims_per_query(terms: usize) -> usize {
+    (40_000 / terms.max(1)).saturating_sub(3).clamp(1, 512)
+}
+
+/// Which slices go to the SAT solver. More of each admits more models, and makes larger circuits.
+pub(crate) mod finite {
+    pub const MOST_VALUES: usize = 64;
+    pub const MOST_TERM_VALUES: usize = 256;
+    /// How often the guess at the latches' values is widened.
+    pub const MOST_ROUNDS: usize = 40;
+}
+
+/// Which goals share their dialogues. More of each saves dialogues, and makes each query larger.
+pub(crate) mod groups {
+    /// A group may have this many terms, or this many times those of its smallest goal.
+    pub const SMALL: usize = 200;
+    pub const GROWTH: usize = 2;
+    /// A goal that has no more than this part of its terms to itself joins in any case.
+    pub const OWN_PART: usize = 16;
+    /// How many groups a goal is offered to.
+    pub const LATEST_TRIED: usize = 16;
+}
+
+/// Random runs, 64 at a time. More of each finds more, and takes longer to find nothing.
+pub(crate) mod random {
+    use crate::tuning::Work;
+
+    /// How often a run draws its inputs.
+    pub const DRAWS: usize = 8;
+    /// The short runs end after more batches than this have refuted nothing.
+    pub const MISSES_IN_A_ROW: usize = 1;
+    /// Long runs hold their inputs this many times as long in each batch, up to the longest.
+    pub const HOLD_GROWTH: usize = 2;
+    pub const LONGEST_HOLD: usize = 1 << 15;
+    pub const DEEP_WORK: Work = 300_000;
+    /// With more goals than this, some can nearly always fail, so their conditions are not looked for.
+    pub const MOST_GUARDED_GOALS: usize = 8;
+}
+
 /// Sharing the processors between threads.
 pub(crate) mod turns {
     use std::time::Duration;
@@ -96,14 +140,17 @@ pub(crate) mod portfolio {
 
     /// There is one PDR thread for so many processors. Fewer take time from the other engines.
     pub const JOBS_PER_PDR: usize = 2;
-    /// Many goals are first tried in groups of this size. Small groups keep queries small, and repeat the model.
-    pub const GROUP_SIZE: usize = 32;
+    /// A group of so many goals gets random runs before any query. Fewer delays the goals that are valid.
+    pub const FALSIFY_FIRST_GOALS: usize = 8;
+    /// A counterexample is shown shortest by unrolling if that lacks at most so many steps, and else by a step counter.
+    pub const LONGEST_UNROLLED: usize = 16;
     /// The largest k for a group. More settles more goals early, and delays the later groups.
     pub const GROUP_DEPTH: usize = 2;
     /// The time for a group, with the same trade.
     pub const GROUP_TIME: Duration = Duration::from_millis(500);
     /// The time of an engine's first visit to a goal. Less reaches each goal sooner, and cuts off more work.
     pub const FIRST_VISIT: Duration = Duration::from_millis(100);
+    pub const FIRST_VISIT_PER_VARIABLE: Duration = Duration::from_micros(50);
     /// Each visit is this many times as long as the one before, with the same trade.
     pub const VISIT_GROWTH: u32 = 2;
 }
@@ -113,11 +160,21 @@ pub(crate) mod induction {
 
     /// Candidate invariants are dropped beyond this k. More proves more of them, and makes each query larger.
     pub const DEEPEST_FOR_CANDIDATES: usize = 3;
+    /// With k = 0 it gives up after so many failures. More finds more tautologies before the first base case.
+    pub const MOST_FAILURES_AT_ZERO: usize = 4;
     /// A nonlinear step is left for the next k after this time, which then doubles. Less skips provable steps.
     pub const NONLINEAR_STEP_LIMIT: Duration = Duration::from_secs(5);
 }
 
 pub(crate) mod pdr {
+    use crate::tuning::Work;
+
+    /// The first turn of a goal that shares its frames. Each later one is as long as all before it, and this much.
+    pub const FIRST_TURN: Work = 30_000;
+    /// New invariants are tried on the other goals until so many queries have failed. More proves them sooner.
+    pub const MOST_FAILURES: usize = 4;
+    /// Loops are looked for this many steps before a CTI. Less finds them sooner, and disturbs more short proofs.
+    pub const ACCELERATION_DISTANCE: usize = 2;
     /// Spent activation literals slow a solver, so it is reset after this many queries. A reset resends the frames.
     pub const QUERIES_PER_DIALOGUE: u64 = 400;
     /// How many predecessors of a conjecture are looked at. More proves more of them, and wastes more on false ones.
@@ -144,6 +201,8 @@ pub(crate) mod invariants {
     pub const MOST_PREDICATES: usize = 160;
     pub const MOST_THRESHOLDS: usize = 48;
     pub const MOST_IMPLICATIONS: usize = 3000;
+    /// A set of Booleans that exclude each other is guessed from this size on. Less guesses more accidents.
+    pub const FEWEST_EXCLUSIVE: usize = 4;
     /// Differences of all pairs of latches are tried only for this many latches.
     pub const MOST_PAIRED: usize = 20;
     /// How many definitions deep a term is unfolded in search of latches.

@@ -31,6 +31,24 @@ pub(crate) mod work {
         1 + (operations / OPERATIONS_PER_UNIT) as Work
     }
 
+    /// The SAT solver is charged one unit for a decision and this much for a conflict, in sums of [`SAT_CHARGE`].
+    pub const PER_CONFLICT: Work = 20;
+    pub const SAT_CHARGE: Work = 500;
+
+    pub fn of_sat_query(propagations: u64) -> Work {
+        20 + propagations / 20
+    }
+
+    /// One step of 64 random runs.
+    pub fn of_batch_step(operations: usize) -> Work {
+        1 + (operations / 40) as Work
+    }
+
+    /// Keeping a witness of necessity, and putting it into the result.
+    pub fn of_witness(streams: usize, steps: usize) -> Work {
+        (streams * (steps + 3) / 16) as Work
+    }
+
     pub fn of_stall(time: Duration) -> Work {
         time.as_micros() as Work
     }

@@ -106,7 +106,7 @@ impl<'s> Player<'s> {
         let registers: Vec<usize> = self.watched.iter().map(|&term| simulator.watch(term)).collect();
         let mut first_true = vec![None; registers.len()];
         let mut cells = cells.iter().peekable();
-        simulator.settle_aliases(&mut trace.before);
+        self.slice.settle_aliases(&mut trace.before);
         for step in 0..trace.steps.len() {
             budget.checkpoint()?;
             let (earlier, later) = trace.steps.split_at_mut(step);

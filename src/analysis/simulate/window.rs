@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::analysis::conflict::{Cell, cells_in};
-use crate::prove::{Start, Unrolling};
+use crate::prove::{Formula, Layout, Start, Unrolling};
 use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{Simulator, Slice, Term, TermId, Trace, Value};
 
@@ -30,7 +30,7 @@ impl<'a> Windows<'a> {
             if let Some(before) = steps.start.checked_sub(1) {
                 self.start_after(&mut unrolling, &trace.steps[before]);
             }
-            if !unrolling.solver.is_satisfiable(&[])? {
+            if !unrolling.is_satisfiable(&[])? {
                 width /= 2;
                 continue;
             }
@@ -46,18 +46,17 @@ impl<'a> Windows<'a> {
 
     /// Whether these steps contradict their cells, whatever came before them.
     pub fn are_impossible(&self, steps: Range<usize>) -> Result<bool, Stop> {
-        Ok(!self.unroll(steps)?.solver.is_satisfiable(&[])?)
+        Ok(!self.unroll(steps)?.is_satisfiable(&[])?)
     }
 
     fn unroll(&self, steps: Range<usize>) -> Result<Unrolling<'a>, Stop> {
-        let mut unrolling = Unrolling::new(self.solvers, "simulate", self.slice, Start::Anywhere, self.budget)?;
+        let mut unrolling =
+            Unrolling::new(self.solvers, "simulate", self.slice, Layout::new(Start::Anywhere), self.budget)?;
         steps.clone().for_each(|_| unrolling.add_step());
         let terms = &self.slice.system.terms;
-        let position = unrolling.at(terms.eq(TermId::INIT, terms.bool(steps.start == 0)), 0);
-        unrolling.solver.assert(position);
+        unrolling.assert(Formula::At(terms.eq(TermId::INIT, terms.bool(steps.start == 0)), 0));
         for cell in &self.cells[cells_in(self.cells, steps.clone())] {
-            let formula = unrolling.at(cell.condition(self.slice.system), cell.step - steps.start);
-            unrolling.solver.assert(formula);
+            unrolling.assert(Formula::At(cell.condition(self.slice.system), cell.step - steps.start));
         }
         Ok(unrolling)
     }
@@ -68,9 +67,8 @@ impl<'a> Windows<'a> {
             if let Term::Pre(variable) = terms.get(term)
                 && let Some(position) = self.slice.position(*variable)
             {
-                let formula =
-                    unrolling.at(terms.eq(term, terms.constant(state[position].clone(), terms.sort(term))), 0);
-                unrolling.solver.assert(formula);
+                let value = terms.constant(state[position].clone(), terms.sort(term));
+                unrolling.assert(Formula::At(terms.eq(term, value), 0));
             }
         }
     }

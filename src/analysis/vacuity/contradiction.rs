@@ -3,7 +3,8 @@
 use super::walk::{End, Walker};
 use super::{Finding, Inquiry, Question};
 use crate::analysis::conflict::{self, Runs};
-use crate::smt::{Budget, Stop, all_of, any_of};
+use crate::prove::Formula;
+use crate::smt::{Budget, Stop};
 use crate::system::Slice;
 use crate::tuning::analyses::{CHEAP_HORIZON, CHEAP_TERMS_BEYOND, FULL_HORIZON};
 
@@ -91,14 +92,8 @@ fn deepen(
 fn has_lasso(runs: &mut Runs, length: usize) -> Result<bool, Stop> {
     let (through, unrolling) = (runs.of_length(length)?, &mut runs.unrolling);
     let slice = unrolling.slice;
-    let mut same_as = |step: usize| {
-        let equalities = slice.latches.iter().map(|&latch| {
-            let latch = slice.system.current(latch);
-            format!("(= {} {})", unrolling.at(latch, step), unrolling.at(latch, length - 1))
-        });
-        all_of(&equalities.collect::<Vec<_>>())
-    };
-    let repeats = any_of(&(0..length - 1).map(&mut same_as).collect::<Vec<_>>());
-    let repeats = unrolling.solver.temporary_switch_for(repeats);
-    unrolling.solver.is_satisfiable(&[through, repeats])
+    let latches = || slice.latches.iter().map(|&latch| slice.system.current(latch));
+    let same_as = |step: usize| Formula::all(latches().map(|latch| Formula::Same(latch, step, length - 1)));
+    let repeats = unrolling.temporary_switch_for(Formula::any((0..length - 1).map(same_as)));
+    unrolling.is_satisfiable(&[through, repeats])
 }

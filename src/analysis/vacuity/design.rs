@@ -62,9 +62,9 @@ fn clear_together(inquiry: &Inquiry, suspects: &mut Vec<Suspect>, assumed: &Elem
     let problem =
         Problem { enabled: Some(&enabled), ..Problem::new(&inquiry.by_statement().system, &inquiry.settings) };
     let refuted = Mutex::new(FxHashSet::default());
-    prove(inquiry.solvers, problem, &goals, &inquiry.bounded(), &|goal, update| {
-        if let Update::Settled(Verdict::Invalid(..)) = update {
-            refuted.lock().unwrap_or_else(PoisonError::into_inner).insert(goals[goal]);
+    prove(inquiry.solvers, problem, &goals, &inquiry.bounded(), &|update| {
+        if let Update::Settled(failing, Verdict::Invalid(..)) = update {
+            refuted.lock().unwrap_or_else(PoisonError::into_inner).extend(failing.iter().map(|&goal| goals[goal]));
         }
     });
     let refuted = refuted.into_inner().unwrap_or_else(PoisonError::into_inner);

@@ -86,7 +86,7 @@ impl<'a> Walker<'a> {
         is_settled: impl Fn(&Self, Option<&[Value]>, &[Value]) -> bool,
     ) -> Result<End, Stop> {
         let (mut previous, mut functions) = (self.slice.default_state(), Functions::new());
-        self.simulator.settle_aliases(&mut previous);
+        self.slice.settle_aliases(&mut previous);
         let mut state = previous.clone();
         // Models tend to assume that events are rare, or that some enabling inputs stay on.
         let mut truth = [0.5, 0.15, 0.85][self.random.usize(..3)];

@@ -1,10 +1,9 @@
 //! The finitely many ways in which a run can start, and in which a step can go, if a slice has only so many.
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::system::{Number, Op, Slice, Sort, Term, TermId, Value, VarId};
+use crate::prove::stand_ins::StandIns;
+use crate::system::{Op, Slice, Sort, Term, TermId, Value, VarId};
 use crate::tuning::engines::exploration::MOST_COMBINATIONS;
 
 /// Some variables, each with its position in a state and the values worth trying.
@@ -13,14 +12,7 @@ pub(super) struct Choices(Vec<(usize, Vec<Value>)>);
 impl Choices {
     /// The values of the free variables at a step. Any other value acts like one of these.
     pub fn of_inputs(slice: &Slice) -> Option<Self> {
-        let compared = comparisons(slice);
-        Self::new(slice, slice.free_variables(), |input| {
-            let constants =
-                compared.get(&input)?.as_ref().filter(|_| slice.system.variable(input).sort == Sort::Int)?;
-            let around =
-                constants.iter().flat_map(|number| [number - &Number::ONE, number.clone(), number + &Number::ONE]);
-            Some(around.chain([Number::ZERO]).collect())
-        })
+        Self::new(slice, slice.free_variables(), &StandIns::new(slice))
     }
 
     /// The values before step 0 that can matter to `goals` or to a later step.
@@ -43,14 +35,10 @@ impl Choices {
                 _ => pending.extend(terms.operands(term)),
             }
         }
-        Self::new(slice, read, |_| None)
+        Self::new(slice, read, &StandIns::default())
     }
 
-    fn new(
-        slice: &Slice,
-        variables: impl IntoIterator<Item = VarId>,
-        stand_ins: impl Fn(VarId) -> Option<BTreeSet<Number>>,
-    ) -> Option<Self> {
+    fn new(slice: &Slice, variables: impl IntoIterator<Item = VarId>, stand_ins: &StandIns) -> Option<Self> {
         let (mut choices, mut count) = (Vec::new(), 1);
         for id in variables {
             let variable = slice.system.variable(id);
@@ -60,7 +48,7 @@ impl Choices {
                     let numbers = (low.to_i64()?..=high.to_i64()?).take(MOST_COMBINATIONS + 1);
                     numbers.map(|number| Value::Number(number.into())).collect()
                 }
-                (_, None) => stand_ins(id)?.into_iter().map(Value::Number).collect(),
+                (_, None) => stand_ins.of(id)?.iter().cloned().map(Value::Number).collect(),
             };
             count = Some(count * values.len()).filter(|&count| count <= MOST_COMBINATIONS)?;
             choices.push((slice.position(id)?, values));
@@ -79,41 +67,4 @@ impl Choices {
             number /= values.len();
         }
     }
-}
-
-/// By variable, the constants that it or its aliases are compared with; `None` if it has any other use.
-fn comparisons(slice: &Slice) -> FxHashMap<VarId, Option<BTreeSet<Number>>> {
-    let terms = &slice.system.terms;
-    let mut sources: FxHashMap<VarId, VarId> = FxHashMap::default();
-    let mut uses: Vec<(TermId, Option<&Number>)> = Vec::new();
-    for equation in &slice.definitions {
-        match terms.get(equation.value) {
-            Term::Var(read) if slice.system.variable(equation.variable).range.is_none() => {
-                sources.insert(equation.variable, *sources.get(read).unwrap_or(read));
-            }
-            _ => uses.push((equation.value, None)),
-        }
-    }
-    for &term in &slice.subterms {
-        match terms.get(term) {
-            Term::Pre(variable) => uses.push((slice.system.current(*variable), None)),
-            Term::Apply(Op::Eq | Op::Le | Op::Lt, sides) => {
-                uses.extend([(sides[0], terms.as_number(sides[1])), (sides[1], terms.as_number(sides[0]))]);
-            }
-            _ => uses.extend(terms.operands(term).iter().map(|&operand| (operand, None))),
-        }
-    }
-    let mut compared = FxHashMap::default();
-    for (used, constant) in uses {
-        if let Term::Var(variable) = terms.get(used) {
-            let known = compared.entry(*sources.get(variable).unwrap_or(variable)).or_insert(Some(BTreeSet::new()));
-            match (constant, known.as_mut()) {
-                (Some(constant), Some(constants)) => {
-                    constants.insert(constant.clone());
-                }
-                _ => *known = None,
-            }
-        }
-    }
-    compared
 }

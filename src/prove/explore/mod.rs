@@ -15,6 +15,7 @@ use rustc_hash::FxHashSet;
 use self::choices::Choices;
 use super::Engine;
 use super::board::Board;
+use super::shared::Imports;
 use crate::smt::Stop;
 use crate::system::{Functions, Simulator, Slice, TermId, Trace, Value};
 use crate::tuning::engines::exploration::{DEEPEST, MOST_LISTED, MOST_VALUES};
@@ -38,7 +39,7 @@ struct StateGraph<'a> {
 
 pub(super) fn run(board: &Board) -> Result<(), Stop> {
     let (open, settings) = (board.open_goals(), board.problem.settings);
-    let slice = board.slice(&open, &[]);
+    let slice = board.slice(&open);
     let goals: Vec<TermId> = open.iter().map(|&goal| board.goals[goal]).collect();
     let Some(mut graph) = StateGraph::new(&slice, &goals) else { return Ok(()) };
     let mut simulator = Simulator::new(&slice);
@@ -55,14 +56,14 @@ pub(super) fn run(board: &Board) -> Result<(), Stop> {
                 return Ok(());
             }
             graph.load(parent, &mut previous);
-            simulator.settle_aliases(&mut previous);
+            slice.settle_aliases(&mut previous);
             for choice in 0..graph.inputs.count() {
                 graph.inputs.apply(choice, &mut current);
                 if !simulator.step(&previous, &mut current, length == 1, &mut functions) {
                     continue;
                 }
                 for (goal, _) in watched.extract_if(.., |(_, register)| !simulator.register(*register).is_true()) {
-                    board.refuted(Engine::Bmc, goal, &graph.run_through(parent, choice))?;
+                    board.refuted(Engine::Bmc, &[goal], &[], &graph.run_through(parent, choice))?;
                 }
                 latches.clear();
                 latches.extend(graph.positions.iter().map(|&position| current[position].clone()));
@@ -80,7 +81,7 @@ pub(super) fn run(board: &Board) -> Result<(), Stop> {
         if level.is_empty() {
             log::debug!("exploration: {} states are reachable", seen.len());
             if !holding.is_empty() && seen.len() <= MOST_LISTED && settings.uses(Engine::Invariants) {
-                board.proved(Engine::Invariants, 1, &holding, vec![graph.reached()])?;
+                board.proved(Engine::Invariants, 1, &holding, vec![graph.reached()], &mut Imports::default())?;
             }
             break;
         }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::mine::{Predicate, Reach, Templates};
 use super::sample::Sample;
 use crate::system::{TermId, Terms};
-use crate::tuning::engines::invariants::MOST_IMPLICATIONS;
+use crate::tuning::engines::invariants::{FEWEST_EXCLUSIVE, MOST_IMPLICATIONS};
 
 pub(super) struct Clauses<'a> {
     templates: &'a Templates,
@@ -59,6 +59,7 @@ impl<'a> Clauses<'a> {
             }
         }
         if self.templates.reach == Reach::Sums {
+            self.exclusive_sets(&leaders).iter().for_each(|set| at_most_one(terms, set, &mut facts));
             return facts;
         }
         let mut implications = Vec::new();
@@ -79,5 +80,34 @@ impl<'a> Clauses<'a> {
         }
         facts.extend(implications.into_iter().take(MOST_IMPLICATIONS).map(|literals| terms.or(literals)));
         facts
+    }
+
+    /// Sets of these predicates in which no two are ever true together, as with a token or a mode held in flags.
+    fn exclusive_sets(&self, predicates: &[usize]) -> Vec<Vec<TermId>> {
+        let mut sets: Vec<(Vec<u64>, Vec<TermId>)> = Vec::new();
+        for &index in predicates {
+            let mut truths = self.signatures[index].clone();
+            if self.first[index] {
+                (0..self.samples.len()).for_each(|bit| truths[bit / 64] ^= 1 << (bit % 64));
+            }
+            let literal = self.templates.predicates[index].literal(true);
+            match sets.iter_mut().find(|(taken, _)| taken.iter().zip(&truths).all(|(taken, own)| taken & own == 0)) {
+                Some((taken, members)) => {
+                    taken.iter_mut().zip(truths).for_each(|(taken, own)| *taken |= own);
+                    members.push(literal);
+                }
+                None => sets.push((truths, vec![literal])),
+            }
+        }
+        sets.into_iter().map(|(_, members)| members).filter(|members| members.len() >= FEWEST_EXCLUSIVE).collect()
+    }
+}
+
+/// Says of each half that it excludes the other, which takes far fewer words than a clause for each pair.
+fn at_most_one(terms: &Terms, literals: &[TermId], facts: &mut Vec<TermId>) {
+    if literals.len() > 1 {
+        let halves = <[_; 2]>::from(literals.split_at(literals.len() / 2));
+        facts.push(terms.not(terms.and(halves.map(|half| terms.or(half.iter().copied())))));
+        halves.into_iter().for_each(|half| at_most_one(terms, half, facts));
     }
 }

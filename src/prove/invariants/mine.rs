@@ -61,7 +61,8 @@ pub(super) struct Templates {
 }
 
 impl Templates {
-    pub fn mine(slice: &Slice, goals: &[TermId], reach: Reach, has_division: bool) -> Self {
+    /// The goals are the roots of `slice`.
+    pub fn mine(slice: &Slice, reach: Reach, has_division: bool) -> Self {
         let miner = Miner { slice, terms: &slice.system.terms };
         let latches = slice.latches.iter().map(|&latch| slice.system.current(latch));
         let (booleans, numeric): (Vec<TermId>, Vec<TermId>) =
@@ -79,13 +80,20 @@ impl Templates {
         Self {
             reach,
             has_division,
-            guards: miner.guards(goals),
+            guards: miner.guards(),
             thresholds: miner.thresholds(&comparisons),
             numeric,
             sums,
             predicates,
         }
     }
+}
+
+/// A condition on the latches that holds wherever `goal` fails, and that stays false once it is.
+pub(in crate::prove) fn condition_of(slice: &Slice, goal: TermId) -> TermId {
+    let (miner, mut conditions) = (Miner { slice, terms: &slice.system.terms }, BTreeSet::new());
+    miner.implied_conditions(goal, false, 2 * UNFOLDING, &mut conditions);
+    miner.terms.and(conditions)
 }
 
 /// `sum op 0`, with a positive first coefficient, or the negation of that.
@@ -246,15 +254,11 @@ impl Miner<'_> {
         }
     }
 
-    fn guards(&self, goals: &[TermId]) -> Vec<TermId> {
+    fn guards(&self) -> Vec<TermId> {
         let mut guards = vec![TermId::TRUE];
         let monotone: BTreeSet<TermId> =
             self.slice.latches.iter().filter_map(|&latch| self.stays_false(self.slice.system.current(latch))).collect();
-        for &goal in goals {
-            let mut conditions = BTreeSet::new();
-            self.implied_conditions(goal, false, 2 * UNFOLDING, &mut conditions);
-            guards.push(self.terms.and(conditions));
-        }
+        guards.extend(self.slice.roots.iter().map(|&goal| condition_of(self.slice, goal)));
         guards.push(self.terms.and(monotone.iter().copied()));
         guards.extend(monotone);
         let mut seen = BTreeSet::new();

@@ -16,73 +16,79 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::affine::AffineHull;
 use self::bounds::Bounds;
 use self::clauses::Clauses;
+pub(super) use self::mine::condition_of;
 use self::mine::{Reach, Templates};
 use self::sample::Sample;
 use self::sampler::Sampler;
 use super::board::Board;
-use super::{Engine, Start, Unrolling, induction};
-use crate::smt::{Stop, Switch, all_of};
+use super::shared::Imports;
+use super::visits::Visited;
+use super::{Engine, Formula, Layout, Start, Unrolling, induction};
+use crate::smt::{Budget, Stop, Switch};
 use crate::system::{Slice, TermId};
 use crate::tuning::Technique;
 use crate::tuning::engines::invariants::DEPTH;
 use crate::tuning::engines::sampling::{EFFORT_FOR_PAIRS, EFFORT_FOR_SUMS};
 
-pub(super) fn run(board: &Board) -> Result<(), Stop> {
-    for (reach, effort) in [(Reach::Sums, EFFORT_FOR_SUMS), (Reach::Pairs, EFFORT_FOR_PAIRS)] {
-        if reach == Reach::Pairs && !board.uses(Technique::PairInvariants) {
-            break;
-        }
-        let effort = if board.uses(Technique::Sampling) { effort } else { 0 };
-        let goals = board.open_goals();
-        let slice = board.slice(&goals, &[]);
-        let goal_terms: Vec<TermId> = goals.iter().map(|&goal| board.goals[goal]).collect();
-        let mut templates = Templates::mine(&slice, &goal_terms, reach, board.solvers.kind().has_division());
-        if !board.uses(Technique::GuardedInvariants) {
-            templates.guards.truncate(1);
-        }
-        let mut guesses = Guesses::new(&slice, &templates);
-        let mut sampler = Sampler::new(&slice, &templates, &goal_terms);
-        for (index, run) in sampler.sample_runs(effort, &board.budget, |sample| guesses.add(sample))? {
-            board.refuted(Engine::Invariants, goals[index], &run)?;
-        }
-        let invariants = keep_inductive(board, &slice, &mut guesses, &mut sampler)?;
-        log::debug!("invariants: {} proved over {} latches", invariants.len(), slice.latches.len());
-        board.share(1, invariants);
-        let depth = board.problem.settings.max_depth.map_or(DEPTH, |most| most.min(DEPTH));
-        induction::run(board, &board.open_goals(), &[], Some(depth), Engine::Invariants, &board.budget)?;
+/// Makes the next round for `goals`. `rounds` counts those that are done.
+pub(super) fn run(board: &Board, goals: &[usize], rounds: &mut usize, budget: &Budget) -> Result<Visited, Stop> {
+    let (reach, effort) = if *rounds == 0 { (Reach::Sums, EFFORT_FOR_SUMS) } else { (Reach::Pairs, EFFORT_FOR_PAIRS) };
+    let effort = if board.uses(Technique::Sampling) { effort } else { 0 };
+    let goals = board.unrefuted(goals);
+    if goals.is_empty() {
+        return Ok(Visited::ForGood);
     }
-    Ok(())
+    let slice = board.slice(&goals);
+    let mut templates = Templates::mine(&slice, reach, board.solvers.kind().has_division());
+    if !board.uses(Technique::GuardedInvariants) {
+        templates.guards.truncate(1);
+    }
+    let mut guesses = Guesses::new(&slice, &templates);
+    let mut sampler = Sampler::new(&slice, &templates);
+    for (index, run) in sampler.sample_runs(effort, budget, |sample| guesses.add(sample))? {
+        board.refuted(Engine::Invariants, &[goals[index]], &[], &run)?;
+    }
+    let mut imports = Imports::default();
+    let invariants = keep_inductive(board, &mut guesses, &mut sampler, &mut imports, budget)?;
+    log::debug!("invariants: {} proved over {} latches", invariants.len(), slice.latches.len());
+    board.share(1, invariants, &mut imports);
+    let depth = board.problem.settings.max_depth.map_or(DEPTH, |most| most.min(DEPTH));
+    induction::run(board, &goals, &[], Some(depth), Engine::Invariants, budget)?;
+    *rounds += 1;
+    Ok(if reach == Reach::Sums && board.uses(Technique::PairInvariants) { Visited::ForNow } else { Visited::ForGood })
 }
 
 /// Weakens the guesses until this is unsat: (init | guesses) & T & !guesses'.
 fn keep_inductive(
     board: &Board,
-    slice: &Slice,
     guesses: &mut Guesses,
     sampler: &mut Sampler,
+    imports: &mut Imports,
+    budget: &Budget,
 ) -> Result<Vec<TermId>, Stop> {
-    let mut unrolling = Unrolling::new(board.solvers, "invariants", slice, Start::Anywhere, &board.budget)?;
+    let (slice, layout) = (guesses.slice, Layout::new(Start::Anywhere));
+    let mut unrolling = Unrolling::by_types(board.solvers, "invariants", slice, layout, budget)?;
     unrolling.add_step();
-    let known: FxHashSet<TermId> = board.new_invariants(&mut 0).into_iter().collect();
-    for &invariant in &known {
+    // By claim, the switch that assumes it. One that is known, or that the solver cannot be told, has none.
+    let mut hypotheses: FxHashMap<TermId, Option<Switch>> = FxHashMap::default();
+    for invariant in board.import(slice, imports) {
         unrolling.assume_around_first_step(invariant);
+        hypotheses.insert(invariant, None);
     }
-    let mut hypotheses: FxHashMap<TermId, Switch> = FxHashMap::default();
     let mut refuted = Vec::new();
     loop {
-        let claims: Vec<TermId> = guesses.claims().into_iter().filter(|claim| !known.contains(claim)).collect();
+        let mut hypothesis = |claim: TermId| {
+            let held = unrolling.can_express(claim).then(|| unrolling.held_before_first_step(claim))?;
+            Some(unrolling.switch_for(held))
+        };
+        let with_switch = |claim| Some((claim, (*hypotheses.entry(claim).or_insert_with(|| hypothesis(claim)))?));
+        let (claims, mut assumed): (Vec<TermId>, Vec<Switch>) =
+            guesses.claims().into_iter().filter_map(with_switch).unzip();
         if claims == refuted && !claims.is_empty() {
             return Err(Stop::Solver("the solver's model does not satisfy the query".to_owned()));
         }
-        let mut hypothesis = |claim: TermId| {
-            let held = unrolling.held_before_first_step(claim);
-            unrolling.solver.switch_for(held)
-        };
-        let mut assumed: Vec<Switch> =
-            claims.iter().map(|&claim| *hypotheses.entry(claim).or_insert_with(|| hypothesis(claim))).collect();
-        let names: Vec<String> = claims.iter().map(|&claim| unrolling.name(claim, 0)).collect();
-        assumed.push(unrolling.solver.temporary_switch_for(format_args!("(not {})", all_of(&names))));
-        if !unrolling.solver.is_satisfiable(&assumed)? {
+        assumed.push(unrolling.temporary_switch_for(!Formula::all(claims.iter().map(|&claim| Formula::At(claim, 0)))));
+        if !unrolling.is_satisfiable(&assumed)? {
             return Ok(claims);
         }
         let (starts, step) = unrolling.read_run(1, |_| false)?;

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::mine::Templates;
 use super::sample::Sample;
 use crate::smt::{Budget, Stop};
-use crate::system::{Functions, Number, Simulator, Slice, Sort, TermId, Trace, Value};
+use crate::system::{Functions, Number, Simulator, Slice, Sort, Trace, Value};
 use crate::tuning::engines::sampling::{LARGEST_BITS, RUN_LENGTHS, RUNS_PER_UNGUARDED, STEPS_ONWARD, TRIES_PER_STEP};
 
 /// How the inputs of a step are drawn.
@@ -34,9 +34,9 @@ pub(super) struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(slice: &'a Slice<'a>, templates: &'a Templates, goals: &[TermId]) -> Self {
+    pub fn new(slice: &'a Slice<'a>, templates: &'a Templates) -> Self {
         let mut simulator = Simulator::new(slice);
-        let goals = goals.iter().map(|&goal| simulator.watch(goal)).collect();
+        let goals = slice.roots.iter().map(|&goal| simulator.watch(goal)).collect();
         let inputs: Vec<usize> = slice.free_variables().filter_map(|variable| slice.position(variable)).collect();
         let events = inputs
             .iter()
@@ -65,7 +65,7 @@ impl<'a> Sampler<'a> {
             for position in self.slice.latches.iter().filter_map(|&latch| self.slice.position(latch)) {
                 run.before[position] = self.any_value(position);
             }
-            self.simulator.settle_aliases(&mut run.before);
+            self.slice.settle_aliases(&mut run.before);
             let keeps_guard = self.random.u8(..RUNS_PER_UNGUARDED) > 0;
             while run.steps.len() < length
                 && let Some(values) = self.next_state(
@@ -90,7 +90,7 @@ impl<'a> Sampler<'a> {
     /// Shows `observe` the state after `step`, which came from the solver, and a few that follow from it.
     pub fn sample_onward(&mut self, mut step: Trace, starts: bool, mut observe: impl FnMut(&Sample)) {
         let mut values = step.steps.swap_remove(0);
-        self.simulator.settle_aliases(&mut step.before);
+        self.slice.settle_aliases(&mut step.before);
         self.simulator.step(&step.before, &mut values, starts, &mut step.functions);
         observe(&Sample { slice: self.slice, values: &values });
         for _ in 0..STEPS_ONWARD {

@@ -57,6 +57,10 @@ impl Cube {
         &self.literals
     }
 
+    pub fn bounds(&self) -> impl Iterator<Item = &Bound> {
+        self.literals.iter().filter_map(|literal| literal.bound.as_deref())
+    }
+
     pub fn filtered(&self, mut keep: impl FnMut(&Literal) -> bool) -> Self {
         Self { literals: self.literals.iter().filter(|literal| keep(literal)).cloned().collect() }
     }

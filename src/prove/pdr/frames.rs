@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::cube::Cube;
 use super::drift::Drifts;
 use super::lines::Lines;
+use crate::prove::shared::Imports;
 use crate::system::{System, TermId, Value, VarId};
 
 /// The level of a lemma that is an invariant.
@@ -18,34 +19,40 @@ pub(super) struct Lemma {
     pub level: usize,
     /// A counterexample to propagation (CTP): a state of its frame with a step into the cube. While the frame holds
     /// that state, the lemma cannot be pushed.
-    ctp: Option<LatchValues>,
+    pub ctp: Option<LatchValues>,
 }
 
 #[derive(Default)]
-pub(in crate::prove) struct Frames {
-    pub(super) top: usize,
-    pub(super) lemmas: Vec<Lemma>,
+pub(super) struct Frames {
+    pub lemmas: Vec<Lemma>,
     /// How many lemmas each literal has been in. Generalisation drops the rare ones first.
-    pub(super) activity: FxHashMap<TermId, u32>,
-    pub(super) lines: Lines,
-    pub(super) drifts: Drifts,
+    pub activity: FxHashMap<TermId, u32>,
+    pub lines: Lines,
+    pub drifts: Drifts,
     /// For each conjecture, the top frame when it was last tried.
-    pub(super) conjectured: FxHashMap<TermId, usize>,
+    pub conjectured: FxHashMap<TermId, usize>,
+    /// The shared invariants that the lemmas rest on.
+    pub imports: Imports,
     /// Whether cubes may mention calls of uninterpreted functions.
-    pub(super) keeps_calls: bool,
+    pub keeps_calls: bool,
 }
 
 impl Frames {
-    pub(super) fn at(&self, level: usize) -> impl Iterator<Item = &Lemma> {
+    pub fn at(&self, level: usize) -> impl Iterator<Item = &Lemma> {
         self.lemmas.iter().filter(move |lemma| lemma.level == level)
     }
 
+    /// The lemmas of higher levels that are not yet invariants.
+    pub fn above(&self, level: usize) -> impl Iterator<Item = &Lemma> {
+        self.lemmas.iter().filter(move |lemma| level < lemma.level && lemma.level < FOREVER)
+    }
+
     /// The highest level with a lemma that excludes all of `cube`.
-    pub(super) fn level_blocking(&self, cube: &Cube) -> Option<usize> {
+    pub fn level_blocking(&self, cube: &Cube) -> Option<usize> {
         self.lemmas.iter().filter(|lemma| lemma.cube.contains(cube)).map(|lemma| lemma.level).max()
     }
 
-    pub(super) fn add(&mut self, system: &System, cube: Cube, level: usize) {
+    pub fn add(&mut self, system: &System, cube: Cube, level: usize) {
         self.lemmas.retain(|lemma| lemma.level > level || !cube.contains(&lemma.cube));
         for lemma in self.lemmas.iter_mut().filter(|lemma| lemma.level <= level) {
             let is_in_cube = |state: &mut LatchValues| {
@@ -56,17 +63,17 @@ impl Frames {
         self.lemmas.push(Lemma { cube, level, ctp: None });
     }
 
-    pub(super) fn worth_pushing(&self, level: usize) -> Vec<Cube> {
+    pub fn worth_pushing(&self, level: usize) -> Vec<Cube> {
         self.at(level).filter(|lemma| lemma.ctp.is_none()).map(|lemma| lemma.cube.clone()).collect()
     }
 
-    pub(super) fn note_ctp(&mut self, cube: &Cube, state: LatchValues) {
+    pub fn note_ctp(&mut self, cube: &Cube, state: LatchValues) {
         if let Some(lemma) = self.lemmas.iter_mut().find(|lemma| lemma.cube == *cube) {
             lemma.ctp = Some(state);
         }
     }
 
-    pub(super) fn forget_ctps(&mut self) {
+    pub fn forget_ctps(&mut self) {
         self.lemmas.iter_mut().for_each(|lemma| lemma.ctp = None);
     }
 }

@@ -10,7 +10,7 @@ use crate::tuning::Technique;
 impl Pdr<'_, '_> {
     /// A larger blocked cube, at the highest level at which it is blocked.
     pub(super) fn generalize(&mut self, mut blocked: Blocked) -> Result<Blocked, Stop> {
-        let top = self.frames.top;
+        let top = self.top;
         let mut order: Vec<TermId> = blocked.cube.literals().iter().map(|literal| literal.term).collect();
         order.sort_by_key(|term| self.frames.activity.get(term).copied());
         if !self.board.uses(Technique::PdrGeneralization) {

@@ -5,28 +5,34 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cube::{Cube, Literal};
 use super::project::{Projection, Relation};
+use crate::lustre::limits::deep;
 use crate::smt::Stop;
 use crate::system::linear::Linear;
 use crate::system::{Number, Op, Simulator, Slice, Sort, Term, TermId, Terms, Trace, Value, VarId};
 
-const STACK_RESERVE: usize = 64 << 10;
-const STACK_GROWTH: usize = 4 << 20;
+/// Where a step leads.
+#[derive(Clone, Copy)]
+pub(super) enum Target<'t> {
+    Cube(&'t Cube),
+    FailureOf(TermId),
+}
 
 pub(super) struct Explainer<'a> {
-    slice: &'a Slice<'a>,
-    goal: TermId,
-    simulator: Simulator<'a>,
+    pub slice: &'a Slice<'a>,
+    pub simulator: Simulator<'a>,
     /// The subterms whose value does not depend on the state before. Citing these adds no literal to a cube.
     stateless: FxHashSet<TermId>,
-    has_division: bool,
+    pub has_division: bool,
     /// Whether a call stays in the cube, with its arguments put in terms of the latches, or is projected away.
     pub keeps_calls: bool,
 }
 
 impl<'a> Explainer<'a> {
-    pub fn new(slice: &'a Slice<'a>, goal: TermId, has_division: bool, keeps_calls: bool) -> Self {
+    /// The goals are the roots of `slice`.
+    pub fn new(slice: &'a Slice<'a>, has_division: bool, keeps_calls: bool) -> Self {
         let mut simulator = Simulator::new(slice);
-        simulator.watch(goal);
+        slice.roots.iter().for_each(|&goal| _ = simulator.watch(goal));
+        slice.latches.iter().for_each(|&latch| _ = simulator.watch(slice.system.current(latch)));
         let (system, terms) = (slice.system, &slice.system.terms);
         let mut stateless: FxHashSet<TermId> =
             slice.free_variables().map(|variable| system.current(variable)).collect();
@@ -42,78 +48,82 @@ impl<'a> Explainer<'a> {
                 stateless.insert(term);
             }
         }
-        Self { slice, goal, simulator, stateless, has_division, keeps_calls }
+        Self { slice, simulator, stateless, has_division, keeps_calls }
     }
 
-    /// A cube around the state before `step`, whose states all have a step into `target`, or else to a
-    /// failure of the goal. `step` is not step 0.
-    pub fn predecessors(&mut self, mut step: Trace, target: Option<&Cube>) -> Result<Cube, Stop> {
+    /// A cube around the state before `step`, whose states all have a step to `target`. `step` is not step 0, and gets
+    /// the values of its defined variables.
+    pub fn predecessors(&mut self, step: &mut Trace, target: Target) -> Result<Cube, Stop> {
         let (slice, terms) = (self.slice, &self.slice.system.terms);
-        if self.keeps_calls {
-            for literal in target.map(Cube::literals).unwrap_or_default() {
-                self.simulator.watch(literal.term);
-            }
+        if let (Target::Cube(cube), true) = (target, self.keeps_calls) {
+            cube.literals().iter().for_each(|literal| _ = self.simulator.watch(literal.term));
         }
-        self.simulator.settle_aliases(&mut step.before);
+        slice.settle_aliases(&mut step.before);
         let is_legal = self.simulator.step(&step.before, &mut step.steps[0], false, &mut step.functions);
-        let after = |variable: VarId| &step.steps[0][slice.position(variable).unwrap_or_default()];
+        let after = |variable: VarId| slice.value_in(&step.steps[0], variable);
         let arrives = match target {
-            Some(cube) if self.keeps_calls => {
+            Target::Cube(cube) if self.keeps_calls => {
                 cube.literals().iter().all(|literal| self.simulator.value(literal.term).is_true())
             }
-            Some(cube) => cube.literals().iter().all(|literal| literal.holds(terms, &after)),
-            None => !self.simulator.value(self.goal).is_true(),
+            Target::Cube(cube) => cube.literals().iter().all(|literal| literal.holds(terms, &after)),
+            Target::FailureOf(goal) => !self.simulator.value(goal).is_true(),
         };
         if !is_legal || !arrives {
             return Err(Stop::Solver("the solver's model does not satisfy the query".to_owned()));
         }
 
-        let mut walk = Walk {
-            explainer: self,
-            terms,
-            step: &step,
-            justified: FxHashSet::default(),
-            sums: FxHashMap::default(),
-            booleans: Vec::new(),
-            projection: Projection::new(terms, self.has_division),
-        };
-        for literal in target.map(Cube::literals).unwrap_or_default() {
-            match &literal.bound {
-                Some(bound) => {
-                    let sum = walk.expand(&bound.sum);
-                    walk.projection.require(sum, if bound.strict { Relation::Below } else { Relation::AtMost });
-                }
-                None => walk.justify(literal.term),
-            }
-        }
-        if target.is_none() {
-            walk.justify(self.goal);
+        let mut walk = Walk::new(self, step, false);
+        match target {
+            Target::Cube(cube) => cube.literals().iter().for_each(|literal| walk.require(literal)),
+            Target::FailureOf(goal) => walk.justify(goal),
         }
         slice.constraints.iter().for_each(|constraint| walk.justify(constraint.condition));
-        let bounds = walk.projection.finish().into_iter().map(|bound| Literal::bound(terms, bound));
-        Ok(Cube::new(walk.booleans.into_iter().chain(bounds)))
+        Ok(walk.finish())
     }
 }
 
 /// In its sums a latch before the step stands as its `Var`, as in cubes, and a free variable of the step as
 /// its `Pre`, which is merely a name to project away.
-struct Walk<'w> {
+pub(super) struct Walk<'w> {
     explainer: &'w Explainer<'w>,
     terms: &'w Terms,
     step: &'w Trace,
+    /// Whether the free variables keep their values instead.
+    holds_inputs: bool,
     justified: FxHashSet<TermId>,
     sums: FxHashMap<TermId, Linear>,
-    booleans: Vec<Literal>,
-    projection: Projection<'w>,
+    pub booleans: Vec<Literal>,
+    pub projection: Projection<'w>,
 }
 
 impl<'w> Walk<'w> {
+    /// `step` must be the last that the explainer's simulator has made.
+    pub fn new(explainer: &'w Explainer<'w>, step: &'w Trace, holds_inputs: bool) -> Self {
+        let terms = &explainer.slice.system.terms;
+        let (justified, sums, projection) =
+            (Default::default(), Default::default(), Projection::new(terms, explainer.has_division));
+        Self { explainer, terms, step, holds_inputs, justified, sums, booleans: Vec::new(), projection }
+    }
+
+    /// The literals collected, over the latches alone.
+    pub fn finish(self) -> Cube {
+        let bounds = self.projection.finish().into_iter().map(|bound| Literal::bound(self.terms, bound));
+        Cube::new(self.booleans.into_iter().chain(bounds))
+    }
+
+    /// Collects literals under which `literal` holds after the step.
+    fn require(&mut self, literal: &Literal) {
+        let Some(bound) = &literal.bound else { return self.justify(literal.term) };
+        let sum = self.expand(&bound.sum);
+        self.projection.require(sum, if bound.strict { Relation::Below } else { Relation::AtMost });
+    }
+
     fn is_true(&self, term: TermId) -> bool {
         self.explainer.simulator.value(term).is_true()
     }
 
     fn value_in(&self, state: &'w [Value], variable: VarId) -> &'w Value {
-        &state[self.explainer.slice.position(variable).unwrap_or_default()]
+        self.explainer.slice.value_in(state, variable)
     }
 
     /// What a variable's previous value stands for, if it is an alias.
@@ -123,9 +133,9 @@ impl<'w> Walk<'w> {
     }
 
     /// Collects literals under which the Boolean `term` keeps the value that it has.
-    fn justify(&mut self, term: TermId) {
+    pub fn justify(&mut self, term: TermId) {
         if self.justified.insert(term) {
-            stacker::maybe_grow(STACK_RESERVE, STACK_GROWTH, || self.justify_anew(term));
+            deep(|| self.justify_anew(term));
         }
     }
 
@@ -213,6 +223,15 @@ impl<'w> Walk<'w> {
         if terms.sort(term) == sort { term } else { terms.to_real(term) }
     }
 
+    /// The value of a factor or divisor, which the literals collected then fix. It is a constant unless the slice is
+    /// finite, and no divisor is zero.
+    fn pinned(&mut self, term: TermId) -> Number {
+        let sum = self.sum(term);
+        let value = self.projection.value(&sum);
+        self.projection.require(sum.shifted(&-&value), Relation::Equal);
+        value
+    }
+
     fn take_branch(&mut self, operands: &[TermId]) -> TermId {
         self.justify(operands[0]);
         operands[if self.is_true(operands[0]) { 1 } else { 2 }]
@@ -224,11 +243,11 @@ impl<'w> Walk<'w> {
     }
 
     /// The numeric `term` as a sum, valid under the literals collected.
-    fn sum(&mut self, term: TermId) -> Linear {
+    pub fn sum(&mut self, term: TermId) -> Linear {
         if let Some(sum) = self.sums.get(&term) {
             return sum.clone();
         }
-        let sum = stacker::maybe_grow(STACK_RESERVE, STACK_GROWTH, || self.sum_anew(term));
+        let sum = deep(|| self.sum_anew(term));
         self.sums.insert(term, sum.clone());
         sum
     }
@@ -237,12 +256,11 @@ impl<'w> Walk<'w> {
         let (slice, system) = (self.explainer.slice, self.explainer.slice.system);
         match self.terms.get(term) {
             Term::Var(variable) => {
+                let value = || self.explainer.slice.value_in(&self.step.steps[0], *variable).number().clone();
                 let sum = match slice.definition(*variable) {
                     Some(equation) => self.sum(equation.value),
-                    None => self.projection.local(
-                        system.previous(*variable),
-                        self.value_in(&self.step.steps[0], *variable).number().clone(),
-                    ),
+                    None if self.holds_inputs => Linear::constant(value()),
+                    None => self.projection.local(system.previous(*variable), value()),
                 };
                 if let Some((low, high)) =
                     system.variable(*variable).range.as_ref().filter(|_| self.projection.has_local(&sum))
@@ -262,11 +280,17 @@ impl<'w> Walk<'w> {
                 let taken = self.take_branch(operands);
                 self.sum(taken)
             }
-            Term::Apply(op @ (Op::IntDiv | Op::Mod | Op::Floor), operands) => {
+            Term::Apply(op @ (Op::Div | Op::IntDiv | Op::Mod | Op::Floor), operands) => {
                 let dividend = self.sum(operands[0]);
-                let divisor =
-                    operands.get(1).and_then(|&divisor| self.terms.as_number(divisor)).unwrap_or(&Number::ONE);
-                self.projection.divide(*op, &dividend, divisor)
+                match operands.get(1).map_or(Number::ONE, |&divisor| self.pinned(divisor)) {
+                    divisor if *op == Op::Div => dividend.scaled(&(&Number::ONE / &divisor)),
+                    divisor => self.projection.divide(*op, &dividend, &divisor),
+                }
+            }
+            Term::Apply(Op::Mul, factors) if self.terms.is_nonlinear(term) => {
+                let pinned = usize::from(self.sum(factors[1]).summands.is_empty());
+                let factor = self.pinned(factors[pinned]);
+                self.sum(factors[1 - pinned]).scaled(&factor)
             }
             Term::Apply(op @ Op::Call(_), arguments) => {
                 let value = self.explainer.simulator.value(term).number().clone();

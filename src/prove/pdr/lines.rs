@@ -24,8 +24,7 @@ impl Pdr<'_, '_> {
     pub(super) fn conjecture_line(&mut self, cube: &Cube) -> Option<Cube> {
         let terms = &self.board.problem.system.terms;
         let booleans = cube.filtered(|literal| literal.bound.is_none());
-        let mut bounds: Vec<Bound> =
-            cube.literals().iter().filter_map(|literal| literal.bound.as_deref().cloned()).collect();
+        let mut bounds: Vec<Bound> = cube.bounds().cloned().collect();
         bounds.sort_unstable();
         let shape = (
             booleans.literals().iter().map(|literal| literal.term).collect(),

@@ -5,9 +5,12 @@
 //! steps. Every query also allows its step to be step 0, which needs no state, so there is no separate test
 //! against initial states, and frame 0 allows only that.
 //!
+//! The frames say nothing of any goal, so the goals of a group share them and take turns on one dialogue.
+//!
 //! Projection at first lets each call of an uninterpreted function take any value, which keeps cubes small. If that
 //! gives a path that no one meaning of the functions follows, the calls become part of the state.
 
+mod accelerate;
 mod block;
 mod cube;
 mod drift;
@@ -15,125 +18,157 @@ mod frames;
 mod generalize;
 mod implicant;
 mod lines;
+mod path;
 mod project;
+mod propagate;
 mod query;
 
-pub(super) use frames::Frames;
+use std::collections::BTreeMap;
 
+use self::block::Blocking;
 use self::cube::Cube;
+use self::frames::{FOREVER, Frames};
 use self::query::{Origin, Queries};
 use super::board::Board;
-use super::{Engine, Start, Unrolling};
+use super::unroll::Domains;
 use crate::smt::{Budget, Stop};
-use crate::system::TermId;
-use crate::tuning::Technique;
+use crate::tuning::engines::pdr::FIRST_TURN;
+use crate::tuning::{Technique, Work};
+
+/// What lets a later visit to some goals go on where the last one ended.
+#[derive(Default)]
+pub(super) struct Memory {
+    frames: Frames,
+    /// Set by the first visit.
+    scope: Option<Scope>,
+    /// By goal that is still worked on.
+    turns: BTreeMap<usize, Turn>,
+}
+
+struct Scope {
+    /// The goals whose slice the frames are about.
+    goals: Vec<usize>,
+    /// If that slice is finite.
+    domains: Option<Domains>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Turn {
+    /// The frames below this one exclude every state from which the goal can fail.
+    top: usize,
+    work: Work,
+}
 
 struct Pdr<'a, 'f> {
     board: &'a Board<'a>,
     frames: &'f mut Frames,
     queries: Queries<'a>,
+    budget: &'a Budget,
+    /// The goal whose turn it is, and its top frame.
+    goal: usize,
+    top: usize,
+    /// The turn is over once the budget has spent this much.
+    end_of_turn: Work,
 }
 
-/// Works on one goal until it is decided or out of reach. `frames` lets a later call go on from here.
-pub(super) fn run(board: &Board, goal: usize, frames: &mut Frames, budget: &Budget) -> Result<(), Stop> {
-    let slice = board.slice(&[goal], &[]);
-    if slice.is_nonlinear() {
+/// Works on `goals` until they are decided or out of reach, or some turn out to have a counterexample that may not be
+/// a shortest one. Returns these.
+pub(super) fn run(board: &Board, goals: &[usize], memory: &mut Memory, budget: &Budget) -> Result<Vec<usize>, Stop> {
+    let Memory { frames, scope, turns } = memory;
+    let scope = match scope {
+        Some(scope) => scope,
+        None => {
+            let goals: Vec<usize> = goals.iter().copied().filter(|&goal| board.is_open(goal)).collect();
+            let domains = Domains::infer(board.solvers, &board.slice(&goals), budget)?;
+            board.share(1, domains.iter().flat_map(|it| it.invariants(board.problem.system)), &mut frames.imports);
+            turns.extend(goals.iter().map(|&goal| (goal, Turn::default())));
+            scope.insert(Scope { goals, domains })
+        }
+    };
+    let slice = board.slice(&scope.goals);
+    let queries = Queries::new(board, &slice, scope.domains.as_ref(), frames, budget)?;
+    if queries.is_nonlinear() {
         log::info!("pdr: steps aside, since the property rests on nonlinear arithmetic");
-        return Ok(());
+        return Ok(Vec::new());
     }
-    let queries = Queries::new(board, &slice, board.goals[goal], frames, budget)?;
-    let mut pdr = Pdr { board, frames, queries };
-    while board.problem.settings.max_pdr_frames.is_none_or(|most| pdr.frames.top < most) {
-        if let Some(path) = pdr.block_bad_states()? {
-            drop(pdr);
-            if confirm(board, goal, &path, budget)? {
-                return Ok(());
-            }
-            if frames.keeps_calls || !board.uses(Technique::PdrCalls) {
-                log::info!("pdr: steps aside, since no one meaning of the functions gives the run that it found");
-                return Ok(());
-            }
-            frames.keeps_calls = true;
-            frames.forget_ctps();
-            return run(board, goal, frames, budget);
+    let mut pdr = Pdr { board, frames, queries, budget, goal: 0, top: 0, end_of_turn: 0 };
+    loop {
+        turns.retain(|&goal, _| board.is_open(goal));
+        let refuted: Vec<usize> = turns.extract_if(.., |&goal, _| board.is_refuted(goal)).map(|it| it.0).collect();
+        let next = turns.iter().min_by_key(|(_, turn)| turn.work).filter(|_| refuted.is_empty());
+        let Some((&goal, &Turn { top, work })) = next else { return Ok(refuted) };
+        let (others, before) =
+            (turns.keys().copied().filter(|&other| other != goal).collect::<Vec<_>>(), budget.spent());
+        (pdr.goal, pdr.top) = (goal, top);
+        pdr.end_of_turn = if others.is_empty() { Work::MAX } else { before + FIRST_TURN + work };
+        let has_more = pdr.take_turn(&others, scope.goals.len() > 1);
+        turns.insert(goal, Turn { top: pdr.top, work: work + budget.spent() - before });
+        if !has_more? {
+            turns.remove(&goal);
         }
-        board.cleared(&[goal], pdr.frames.top + 1);
-        pdr.frames.top += 1;
-        if pdr.push_lemmas()? {
-            return board.proved(Engine::Pdr, 1, &[goal], Vec::new());
-        }
-        log::debug!("pdr: frame {}, {} lemmas", pdr.frames.top, pdr.frames.lemmas.len());
     }
-    Ok(())
 }
 
 impl Pdr<'_, '_> {
-    /// Makes the top frame exclude every state from which the goal can fail, or returns the cubes that a
-    /// failing run passes through.
-    fn block_bad_states(&mut self) -> Result<Option<Vec<Cube>>, Stop> {
+    /// Returns false if the goal is out of reach. The `others` are tried on whatever it finds.
+    fn take_turn(&mut self, others: &[usize], shares_frames: bool) -> Result<bool, Stop> {
+        let board = self.board;
+        while !self.is_turn_over() {
+            if board.problem.settings.max_pdr_frames.is_some_and(|most| self.top >= most) {
+                return Ok(false);
+            }
+            match self.block_bad_states()? {
+                Blocking::Done => {
+                    board.cleared(&[self.goal], self.top + 1);
+                    self.top += 1;
+                    self.propagate(others, shares_frames)?;
+                    log::debug!("pdr: frame {}, {} lemmas", self.top, self.frames.lemmas.len());
+                }
+                Blocking::Interrupted => {}
+                Blocking::Reached(path) if !self.refute(&path, others)? => return self.keep_calls(),
+                Blocking::Reached(_) => {}
+            }
+        }
+        Ok(true)
+    }
+
+    fn is_turn_over(&self) -> bool {
+        self.budget.spent() >= self.end_of_turn || self.board.unrefuted(&[self.goal]).is_empty()
+    }
+
+    /// Makes the top frame exclude every state from which the goal can fail.
+    fn block_bad_states(&mut self) -> Result<Blocking, Stop> {
         loop {
             self.queries.refresh(self.frames)?;
-            match self.queries.failing_step(self.frames.top)? {
-                None => return Ok(None),
-                Some(Origin::Start) => return Ok(Some(Vec::new())),
-                Some(Origin::States(cube)) => {
-                    if let Some(path) = self.block(cube)? {
-                        return Ok(Some(path));
-                    }
-                }
+            let blocking = match self.queries.failing_step(self.board.goals[self.goal], self.top)? {
+                None => return Ok(Blocking::Done),
+                Some(Origin::Start) => Blocking::Reached(Vec::new()),
+                Some(Origin::States(cube, _)) => self.block(cube)?,
+            };
+            if !matches!(blocking, Blocking::Done) {
+                return Ok(blocking);
             }
         }
     }
 
-    /// Propagates each lemma to the highest frame in which it holds. Returns whether that proved the goal.
-    fn push_lemmas(&mut self) -> Result<bool, Stop> {
-        for level in 1..self.frames.top {
-            for cube in self.frames.worth_pushing(level) {
-                self.queries.refresh(self.frames)?;
-                match self.queries.try_block(&cube, level + 1, false)? {
-                    Some(blocked) => self.learn(blocked.cube, blocked.level),
-                    // A CTP holds no values of calls, so it cannot be tested against a cube with one.
-                    None if self.frames.keeps_calls || !self.board.uses(Technique::PdrPushFailures) => {}
-                    None => self.frames.note_ctp(&cube, self.queries.earlier_state()?),
-                }
-            }
-            if self.frames.at(level).next().is_none() {
-                // The frame equals the next, so it is inductive, and it excludes the bad states.
-                let terms = &self.board.problem.system.terms;
-                let inductive = self.frames.lemmas.iter().filter(|lemma| lemma.level > level);
-                self.board.share(1, inductive.map(|lemma| lemma.cube.negation(terms)));
-                return Ok(true);
-            }
+    /// After a path that no run follows. Returns whether there is another way to go on.
+    fn keep_calls(&mut self) -> Result<bool, Stop> {
+        if self.frames.keeps_calls || !self.board.uses(Technique::PdrCalls) || !self.queries.has_calls() {
+            log::info!("pdr: steps aside, since it cannot make a run of the path that it found");
+            return Ok(false);
         }
-        Ok(false)
+        self.frames.keeps_calls = true;
+        self.frames.forget_ctps();
+        self.queries.restart(self.frames).map(|()| true)
     }
 
     fn learn(&mut self, cube: Cube, level: usize) {
         let system = self.board.problem.system;
-        if level == frames::FOREVER {
-            self.board.share(1, [cube.negation(&system.terms)]);
+        if level == FOREVER {
+            self.board.share(1, [cube.negation(&system.terms)], &mut self.frames.imports);
         } else {
             self.queries.add_lemma(&cube, level);
         }
         self.frames.add(system, cube, level);
     }
-}
-
-/// Turns a path of cubes into a run, and returns whether there is one. Only projected calls can prevent that.
-fn confirm(board: &Board, goal: usize, path: &[Cube], budget: &Budget) -> Result<bool, Stop> {
-    let terms = &board.problem.system.terms;
-    let slice = board.slice(&[goal], &[]);
-    let mut unrolling = Unrolling::new(board.solvers, "pdr", &slice, Start::AtInit, budget)?;
-    let conditions: Vec<TermId> =
-        path.iter().map(|cube| cube.to_term(terms)).chain([terms.not(board.goals[goal])]).collect();
-    for (step, &condition) in conditions.iter().enumerate() {
-        unrolling.add_step();
-        let holds = unrolling.at(condition, step);
-        unrolling.solver.assert(holds);
-    }
-    if !unrolling.solver.is_satisfiable(&[])? {
-        return Ok(false);
-    }
-    board.refuted(Engine::Pdr, goal, &unrolling.free_values(conditions.len(), |_| false)?)?;
-    Ok(true)
 }

@@ -55,6 +55,11 @@ impl<'t> Projection<'t> {
         self.kept(atom, value)
     }
 
+    /// All so far, kept or local.
+    pub fn atoms(&self) -> impl Iterator<Item = TermId> {
+        self.model.keys().copied()
+    }
+
     pub fn has_local(&self, sum: &Linear) -> bool {
         sum.atoms().any(|atom| self.locals.contains_key(&atom))
     }

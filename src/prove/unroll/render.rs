@@ -3,15 +3,16 @@
 //! A defined variable is a macro, not a constraint, so the solver simplifies through it and never sees one that
 //! no query reads. An alias is not even that: its source stands in its place.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fmt::Write as _;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Switches;
 use crate::smt::print::{sort_name, value_text, write_term};
 use crate::smt::{Switch, all_of};
-use crate::system::{ElementId, Op, Slice, Sort, Term, TermId, Value, VarId};
+use crate::system::{Constants, ElementId, Op, Slice, Sort, Term, TermId, Value, VarId};
 
 const THIS_STEP: char = '\u{1}';
 const STEP_BEFORE: char = '\u{2}';
@@ -21,9 +22,11 @@ const DEEPEST: u32 = 200;
 pub(super) struct Renderer<'a> {
     slice: &'a Slice<'a>,
     /// Elements that hold only while their switch is assumed.
-    pub switches: BTreeMap<ElementId, Switch>,
+    pub switches: Switches,
     /// For each alias that always holds, the variable or literal at the end of its chain.
     sources: FxHashMap<VarId, TermId>,
+    /// Their literals stand in their places.
+    constants: Constants,
     /// The subterms that every step defines by name.
     named: FxHashSet<TermId>,
     rendered: FxHashMap<TermId, Rc<str>>,
@@ -34,10 +37,11 @@ pub(super) struct Renderer<'a> {
 }
 
 impl<'a> Renderer<'a> {
-    pub fn new(slice: &'a Slice<'a>, switches: BTreeMap<ElementId, Switch>) -> Self {
+    pub fn new(slice: &'a Slice<'a>, switches: Switches, constants: Constants) -> Self {
         let mut renderer = Self {
             slice,
             switches,
+            constants,
             sources: FxHashMap::default(),
             named: FxHashSet::default(),
             rendered: FxHashMap::default(),
@@ -53,7 +57,7 @@ impl<'a> Renderer<'a> {
         renderer
     }
 
-    pub fn switch_of(&self, element: Option<ElementId>) -> Option<Switch> {
+    fn switch_of(&self, element: Option<ElementId>) -> Option<Switch> {
         self.switches.get(&element?).copied()
     }
 
@@ -219,6 +223,7 @@ impl<'a> Renderer<'a> {
         let mut out = String::new();
         write_term(&mut out, terms, root, |out, term| {
             match *terms.get(term) {
+                _ if let Some(value) = self.constants.get(&term) => out.push_str(&value_text(value, terms.sort(term))),
                 Term::Var(variable) => self.write_variable(out, variable, THIS_STEP),
                 Term::Pre(variable) => self.write_variable(out, variable, STEP_BEFORE),
                 Term::Init => out.extend(['i', '_', THIS_STEP]),

@@ -1,0 +1,44 @@
+//! Shows that a long counterexample is a shortest one, or finds a shorter one, without unrolling it.
+//!
+//! With a counter of the steps, "the goal cannot fail before step L" is a goal like any other. Its proof need not
+//! grow with L: where timers run beside the counter, a few linear invariants say how they relate.
+
+use super::board::Board;
+use super::{Engine, Problem, Settings, Verdict, check_proof, prove_one};
+use crate::smt::{Budget, Stop};
+use crate::system::Number;
+
+/// Works on a refuted goal until it is settled, or the engines give up.
+pub(super) fn run(board: &Board, goal: usize, budget: &Budget) -> Result<(), Stop> {
+    let (system, counter) = board.problem.system.with_step_counter();
+    let engines = vec![Engine::Pdr, Engine::Invariants];
+    let settings = Settings { engines, shortest: false, induction_traces: false, ..board.problem.settings.clone() };
+    let known = board.invariants_for(&board.slice(&[goal]));
+    let problem =
+        Problem { system: &system, settings: &settings, known: Some(&known), candidates: &[], ..board.problem };
+    // After each shorter run the next must be shorter by more, so that few are needed to get to the shortest.
+    let mut gap = 0;
+    while board.is_open(goal)
+        && let Some((engine, trace)) = board.refutation(goal)
+    {
+        let cleared = (trace.steps.len() - 1).saturating_sub(gap).max(board.true_for(goal) + 1);
+        let terms = &system.terms;
+        let claim = terms.or([board.goals[goal], terms.lt(terms.int(Number::from(cleared as i64)), counter)]);
+        log::debug!("shortest: {} steps are enough; are {cleared}?", trace.steps.len());
+        match prove_one(board.solvers, problem, claim, budget) {
+            Verdict::Valid(_, proof) => {
+                if !check_proof(board.solvers, &system, claim, &proof, problem.enabled, budget)? {
+                    return Err(Stop::Internal("a proof of a counterexample's length failed its check".to_owned()));
+                }
+                board.cleared(&[goal], cleared);
+                gap = 0;
+            }
+            Verdict::Invalid(_, shorter) => {
+                board.refuted(engine, &[goal], &[], &shorter.trace)?;
+                gap = 4 * gap + usize::from(shorter.trace.steps.len() == cleared);
+            }
+            Verdict::Unknown(gave_up) => return gave_up.cause.map_or(Ok(()), Err),
+        }
+    }
+    Ok(())
+}
