@@ -1,16 +1,20 @@
 //! One self-contained HTML page.
 //!
 //! The templates write all that can be read without a script, and escape it. The scripts add the
-//! source view, the matrix and the waveforms from each file's JSON result, which the page carries.
+//! source view, the matrix and the waveforms from each file's JSON result, which the page carries,
+//! less the steps that are folded.
 
+use std::collections::BTreeMap;
 use std::io;
 
 use askama::Template;
 use serde::Serialize;
+use serde_json::{Value, json};
 
+use super::fold::{self, Column};
 use super::matrix::{self, Matrix};
 use super::model::{
-    Branch, Coverage, Diagnostic, Dialect, Element, FileReport, Property, Reachability, Report, Severity, Span,
+    Branch, Coverage, Diagnostic, Dialect, Element, FileReport, Property, Reachability, Report, Severity, Span, Trace,
     Traceability, Verdict,
 };
 use super::source::{Sources, one_line};
@@ -76,7 +80,7 @@ struct Gap<'a> {
 /// What the scripts read.
 #[derive(Serialize)]
 struct Data<'a> {
-    file: &'a FileReport,
+    file: Value,
     /// For a result that has none of its own, such as a shard.
     traceability: Option<Traceability>,
     labels: &'a [String],
@@ -92,7 +96,7 @@ impl<'a> FileView<'a> {
     fn data(&self) -> String {
         let file = self.file;
         let data = Data {
-            file,
+            file: with_folded_traces(file),
             traceability: file.traceability.is_none().then(|| Matrix::new(file).traceability(file)),
             labels: &self.labels,
             outcomes: file.properties.iter().map(wording::outcome_in_full).collect(),
@@ -218,6 +222,57 @@ impl<'a> FileView<'a> {
             }
         };
         matrix::gaps(self.file, coverage).chunk_by(same_place).map(gap).collect()
+    }
+}
+
+/// The result as JSON, in which a trace with folds has `columns`, and a value for each column in place of each step.
+fn with_folded_traces(file: &FileReport) -> Value {
+    let mut result = json!(file);
+    for (position, property) in file.properties.iter().enumerate() {
+        let stored = &mut result["properties"][position];
+        let own = [
+            ("counterexample", &property.counterexample),
+            ("example", &property.example),
+            ("induction_counterexample", &property.induction_counterexample),
+        ];
+        for (field, trace) in own {
+            if let Some(folded) = trace.as_ref().and_then(Folded::of) {
+                stored[field]["columns"] = folded.columns;
+                stored[field]["streams"] = json!(folded.streams);
+            }
+        }
+        for number in 0..property.witnesses.len() {
+            if let Some(folded) = property.witnesses.get(number).as_ref().and_then(Folded::of) {
+                let row = |name| folded.streams.get(name).map(|values| values.join(" ")).unwrap_or_default();
+                let packed = &mut stored["witnesses"]["traces"][number];
+                packed["rows"] = property.witnesses.streams().iter().map(row).collect();
+                packed["columns"] = folded.columns;
+            }
+        }
+    }
+    result
+}
+
+/// What the page keeps of a trace that has folds.
+struct Folded {
+    /// The number of each step, and the description of each fold.
+    columns: Value,
+    /// A fold has the values of its last step, so that the next column shows what changes there.
+    streams: BTreeMap<String, Vec<String>>,
+}
+
+impl Folded {
+    fn of(trace: &Trace) -> Option<Self> {
+        let column = |column| match column {
+            Column::Step(step) => (step, json!(step)),
+            Column::Fold(fold) => (fold.steps.end - 1, json!(fold.describe(trace))),
+        };
+        let (steps, columns): (Vec<_>, Vec<_>) = fold::columns(trace).into_iter().map(column).unzip();
+        let kept = |(name, values): (&String, &Vec<String>)| {
+            (name.clone(), steps.iter().map(|step| values[*step].clone()).collect())
+        };
+        (steps.len() < trace.length)
+            .then(|| Self { columns: columns.into(), streams: trace.streams.iter().map(kept).collect() })
     }
 }
 

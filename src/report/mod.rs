@@ -18,6 +18,7 @@
 pub(crate) mod model;
 
 // What the formats share.
+mod fold;
 mod matrix;
 mod source;
 mod streams;

@@ -109,10 +109,10 @@ class Model {
 
   /** Unpacks a witness: the last value of a row lasts to the end of the trace. */
   witness(property, number) {
-    const { length, rows, functions } = property.witnesses.traces[number];
-    const unpack = (values) => Array.from({ length }, (_, step) => values[Math.min(step, values.length - 1)]);
+    const { length, rows, functions, columns } = property.witnesses.traces[number];
+    const unpack = (values) => Array.from({ length: columns?.length ?? length }, (_, step) => values[Math.min(step, values.length - 1)]);
     const named = rows.flatMap((row, index) => (row ? [[property.witnesses.streams[index], unpack(row.split(" "))]] : []));
-    return { length, functions, streams: Object.fromEntries(named) };
+    return { length, functions, columns, streams: Object.fromEntries(named) };
   }
 
   elementLink(element, attributes = {}) {

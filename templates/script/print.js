@@ -23,7 +23,7 @@ function printedTrace(model, trace, property) {
   const widest = (texts, least) => texts.reduce((most, text) => Math.max(most, text.length), least);
   const room = PRINTED_CHARACTERS - widest(streams.map(({ name }) => name.slice(0, 45)), 12);
   const stepsPerStrip = Math.max(1, Math.floor(room / (widest(streams.flatMap(({ values }) => values), 5) + 2)));
-  const strips = chunks(stepsOf(trace), stepsPerStrip).map((steps) => h("div", { class: "scroll waves" }, waveTable(streams, steps, trace.length, property)));
+  const strips = chunks(stepsOf(trace), stepsPerStrip).map((steps) => [h("div", { class: "scroll waves" }, waveTable(streams, steps, trace, property)), foldNotes(trace, steps)]);
   return [traceNotes(model, trace), strips];
 }
 

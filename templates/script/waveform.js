@@ -38,21 +38,32 @@ function waveCell(values, step, isFailing) {
   return h("td", { class: isFailing && "failing" }, h("div", { class: classes }, decimal(value)));
 }
 
-function waveTable(streams, steps, length, { reachability }) {
-  const fails = (step) => step === length - 1;
-  const heads = steps.map((step) => h("th", { scope: "col", class: fails(step) && "failing" }, fails(step) ? `${step} ${reachability ? "✓ reached" : "✕ fails"}` : step));
+function waveTable(streams, steps, { length, columns }, { reachability }) {
+  const number = (step) => columns?.[step] ?? step;
+  const fails = (step) => number(step) === length - 1;
+  const folded = (step, tag, text) => isFold(number(step)) && h(tag, { class: "folded", title: number(step), scope: tag === "th" && "col" }, text);
+  const heads = steps.map((step) => folded(step, "th", "…") || h("th", { scope: "col", class: fails(step) && "failing" }, fails(step) ? `${number(step)} ${reachability ? "✓ reached" : "✕ fails"}` : number(step)));
   const rows = streams.map((stream, index) => [
     stream.role !== streams[index - 1]?.role &&
-      h("tr", { class: "role" }, h("th", {}, reachability && stream.role === "focus" ? "at the goal" : ROLES[stream.role]), steps.map((step) => h("td", { class: fails(step) && "failing" }))),
+      h("tr", { class: "role" }, h("th", {}, reachability && stream.role === "focus" ? "at the goal" : ROLES[stream.role]), steps.map((step) => folded(step, "td") || h("td", { class: fails(step) && "failing" }))),
     h("tr", { class: `${stream.focus ? "focus" : ""} ${stream.isProperty ? "property" : ""}` },
       h("th", { scope: "row", title: [stream.name, stream.type].filter(Boolean).join(": ") }, h("div", {}, stream.name, stream.remark)),
-      steps.map((step) => waveCell(stream.values, step, fails(step)))),
+      steps.map((step) => folded(step, "td", "…") || waveCell(stream.values, step, fails(step)))),
   ]);
   return h("table", { class: reachability ? "wave example" : "wave" }, h("thead", {}, h("tr", {}, h("th", { scope: "col" }, "step"), heads)), h("tbody", {}, rows));
 }
 
+/** The positions in a trace's streams. If it has `columns`, they give each one's step, or describe a fold. */
 function stepsOf(trace) {
-  return Array.from({ length: trace.length }, (_, step) => step);
+  return Array.from({ length: trace.columns?.length ?? trace.length }, (_, step) => step);
+}
+
+function isFold(column) {
+  return typeof column === "string";
+}
+
+function foldNotes({ columns }, steps) {
+  return steps.map((step) => columns?.[step]).filter(isFold).map((note) => h("p", { class: "quiet fold-note" }, note));
 }
 
 /** What goes with a waveform: the false parts, and the values of uninterpreted functions. */
@@ -73,22 +84,27 @@ function waveform(model, trace, property, freed, core) {
   const view = scroller(`Trace for ${property.name}`, "waves");
   const filter = h("input", { type: "search", "aria-label": "Filter streams", placeholder: "Filter streams", oninput: draw });
   const all = h("input", { type: "checkbox", onchange: draw });
+  const notes = h("div");
   const pager = new Pager("steps", STEPS_PER_PAGE, draw);
   pager.page = Infinity;
+
+  // A fold at the edge of a page reaches to the step beside it.
+  const stepAt = (at, side) => (isFold(trace.columns?.[at]) ? trace.columns[at + side] - side : trace.columns?.[at] ?? at);
 
   function draw() {
     const matches = matcher(filter.value);
     const shown = streams.filter((stream) => matches(stream.name))
       .filter((stream, index) => all.checked || index < STREAMS_AT_FIRST);
-    const steps = pager.take(stepsOf(trace), (first, last) => `${first}–${last} of ${trace.length}`);
-    fill(view, waveTable(shown, steps, trace.length, property));
+    const steps = pager.take(stepsOf(trace), (first, last) => `${stepAt(first, -1)}–${stepAt(last, 1)} of ${trace.length}`);
+    fill(view, waveTable(shown, steps, trace, property));
+    fill(notes, foldNotes(trace, steps));
     requestAnimationFrame(() => (view.scrollLeft = view.scrollWidth));
   }
 
   draw();
   const many = streams.length > STREAMS_AT_FIRST;
   const controls = h("div", { class: "controls" }, many && [filter, h("label", {}, all, `Show all ${streams.length} streams`)], pager.element);
-  return [traceNotes(model, trace), (many || !pager.element.hidden) && controls, view];
+  return [traceNotes(model, trace), (many || !pager.element.hidden) && controls, view, notes];
 }
 
 /** A property's own trace, if it has one, and a sentence on what it is. */

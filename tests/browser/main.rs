@@ -181,6 +181,26 @@ fn system_a_counterexample_is_a_waveform_with_its_failing_step_marked() {
 
 #[test]
 #[ignore = "system group: needs Chromium"]
+fn system_a_long_trace_is_folded_on_screen_on_paper_and_as_a_witness() {
+    let mut result = stored();
+    let ticks = Vec::from_iter((0..5000).map(|step| step.to_string()));
+    let properties = &mut result["files"][0]["properties"];
+    properties[2]["counterexample"] = json!({"length": 5000, "streams": {"ticks": ticks}});
+    for witness in properties[0]["witnesses"]["traces"].as_array_mut().unwrap() {
+        *witness = json!({"length": 5000, "rows": ["", ticks.join(" ")]});
+    }
+    let script = r#"
+        site(17).click();
+        dispatchEvent(new Event("beforeprint"));
+        const table = (place) => [texts(`${place} .wave thead th`), texts(`${place} .wave tr:last-child td`)];
+        return [[".traces", ".evidence", ".panel"].map(table), one(".traces th.folded").title, texts(".traces .fold-note")];"#;
+    let table = json!([["step", "0", "1", "…", "4998", "4999 ✕ fails"], ["0", "1", "…", "4998", "4999"]]);
+    let note = "steps 2 to 4997 folded: only counters move (ticks +1 a step)";
+    assert_eq!(browse(&result, script), json!([[table, table, table], note, [note]]));
+}
+
+#[test]
+#[ignore = "system group: needs Chromium"]
 fn system_paper_gets_the_evidence_of_every_property() {
     let script = r#"
         dispatchEvent(new Event("beforeprint"));

@@ -7,6 +7,7 @@ mod ci;
 mod contracts;
 mod coverage;
 mod files;
+mod folds;
 mod shards;
 mod spreadsheets;
 mod stored;

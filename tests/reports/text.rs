@@ -48,7 +48,7 @@ fn a_core_that_was_cut_short_says_what_is_open() {
 #[test]
 fn a_long_trace_is_wrapped_and_marked_once() {
     let mut result = stored();
-    let values: Vec<_> = (0..100).map(|step| (1000 + step).to_string()).collect();
+    let values: Vec<_> = (0..100).map(|step| (1000 + step * step).to_string()).collect();
     result["files"][0]["properties"][2]["counterexample"] = json!({"length": 100, "streams": {"ticks": values}});
     let text = converted(&result, "out.txt");
     let rows = text.lines().filter_map(|line| line.strip_prefix("      ticks"));

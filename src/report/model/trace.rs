@@ -183,6 +183,11 @@ impl Witnesses {
         self.traces.is_empty()
     }
 
+    /// The names of the streams, in the order of a packed trace's rows.
+    pub(crate) fn streams(&self) -> &[String] {
+        &self.streams
+    }
+
     /// The number of steps of each trace.
     pub(crate) fn lengths(&self) -> impl Iterator<Item = usize> {
         self.traces.iter().map(|trace| trace.length)

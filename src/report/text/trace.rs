@@ -6,6 +6,7 @@ use anstyle::Style;
 use rustc_hash::FxHashSet;
 
 use super::{BAD, BOLD, DIM, GOOD, Renderer, put};
+use crate::report::fold::{self, Column};
 use crate::report::model::{Core, Element, FunctionTable, Property, Role, Trace};
 use crate::report::source::{harmless, one_line};
 use crate::report::streams::role_title;
@@ -15,6 +16,7 @@ use crate::report::wording::{self, count, decimal};
 const MOST_INNER_STREAMS: usize = 40;
 const FAILS: Mark = ("^ fails", BAD);
 const REACHED: Mark = ("^ reached", GOOD);
+const FOLDED: &str = "...";
 
 /// What stands under the last step.
 type Mark = (&'static str, Style);
@@ -35,12 +37,13 @@ struct Focus<'a> {
 struct Row {
     role: Role,
     label: String,
+    /// One for each column.
     values: Vec<String>,
     is_property: bool,
 }
 
 impl Renderer<'_> {
-    /// A run with all of its streams and no step marked.
+    /// A run with all of its streams and steps, and no step marked.
     pub(crate) fn trace(&self, trace: &Trace) -> String {
         let mut out = String::new();
         self.table(&mut out, trace, Focus { everything: true, ..Focus::default() });
@@ -80,23 +83,30 @@ impl Renderer<'_> {
     }
 
     fn table(&self, out: &mut String, trace: &Trace, focus: Focus) {
-        let rows = self.rows(trace, focus);
+        let columns = match focus.property {
+            Some(_) => fold::columns(trace),
+            None => (0..trace.length).map(Column::Step).collect(),
+        };
+        let heads = across(&columns, |step| step.to_string());
+        let rows = self.rows(trace, &columns, focus);
         let labels = rows.iter().map(|row| row.label.chars().count() + 2);
         let titles = rows.iter().map(|row| role_title(row.role).len());
         let label_width = labels.chain(titles).fold(4, usize::max);
-        let step_width = |step: usize| {
-            let values = rows.iter().filter_map(|row| row.values.get(step));
-            values.map(|value| value.chars().count()).fold(step.to_string().len(), usize::max)
-        };
-        let widths: Vec<_> = (0..trace.length).map(step_width).collect();
+        let width = |at: usize| rows.iter().map(|row| row.values[at].chars().count()).fold(heads[at].len(), usize::max);
+        let widths: Vec<_> = (0..columns.len()).map(width).collect();
         let mark = if focus.property.is_some_and(|it| it.reachability.is_some()) { REACHED } else { FAILS };
         let room = self.options.width.saturating_sub(label_width + 4 + mark.0.len()).max(20);
-        let marked_step = focus.property.and(trace.length.checked_sub(1));
-        for steps in blocks(&widths, room) {
-            if steps.start > 0 {
+        let marked = focus.property.and(columns.len().checked_sub(1));
+        for columns in blocks(&widths, room) {
+            if columns.start > 0 {
                 out.push('\n');
             }
-            Block { rows: &rows, label_width, widths: &widths, steps, marked_step, mark }.write(out);
+            Block { heads: &heads, rows: &rows, label_width, widths: &widths, columns, marked, mark }.write(out);
+        }
+        for column in &columns {
+            if let Column::Fold(fold) = column {
+                put!(out, "    {DIM}{}{DIM:#}", harmless(&fold.describe(trace)));
+            }
         }
         let hidden = trace.streams.len() - rows.len();
         if hidden > 0 {
@@ -115,7 +125,7 @@ impl Renderer<'_> {
         }
     }
 
-    fn rows(&self, trace: &Trace, focus: Focus) -> Vec<Row> {
+    fn rows(&self, trace: &Trace, columns: &[Column], focus: Focus) -> Vec<Row> {
         let streams = self.streams().sort(trace, focus.property);
         let crowded = |role| {
             role >= Role::Local
@@ -142,10 +152,11 @@ impl Renderer<'_> {
                 _ => "",
             };
             if !hidden || is_property || is_freed || is_blamed {
+                let value = |step: usize| stream.values.get(step).map(|it| harmless(&decimal(it))).unwrap_or_default();
                 rows.push(Row {
                     role: stream.role,
                     label: harmless(stream.name) + remark,
-                    values: stream.values.iter().map(|value| harmless(&decimal(value))).collect(),
+                    values: across(columns, value),
                     is_property,
                 });
             }
@@ -170,16 +181,25 @@ fn mentions(expression: &str, name: &str) -> bool {
     expression.split(separates).any(|word| word == name)
 }
 
-/// Splits the steps into runs that fit side by side.
+/// The text of each column, from that of each step.
+fn across(columns: &[Column], text: impl Fn(usize) -> String) -> Vec<String> {
+    let cell = |column: &Column| match column {
+        Column::Step(step) => text(*step),
+        Column::Fold(_) => FOLDED.to_owned(),
+    };
+    columns.iter().map(cell).collect()
+}
+
+/// Splits the columns into runs that fit side by side.
 fn blocks(widths: &[usize], room: usize) -> Vec<Range<usize>> {
     let mut blocks: Vec<Range<usize>> = Vec::new();
     let mut used = 0;
-    for (step, width) in widths.iter().enumerate() {
+    for (column, width) in widths.iter().enumerate() {
         used += width + 2;
         match blocks.last_mut() {
             Some(block) if used <= room => block.end += 1,
             _ => {
-                blocks.push(step..step + 1);
+                blocks.push(column..column + 1);
                 used = width + 2;
             }
         }
@@ -187,45 +207,45 @@ fn blocks(widths: &[usize], room: usize) -> Vec<Range<usize>> {
     blocks
 }
 
-/// Some steps of a table, side by side.
+/// Some columns of a table, side by side.
 struct Block<'a> {
+    heads: &'a [String],
     rows: &'a [Row],
     label_width: usize,
     widths: &'a [usize],
-    steps: Range<usize>,
-    marked_step: Option<usize>,
+    columns: Range<usize>,
+    marked: Option<usize>,
     mark: Mark,
 }
 
 impl Block<'_> {
     fn write(&self, out: &mut String) {
-        let numbers = self.cells(|step| step.to_string(), true);
+        let numbers = self.cells(self.heads, true);
         put!(out, "    {}{numbers}", pad_right("step", self.label_width));
         let mut role = None;
         for row in self.rows {
             if role.replace(row.role) != Some(row.role) {
                 put!(out, "    {DIM}{}{DIM:#}", role_title(row.role));
             }
-            let value = |step| row.values.get(step).cloned().unwrap_or_default();
             let label = pad_right(&row.label, self.label_width - 2);
-            put!(out, "      {label}{}", self.cells(value, row.is_property));
+            put!(out, "      {label}{}", self.cells(&row.values, row.is_property));
         }
         let (mark, style) = self.mark;
-        if self.marked_step.is_some_and(|step| self.steps.contains(&step)) {
-            let cells: usize = self.widths[self.steps.clone()].iter().map(|width| width + 2).sum();
+        if self.marked.is_some_and(|column| self.columns.contains(&column)) {
+            let cells: usize = self.widths[self.columns.clone()].iter().map(|width| width + 2).sum();
             put!(out, "{}{style}{mark}{style:#}", " ".repeat(3 + self.label_width + cells));
         }
     }
 
-    fn cells(&self, text: impl Fn(usize) -> String, is_marked: bool) -> String {
+    fn cells(&self, texts: &[String], is_marked: bool) -> String {
         let mut line = String::new();
-        for step in self.steps.clone() {
-            let text = text(step);
-            line += &" ".repeat(self.widths[step] + 2 - text.chars().count());
-            if is_marked && self.marked_step == Some(step) {
+        for column in self.columns.clone() {
+            let text = &texts[column];
+            line += &" ".repeat(self.widths[column] + 2 - text.chars().count());
+            if is_marked && self.marked == Some(column) {
                 line += &format!("{0}{text}{0:#}", self.mark.1);
             } else {
-                line += &text;
+                line += text;
             }
         }
         line
