@@ -1,6 +1,7 @@
 //! Puts what the algorithms know by number into the user's terms: names, places and exact values.
 
 use std::collections::BTreeMap;
+use std::fmt::Write as _;
 
 use super::model::{Text, Unit};
 use super::names::Names;
@@ -10,7 +11,7 @@ use crate::lustre::ast::Ast;
 use crate::lustre::{self, Source};
 use crate::report::model::{
     self, Core, Diagnostic, Element, ElementKind, FalsePart, FunctionRow, FunctionTable, Guarantee, Label, Parameter,
-    Property, Reach, Role, Severity, Signal, Span, Trace,
+    Property, Reach, Role, Severity, Signal, Span, Trace, Witnesses,
 };
 use crate::report::one_line;
 use crate::system::{self, ElementId, FunctionId, Op, Simulator, Slice, TermId, Value, VarId};
@@ -39,7 +40,18 @@ pub(super) fn span(source: &Source, bytes: lustre::Span) -> Span {
 }
 
 pub(super) fn value(ty: &ScalarType, value: &Value) -> String {
-    ty.value_name(value.number()).map_or_else(|| value.to_string(), str::to_owned)
+    let mut text = String::new();
+    write_value(&mut text, ty, value);
+    text
+}
+
+fn write_value(out: &mut String, ty: &ScalarType, value: &Value) {
+    match (ty.value_name(value.number()), value) {
+        (Some(name), _) => *out += name,
+        (None, Value::Bool(truth)) => *out += if *truth { "true" } else { "false" },
+        // Writing to a string cannot fail.
+        (None, Value::Number(number)) => _ = write!(out, "{number}"),
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -130,13 +142,18 @@ impl<'a> Describer<'a> {
 
     /// A core with its proof, but without the traces that show its elements necessary.
     pub(super) fn core(self, core: &ivc::Core) -> Core {
+        self.core_with(core, |invariant| self.term(invariant))
+    }
+
+    /// The same, where `text` writes an invariant.
+    pub(super) fn core_with(self, core: &ivc::Core, text: impl FnMut(TermId) -> String) -> Core {
         Core {
             elements: self.names(&core.elements),
             minimal: core.is_minimal(),
             canonical: core.canonical,
             undecided: self.names(&core.undecided().collect::<Vec<_>>()),
             k: Some(core.proof.k),
-            invariants: core.proof.invariants.iter().map(|&invariant| self.term(invariant)).collect(),
+            invariants: core.proof.invariants.iter().copied().map(text).collect(),
             necessary: BTreeMap::new(),
         }
     }
@@ -199,6 +216,26 @@ impl<'a> Describer<'a> {
     pub(crate) fn trace(self, trace: &system::Trace, variables: &[VarId]) -> Trace {
         let (length, streams) = (trace.steps.len(), self.streams(trace, variables));
         Trace { length, streams, functions: self.functions(trace), ..Trace::default() }
+    }
+
+    /// No witnesses so far, and those of `variables` that they show.
+    pub(super) fn no_witnesses(self, mut variables: Vec<VarId>) -> (Witnesses, Vec<VarId>) {
+        let name = |variable: &VarId| &self.lowered.system.variable(*variable).name;
+        variables.retain(|&variable| self.lowered.origins.variable(variable).shown);
+        variables.sort_by_key(name);
+        (Witnesses::of_streams(variables.iter().map(name).cloned().collect()), variables)
+    }
+
+    /// Adds `trace` to the `witnesses` that show these `variables`, and returns its number.
+    pub(super) fn add_witness(self, witnesses: &mut Witnesses, variables: &[VarId], trace: &system::Trace) -> usize {
+        let mut values = Vec::new();
+        let row = |&variable: &VarId| {
+            values.clear();
+            values
+                .extend(trace.position(variable).into_iter().flat_map(|at| trace.steps.iter().map(move |it| &it[at])));
+            Witnesses::row(&values, |row, value| write_value(row, &self.lowered.origins.variable(variable).ty, value))
+        };
+        witnesses.add(trace.steps.len(), variables.iter().map(row).collect(), self.functions(trace))
     }
 
     /// A run on which a property fails, over all the `variables` that it reads in the source.

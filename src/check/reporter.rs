@@ -10,7 +10,7 @@ use super::gather::News;
 use super::supervise::{Limit, Sink};
 use super::{CoreMode, Model, Options};
 use crate::ivc::Cores;
-use crate::report::model::{self, Core, CutSet, Diagnostic, Property, Seconds, Severity, Verdict, Witnesses};
+use crate::report::model::{self, Core, CutSet, Diagnostic, Property, Seconds, Severity, Verdict};
 use crate::smt::Stop;
 use crate::solve::{Event, FinalTrace};
 use crate::system::{ElementSet, Slice, StaticSlice, TermId, Trace, VarId};
@@ -98,7 +98,7 @@ impl<'a> Reporter<'a> {
         match verdict {
             prove::Verdict::Valid(engine, proof) => {
                 (property.verdict, property.engine) = (Verdict::Valid, Some(engine.name().to_owned()));
-                let text = |&term: &TermId| self.invariants.entry(term).or_insert_with(|| describer.term(term)).clone();
+                let text = |&term: &TermId| text_of(&mut self.invariants, describer, term);
                 (property.k, property.invariants) = (Some(proof.k), Some(proof.invariants.iter().map(text).collect()));
                 property.rests_on = describer.rests_on(&[]);
                 property.complete = matches!(self.options.core, CoreMode::All | CoreMode::Smallest).then_some(false);
@@ -138,17 +138,23 @@ impl<'a> Reporter<'a> {
         slice.variables.iter().copied().filter(|&variable| read.position(variable).is_some()).collect()
     }
 
-    fn add_cores(&self, place: usize, property: &mut Property, slice: &StaticSlice, found: &Cores) {
-        let (describer, options, variables) = (self.describer, self.options, self.witnessed(place, slice, found));
-        let mut witnesses = Witnesses::default();
-        let mut numbers = FxHashMap::default();
+    fn add_cores(&mut self, place: usize, property: &mut Property, slice: &StaticSlice, found: &Cores) {
+        let (describer, options) = (self.describer, self.options);
+        let has_witnesses = options.cut_sets || found.cores.iter().any(|core| !core.necessary.is_empty());
+        let variables = if has_witnesses { self.witnessed(place, slice, found) } else { Vec::new() };
+        let (mut witnesses, variables) = describer.no_witnesses(variables);
+        let (invariants, mut numbers) = (&mut self.invariants, FxHashMap::default());
         let mut witness = |trace: &Arc<Trace>| {
-            *numbers.entry(Arc::as_ptr(trace)).or_insert_with(|| witnesses.add(&describer.trace(trace, &variables)))
+            *numbers
+                .entry(Arc::as_ptr(trace))
+                .or_insert_with(|| describer.add_witness(&mut witnesses, &variables, trace))
         };
         for core in &found.cores {
             let necessary = describer.names(core.necessary.keys()).into_iter().zip(core.necessary.values());
             let necessary = necessary.map(|(name, trace)| (name, witness(trace))).collect();
-            property.cores.push(Core { necessary, ..describer.core(core) });
+            property
+                .cores
+                .push(Core { necessary, ..describer.core_with(core, |term| text_of(invariants, describer, term)) });
         }
         if options.cut_sets {
             let cut_sets = found.cut_sets.iter().map(|cut| CutSet {
@@ -158,7 +164,8 @@ impl<'a> Reporter<'a> {
             });
             (property.cut_sets, property.cut_sets_complete) = (Some(cut_sets.collect()), Some(found.cut_sets_complete));
         }
-        (property.witnesses, property.rests_on) = (witnesses, describer.rests_on(&found.cores));
+        property.witnesses = if witnesses.is_empty() { Default::default() } else { witnesses };
+        property.rests_on = describer.rests_on(&found.cores);
         if let Some(first) = property.cores.first() {
             (property.k, property.invariants) = (first.k, Some(first.invariants.clone()));
         }
@@ -186,6 +193,10 @@ impl<'a> Reporter<'a> {
             ..Diagnostic::new(Severity::Warning, code, message)
         }));
     }
+}
+
+fn text_of(known: &mut FxHashMap<TermId, String>, describer: Describer, invariant: TermId) -> String {
+    known.entry(invariant).or_insert_with(|| describer.term(invariant)).clone()
 }
 
 /// The engines judge the negation of a question of reachability. This turns their result into the answer.

@@ -160,7 +160,7 @@ impl<'u> CutFinder<'u> {
         let cut = violation.broken.clone();
         known.note_length(violation.trace.steps.len());
         match cut.first().filter(|&&only| cut.len() == 1 && self.rotation.is_undecided(0, only)) {
-            Some(&only) => _ = self.rotation.record(&mut [known], &mut self.replayer, only, &violation.trace)?,
+            Some(&only) => self.rotation.record(&mut [known], &mut self.replayer, only, &violation.trace)?,
             None => {
                 known.add_cut(Cut { elements: violation.broken, trace: violation.trace.into() }, &self.effort.budget)?
             }

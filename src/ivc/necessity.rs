@@ -87,12 +87,12 @@ impl<'s, 'a> Sweep<'s, 'a> {
             }
             picked
         };
-        let mut witnesses = 0;
+        let questions = self.rotation.questions();
         for proposal in runs.falsify(&plan, &open, &self.effort.budget, one_run_for_each)? {
             let element = elements[proposal.run % elements.len()];
-            witnesses += self.rotation.record(&mut self.goals, &mut self.replayer, element, &proposal.trace)?;
+            self.rotation.record(&mut self.goals, &mut self.replayer, element, &proposal.trace)?;
         }
-        Ok(witnesses)
+        Ok(questions - self.rotation.questions())
     }
 
     /// Finds all that fail as early as the known counterexamples do, on one solver.

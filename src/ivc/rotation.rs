@@ -39,29 +39,32 @@ impl<'e> Rotation<'e> {
         rotation
     }
 
+    /// How many pairs of a goal and an element are undecided.
+    pub fn questions(&self) -> usize {
+        self.undecided.values().map(BTreeSet::len).sum()
+    }
+
     pub fn is_undecided(&self, goal: usize, element: ElementId) -> bool {
         self.undecided.get(&element).is_some_and(|goals| goals.contains(&goal))
     }
 
-    /// Tries `run` without `element`, and records all that rotation makes of it. Returns how many runs that gave.
+    /// Tries `run` without `element`, and records all that rotation makes of it.
     pub fn record(
         &mut self,
         goals: &mut [&mut Knowledge],
         replayer: &mut Replayer,
         element: ElementId,
         run: &Trace,
-    ) -> Result<usize, Stop> {
+    ) -> Result<(), Stop> {
         let mut pending =
             Vec::from_iter(self.try_without(goals, replayer, element, run)?.map(|trace| (element, trace)));
-        let mut count = 0;
         while let Some((element, trace)) = pending.pop() {
             replayer.budget.checkpoint()?;
-            count += 1;
             for reader in self.readers.get(&element).cloned().into_iter().flatten() {
                 pending.extend(self.try_without(goals, replayer, reader, &trace)?.map(|trace| (reader, trace)));
             }
         }
-        Ok(count)
+        Ok(())
     }
 
     /// Returns the longest counterexample, if there is any.

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::derived::derived_latches;
 use super::shared::{Imports, SharedInvariants};
 use super::{Counterexample, Engine, GaveUp, Problem, Proof, Update, Verdict, as_invariant};
 use crate::smt::{Budget, Solvers, Stop, without_turn};
-use crate::system::{Simulator, Slice, TermId, Trace};
+use crate::system::{Simulator, Slice, TermId, Trace, VarId};
 use crate::tuning::Technique;
 use crate::tuning::engines::turns::BUDGET_INTERVAL;
 
@@ -134,6 +135,15 @@ impl<'a> Board<'a> {
     /// Shares `invariants`, which are `k`-inductive given `imports`.
     pub fn share(&self, k: usize, invariants: impl IntoIterator<Item = TermId>, imports: &mut Imports) {
         self.progress().shared.add(&self.problem.system.terms, k, invariants, imports);
+    }
+
+    /// Shares the equations of the derived latches of `slice`, and returns these latches.
+    pub fn share_derived(&self, slice: &Slice) -> Vec<VarId> {
+        let derived = self.uses(Technique::DerivedLatches).then(|| derived_latches(slice));
+        let (latches, equations): (Vec<VarId>, Vec<TermId>) = derived.into_iter().flatten().unzip();
+        // Each is a block of its own, so that a proof takes only those of its own slice.
+        equations.into_iter().for_each(|equation| self.share(0, [equation], &mut Imports::default()));
+        latches
     }
 
     /// `invariants` and any one of `goals` are together `k`-inductive, given `imports`. If the `invariants` need some

@@ -6,6 +6,7 @@
 mod bmc;
 mod board;
 mod checker;
+mod derived;
 mod explore;
 mod groups;
 mod induction;

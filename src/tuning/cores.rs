@@ -45,8 +45,8 @@ pub const MOST_MINIMISED_CLAIMS: usize = 100;
 pub const MOST_SWITCHED_ALIASES: usize = 300;
 
 /// The kinds of random runs that look for witnesses, each as the number of draws and the longest hold.
-pub const RANDOM_PLANS: [(usize, usize); 10] =
-    [(2, 0), (3, 0), (4, 0), (6, 0), (8, 0), (12, 0), (6, 8), (6, 32), (6, 128), (6, 512)];
+pub const RANDOM_PLANS: [(usize, usize); 12] =
+    [(2, 0), (3, 0), (4, 0), (6, 0), (8, 0), (12, 0), (6, 8), (24, 0), (6, 32), (64, 0), (6, 128), (6, 512)];
 /// The steps that they may take for each 64 elements, and further for each witness that they find.
 pub const RANDOM_STEPS: usize = 40;
 pub const RANDOM_STEPS_PER_WITNESS: usize = 16;

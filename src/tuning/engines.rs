@@ -4,6 +4,9 @@
 pub const LONGEST_TRACE: usize = 100_000;
 pub const LONGEST_TRACE_VALUES: usize = 4_000_000;
 
+/// The engines are told the equation of a latch that reads no earlier step, if it has at most so many terms.
+pub const LARGEST_DERIVED: usize = 40;
+
 /// How many claims one query asks about, in a slice of so many terms. More saves queries, and makes each harder.
 pub fn claims_per_query(terms: usize) -> usize {
     (40_000 / terms.max(1)).saturating_sub(3).clamp(1, 512)
@@ -203,6 +206,9 @@ pub(crate) mod invariants {
     pub const MOST_IMPLICATIONS: usize = 3000;
     /// A set of Booleans that exclude each other is guessed from this size on. Less guesses more accidents.
     pub const FEWEST_EXCLUSIVE: usize = 4;
+    /// The most values of a latch that tells modes apart, and the most modes.
+    pub const MOST_STEERING_VALUES: usize = 40;
+    pub const MOST_MODES: usize = 300;
     /// Differences of all pairs of latches are tried only for this many latches.
     pub const MOST_PAIRED: usize = 20;
     /// How many definitions deep a term is unfolded in search of latches.
@@ -221,11 +227,14 @@ pub(crate) mod sampling {
     pub const EFFORT_FOR_SUMS: usize = 150_000;
     /// The evaluator's operations before the second round.
     pub const EFFORT_FOR_PAIRS: usize = 600_000;
+    /// The evaluator's operations to choose the modes, and as many again before the third round.
+    pub const EFFORT_FOR_MODES: usize = 300_000;
     /// How often inputs are drawn for a step before its assertions are given up.
     pub const TRIES_PER_STEP: usize = 8;
     pub const RUN_LENGTHS: [usize; 4] = [4, 12, 6, 40];
     /// The steps that are simulated after each state from the solver.
     pub const STEPS_ONWARD: usize = 6;
+    pub const STEPS_ONWARD_FOR_MODES: usize = 400;
     /// A run ends once a number outgrows this, as products of streams soon do.
     pub const LARGEST_BITS: usize = 256;
     /// One run in this many may leave the goals' guard.

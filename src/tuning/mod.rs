@@ -46,7 +46,7 @@ pub(crate) mod work {
 
     /// Keeping a witness of necessity, and putting it into the result.
     pub fn of_witness(streams: usize, steps: usize) -> Work {
-        (streams * (steps + 3) / 16) as Work
+        (streams * (steps + 1) / 2) as Work
     }
 
     pub fn of_stall(time: Duration) -> Work {

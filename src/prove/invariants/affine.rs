@@ -2,7 +2,7 @@
 
 use super::sample::Sample;
 use crate::system::linear::{Bound, Linear};
-use crate::system::{Number, TermId, Terms};
+use crate::system::{Number, Op, TermId, Terms};
 use crate::tuning::engines::invariants::COEFFICIENT_BITS;
 
 pub(super) struct AffineHull {
@@ -32,13 +32,17 @@ impl AffineHull {
         }
     }
 
+    fn modest(&self) -> impl Iterator<Item = &Linear> {
+        self.equalities.iter().filter(|sum| sum.summands.iter().all(|(_, factor)| factor.bits() <= COEFFICIENT_BITS))
+    }
+
+    pub fn as_one_fact(&self, terms: &Terms) -> TermId {
+        terms.and(self.modest().map(|sum| sum.compare(terms, Op::Eq)))
+    }
+
     /// Each equality as two bounds, since a proof often needs only one, and a reduced model may keep only one.
     pub fn facts(&self, terms: &Terms) -> Vec<TermId> {
-        let modest = self
-            .equalities
-            .iter()
-            .filter(|sum| sum.summands.iter().all(|(_, factor)| factor.bits() <= COEFFICIENT_BITS));
-        let halves = modest.flat_map(|sum| [sum.clone(), sum.scaled(&Number::MINUS_ONE)]);
+        let halves = self.modest().flat_map(|sum| [sum.clone(), sum.scaled(&Number::MINUS_ONE)]);
         halves.map(|sum| Bound::new(terms, &sum, false).to_term(terms)).collect()
     }
 }

@@ -59,7 +59,7 @@ impl<'a> Clauses<'a> {
             }
         }
         if self.templates.reach == Reach::Sums {
-            self.exclusive_sets(&leaders).iter().for_each(|set| at_most_one(terms, set, &mut facts));
+            self.exclusive_sets().iter().for_each(|set| at_most_one(terms, set, &mut facts));
             return facts;
         }
         let mut implications = Vec::new();
@@ -82,15 +82,18 @@ impl<'a> Clauses<'a> {
         facts
     }
 
-    /// Sets of these predicates in which no two are ever true together, as with a token or a mode held in flags.
-    fn exclusive_sets(&self, predicates: &[usize]) -> Vec<Vec<TermId>> {
+    /// Sets of flags in which no two are ever true together, as with a token or a mode held in flags.
+    fn exclusive_sets(&self) -> Vec<Vec<TermId>> {
         let mut sets: Vec<(Vec<u64>, Vec<TermId>)> = Vec::new();
-        for &index in predicates {
+        let literal_of = |index: usize| self.templates.predicates[index].literal(true);
+        let changes = |&index: &usize| self.signatures[index].iter().any(|&word| word != 0);
+        for index in (0..self.first.len()).filter(changes).filter(|&it| self.templates.flags.contains(&literal_of(it)))
+        {
             let mut truths = self.signatures[index].clone();
             if self.first[index] {
                 (0..self.samples.len()).for_each(|bit| truths[bit / 64] ^= 1 << (bit % 64));
             }
-            let literal = self.templates.predicates[index].literal(true);
+            let literal = literal_of(index);
             match sets.iter_mut().find(|(taken, _)| taken.iter().zip(&truths).all(|(taken, own)| taken & own == 0)) {
                 Some((taken, members)) => {
                     taken.iter_mut().zip(truths).for_each(|(taken, own)| *taken |= own);

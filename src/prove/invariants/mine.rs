@@ -15,6 +15,8 @@ pub(super) enum Reach {
     Sums,
     /// Also bounds on differences, and implications between Booleans and comparisons.
     Pairs,
+    /// Only affine equalities, for each mode apart.
+    Modes,
 }
 
 /// A condition on the latches.
@@ -54,6 +56,10 @@ pub(super) struct Templates {
     pub guards: Vec<TermId>,
     /// The integer and real latches.
     pub numeric: Vec<TermId>,
+    /// The defined integer latches that the model tests for a value, each with all that it is compared with.
+    pub tested: Vec<(TermId, BTreeSet<Number>)>,
+    /// The Boolean latches that are neither inputs nor derived from other latches.
+    pub flags: BTreeSet<TermId>,
     pub sums: Vec<Linear>,
     pub predicates: Vec<Predicate>,
     /// Ascending.
@@ -62,7 +68,7 @@ pub(super) struct Templates {
 
 impl Templates {
     /// The goals are the roots of `slice`.
-    pub fn mine(slice: &Slice, reach: Reach, has_division: bool) -> Self {
+    pub fn mine(slice: &Slice, derived: &[VarId], reach: Reach, has_division: bool) -> Self {
         let miner = Miner { slice, terms: &slice.system.terms };
         let latches = slice.latches.iter().map(|&latch| slice.system.current(latch));
         let (booleans, numeric): (Vec<TermId>, Vec<TermId>) =
@@ -77,12 +83,20 @@ impl Templates {
             predicates.truncate(MOST_PREDICATES);
         }
         let sums = miner.sums(&comparisons, &numeric, reach);
+        let is_state = |&&latch: &&VarId| slice.definition(latch).is_some() && !derived.contains(&latch);
+        let states = || slice.latches.iter().filter(is_state).map(|&latch| slice.system.current(latch));
+        let of_sort = |sort: Sort| states().filter(move |&latch| miner.terms.sort(latch) == sort);
         Self {
             reach,
             has_division,
             guards: miner.guards(),
             thresholds: miner.thresholds(&comparisons),
             numeric,
+            tested: of_sort(Sort::Int)
+                .filter(|_| reach == Reach::Modes)
+                .filter_map(|it| tests(it, &comparisons))
+                .collect(),
+            flags: of_sort(Sort::Bool).collect(),
             sums,
             predicates,
         }
@@ -99,6 +113,13 @@ pub(in crate::prove) fn condition_of(slice: &Slice, goal: TermId) -> TermId {
 /// `sum op 0`, with a positive first coefficient, or the negation of that.
 type Comparison = (Linear, Op);
 
+/// The constants that `latch` is compared with, if it is ever tested for equality.
+fn tests(latch: TermId, comparisons: &BTreeSet<Comparison>) -> Option<(TermId, BTreeSet<Number>)> {
+    let own = || comparisons.iter().filter(|(sum, _)| sum.atoms().eq([latch]));
+    own().any(|(_, op)| *op == Op::Eq).then(|| (latch, own().map(|(sum, _)| -&sum.constant).collect()))
+}
+
+#[derive(Clone, Copy)]
 struct Miner<'a> {
     slice: &'a Slice<'a>,
     terms: &'a Terms,

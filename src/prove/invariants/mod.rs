@@ -8,6 +8,7 @@ mod affine;
 mod bounds;
 mod clauses;
 mod mine;
+mod modes;
 mod sample;
 mod sampler;
 
@@ -18,6 +19,7 @@ use self::bounds::Bounds;
 use self::clauses::Clauses;
 pub(super) use self::mine::condition_of;
 use self::mine::{Reach, Templates};
+use self::modes::{Modes, Steering};
 use self::sample::Sample;
 use self::sampler::Sampler;
 use super::board::Board;
@@ -28,22 +30,39 @@ use crate::smt::{Budget, Stop, Switch};
 use crate::system::{Slice, TermId};
 use crate::tuning::Technique;
 use crate::tuning::engines::invariants::DEPTH;
-use crate::tuning::engines::sampling::{EFFORT_FOR_PAIRS, EFFORT_FOR_SUMS};
+use crate::tuning::engines::sampling::{EFFORT_FOR_MODES, EFFORT_FOR_PAIRS, EFFORT_FOR_SUMS};
 
-/// Makes the next round for `goals`. `rounds` counts those that are done.
-pub(super) fn run(board: &Board, goals: &[usize], rounds: &mut usize, budget: &Budget) -> Result<Visited, Stop> {
-    let (reach, effort) = if *rounds == 0 { (Reach::Sums, EFFORT_FOR_SUMS) } else { (Reach::Pairs, EFFORT_FOR_PAIRS) };
-    let effort = if board.uses(Technique::Sampling) { effort } else { 0 };
+/// Each with the evaluator's operations before it, and its switch.
+const ROUNDS: [(Reach, usize, Option<Technique>); 3] = [
+    (Reach::Sums, EFFORT_FOR_SUMS, None),
+    (Reach::Pairs, EFFORT_FOR_PAIRS, Some(Technique::PairInvariants)),
+    (Reach::Modes, EFFORT_FOR_MODES, Some(Technique::ModeInvariants)),
+];
+
+/// Makes the next round for `goals`. `done` counts the rounds.
+pub(super) fn run(board: &Board, goals: &[usize], done: &mut usize, budget: &Budget) -> Result<Visited, Stop> {
+    let mut rounds = ROUNDS.into_iter().filter(|(.., technique)| technique.is_none_or(|it| board.uses(it)));
     let goals = board.unrefuted(goals);
-    if goals.is_empty() {
-        return Ok(Visited::ForGood);
-    }
-    let slice = board.slice(&goals);
-    let mut templates = Templates::mine(&slice, reach, board.solvers.kind().has_division());
+    let Some((reach, effort, _)) = rounds.nth(*done).filter(|_| !goals.is_empty()) else { return Ok(Visited::ForGood) };
+    round(board, &goals, reach, if board.uses(Technique::Sampling) { effort } else { 0 }, budget)?;
+    *done += 1;
+    Ok(Visited::ForNow)
+}
+
+fn round(board: &Board, goals: &[usize], reach: Reach, effort: usize, budget: &Budget) -> Result<(), Stop> {
+    let slice = board.slice(goals);
+    let mut templates =
+        Templates::mine(&slice, &board.share_derived(&slice), reach, board.solvers.kind().has_division());
     if !board.uses(Technique::GuardedInvariants) {
         templates.guards.truncate(1);
     }
     let mut guesses = Guesses::new(&slice, &templates);
+    if reach == Reach::Modes {
+        let mut steering = Steering::new(&templates);
+        Sampler::new(&slice, &templates).sample_runs(effort, budget, |sample| steering.add(sample))?;
+        let Some(modes) = steering.modes() else { return Ok(()) };
+        guesses = Guesses { slice: &slice, regions: Vec::new(), modes: Some(modes) };
+    }
     let mut sampler = Sampler::new(&slice, &templates);
     for (index, run) in sampler.sample_runs(effort, budget, |sample| guesses.add(sample))? {
         board.refuted(Engine::Invariants, &[goals[index]], &[], &run)?;
@@ -53,9 +72,7 @@ pub(super) fn run(board: &Board, goals: &[usize], rounds: &mut usize, budget: &B
     log::debug!("invariants: {} proved over {} latches", invariants.len(), slice.latches.len());
     board.share(1, invariants, &mut imports);
     let depth = board.problem.settings.max_depth.map_or(DEPTH, |most| most.min(DEPTH));
-    induction::run(board, &goals, &[], Some(depth), Engine::Invariants, budget)?;
-    *rounds += 1;
-    Ok(if reach == Reach::Sums && board.uses(Technique::PairInvariants) { Visited::ForNow } else { Visited::ForGood })
+    induction::run(board, goals, &[], Some(depth), Engine::Invariants, budget)
 }
 
 /// Weakens the guesses until this is unsat: (init | guesses) & T & !guesses'.
@@ -102,6 +119,7 @@ struct Guesses<'a> {
     slice: &'a Slice<'a>,
     /// The first has the guard `true`.
     regions: Vec<Region<'a>>,
+    modes: Option<Modes>,
 }
 
 /// What the samples that satisfy a guard have in common.
@@ -122,10 +140,13 @@ impl<'a> Guesses<'a> {
             bounds: Bounds::new(templates),
             clauses: Clauses::new(templates),
         };
-        Self { slice, regions: templates.guards.iter().map(region).collect() }
+        Self { slice, regions: templates.guards.iter().map(region).collect(), modes: None }
     }
 
     fn add(&mut self, sample: &Sample) {
+        if let Some(modes) = &mut self.modes {
+            modes.add(sample);
+        }
         for region in self.regions.iter_mut().filter(|region| sample.holds(region.guard)) {
             region.is_empty = false;
             region.hull.add(sample);
@@ -136,7 +157,8 @@ impl<'a> Guesses<'a> {
 
     fn claims(&self) -> Vec<TermId> {
         let terms = &self.slice.system.terms;
-        let (mut claims, mut bare) = (Vec::new(), FxHashSet::default());
+        let (mut claims, mut bare) =
+            (self.modes.as_ref().map_or_else(Vec::new, |it| it.claims(terms)), FxHashSet::default());
         for region in &self.regions {
             let mut facts = if region.is_empty {
                 vec![TermId::FALSE]

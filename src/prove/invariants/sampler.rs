@@ -5,11 +5,13 @@
 
 use fastrand::Rng;
 
-use super::mine::Templates;
+use super::mine::{Reach, Templates};
 use super::sample::Sample;
 use crate::smt::{Budget, Stop};
 use crate::system::{Functions, Number, Simulator, Slice, Sort, Trace, Value};
-use crate::tuning::engines::sampling::{LARGEST_BITS, RUN_LENGTHS, RUNS_PER_UNGUARDED, STEPS_ONWARD, TRIES_PER_STEP};
+use crate::tuning::engines::sampling::{
+    LARGEST_BITS, RUN_LENGTHS, RUNS_PER_UNGUARDED, STEPS_ONWARD, STEPS_ONWARD_FOR_MODES, TRIES_PER_STEP,
+};
 
 /// How the inputs of a step are drawn.
 #[derive(Clone, Copy)]
@@ -93,7 +95,7 @@ impl<'a> Sampler<'a> {
         self.slice.settle_aliases(&mut step.before);
         self.simulator.step(&step.before, &mut values, starts, &mut step.functions);
         observe(&Sample { slice: self.slice, values: &values });
-        for _ in 0..STEPS_ONWARD {
+        for _ in 0..if self.templates.reach == Reach::Modes { STEPS_ONWARD_FOR_MODES } else { STEPS_ONWARD } {
             let Some(next) = self.next_state(&values, false, true, &mut step.functions) else { break };
             observe(&Sample { slice: self.slice, values: &next });
             values = next;

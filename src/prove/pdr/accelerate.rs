@@ -2,7 +2,7 @@
 //! Giesl's acceleration, FM 2024). Left alone, PDR would walk back through them one by one.
 //!
 //! With its inputs held, the step must add a constant to each number that matters, and keep each Boolean. Its guard
-//! is convex, so if it holds at the first and the last of `n` such steps, it holds at all. Then `n` is projected away.
+//! is convex, so if it holds at the first and the last of `n` such steps, it holds at all. Then `n` is eliminated.
 
 use std::collections::BTreeSet;
 
@@ -10,15 +10,15 @@ use rustc_hash::FxHashMap;
 
 use super::cube::{Cube, Literal};
 use super::implicant::{Explainer, Walk};
-use super::project::{Projection, Relation};
+use super::project::Relation;
 use crate::system::linear::{Bound, Linear};
-use crate::system::{Number, Slice, Sort, Term, TermId, Terms, Trace, VarId};
+use crate::system::{Number, Slice, Term, TermId, Terms, Trace, VarId};
 
 /// A step that can be repeated.
 struct Loop {
     guard: Cube,
-    /// By atom of the guard or the target: its value before one such step, and what the step adds.
-    atoms: FxHashMap<TermId, (Number, Number)>,
+    /// By atom of the guard or the target, what the step adds to it.
+    changes: FxHashMap<TermId, Number>,
 }
 
 impl Explainer<'_> {
@@ -35,7 +35,7 @@ impl Explainer<'_> {
             !before.is_negative() && next < now
         };
         target.bounds().any(approaches).then_some(())?;
-        self.loop_of(&again, target)?.predecessors(terms, self.has_division, target)
+        self.loop_of(&again, target)?.predecessors(terms, target)
     }
 
     /// `None` if `step` changes a Boolean or a quotient that matters.
@@ -48,10 +48,10 @@ impl Explainer<'_> {
             .iter()
             .filter(|it| it.bound.is_none())
             .try_for_each(|it| keep(slice, &mut walk, step, it.term))?;
-        let (mut atoms, mut booleans_kept) = (FxHashMap::default(), 0);
+        let (mut changes, mut booleans_kept) = (FxHashMap::default(), 0);
         let mut pending: BTreeSet<TermId> = target.bounds().flat_map(|bound| bound.sum.atoms()).collect();
         loop {
-            pending.extend(walk.projection.atoms().filter(|atom| !atoms.contains_key(atom)));
+            pending.extend(walk.projection.atoms().filter(|atom| !changes.contains_key(atom)));
             if let Some(literal) = walk.booleans.get(booleans_kept).map(|literal| literal.term) {
                 keep(slice, &mut walk, step, literal)?;
                 booleans_kept += 1;
@@ -59,17 +59,17 @@ impl Explainer<'_> {
                 let value = |state| terms.evaluate(atom, &|it| slice.value_in(state, it)).number().clone();
                 let (before, change) = (value(&step.before), &value(&step.steps[0]) - &value(&step.before));
                 if let Term::Var(_) = terms.get(atom) {
-                    let moved = walk.sum(atom).minus(&walk.projection.kept(atom, before.clone())).shifted(&-&change);
+                    let moved = walk.sum(atom).minus(&walk.projection.kept(atom, before)).shifted(&-&change);
                     walk.projection.require(moved, Relation::Equal);
                 } else {
                     let rests = |it: VarId| slice.value_in(&step.before, it) == slice.value_in(&step.steps[0], it);
                     terms.variables(atom).all(rests).then_some(())?;
                     let variables = terms.variables(atom).map(|variable| slice.system.current(variable));
-                    pending.extend(variables.filter(|variable| !atoms.contains_key(variable)));
+                    pending.extend(variables.filter(|variable| !changes.contains_key(variable)));
                 }
-                atoms.insert(atom, (before, change));
+                changes.insert(atom, change);
             } else {
-                return Some(Loop { guard: walk.finish(), atoms });
+                return Some(Loop { guard: walk.finish(), changes });
             }
         }
     }
@@ -82,33 +82,31 @@ fn keep(slice: &Slice, walk: &mut Walk, step: &Trace, literal: TermId) -> Option
 }
 
 impl Loop {
-    /// Projects `n` from: n >= 1 & guard(s) & guard(s + (n - 1) change) & target(s + n change). The model is two steps
-    /// before the known one, and the result is `None` if the guard does not hold there.
-    fn predecessors(&self, terms: &Terms, has_division: bool, target: &Cube) -> Option<Cube> {
-        const STEPS: i64 = 2;
-        // A real `n` must do for `n + 1` as well, so that some whole number does.
-        let is_real = self.atoms.iter().any(|(&atom, (_, change))| terms.sort(atom) == Sort::Real && !change.is_zero());
-        let mut projection = Projection::new(terms, has_division);
-        let name = terms.pre(VarId(u32::MAX), if is_real { Sort::Real } else { Sort::Int });
-        let count = projection.local(name, Number::from(STEPS));
-        for (&atom, (value, change)) in &self.atoms {
-            projection.kept(atom, value - &(change * &Number::from(STEPS)));
-        }
-        let mut require = |bound: &Bound, steps: &Linear| {
-            let slope = &bound.sum.value(|atom| self.atoms[&atom].1.clone()) - &bound.sum.constant;
-            let moved = bound.sum.plus(&slope, steps);
-            let value = projection.value(&moved);
-            let relation = if bound.strict { Relation::Below } else { Relation::AtMost };
-            (value.is_negative() || (value.is_zero() && !bound.strict)).then(|| projection.require(moved, relation))
-        };
-        for count in [count.clone()].into_iter().chain(is_real.then(|| count.shifted(&Number::ONE))) {
-            target.bounds().try_for_each(|bound| require(bound, &count))?;
-            for steps in [Linear::constant(Number::ZERO), count.shifted(&Number::MINUS_ONE)] {
-                self.guard.bounds().try_for_each(|bound| require(bound, &steps))?;
-            }
-        }
-        projection.require(Linear::constant(Number::ONE).minus(&count), Relation::AtMost);
-        let booleans = self.guard.literals().iter().filter(|literal| literal.bound.is_none()).cloned();
-        Some(Cube::new(booleans.chain(projection.finish().into_iter().map(|bound| Literal::bound(terms, bound)))))
+    /// Eliminates `n` from: n >= 1 & guard(s) & guard(s + (n - 1) change) & target(s + n change). `None` if it is
+    /// plain that no state is left.
+    fn predecessors(&self, terms: &Terms, target: &Cube) -> Option<Cube> {
+        let slope = |bound: &Bound| &bound.sum.value(|atom| self.changes[&atom].clone()) - &bound.sum.constant;
+        let at_last = |bound: &Bound| (Bound { sum: bound.sum.shifted(&-&slope(bound)), ..*bound }, slope(bound));
+        let at_least_one = (Bound { sum: Linear::constant(Number::ONE), strict: false }, Number::MINUS_ONE);
+        // Each stands for `sum + slope * n <= 0`.
+        let mut all: Vec<(Bound, Number)> = self.guard.bounds().map(at_last).chain([at_least_one]).collect();
+        all.extend(target.bounds().map(|bound| (bound.clone(), slope(bound))));
+        let with_slope = |wanted: fn(&Number) -> bool| all.iter().filter(move |(_, slope)| wanted(slope));
+        let pairs = with_slope(Number::is_negative)
+            .flat_map(|lower| with_slope(Number::is_positive).map(move |upper| (lower, upper)));
+        let room = pairs.map(|(lower, upper)| room_between(terms, lower, upper));
+        let unmoved = with_slope(Number::is_zero).map(|(bound, _)| bound.clone());
+        let literals: Vec<Literal> = room.chain(unmoved).map(|bound| Literal::bound(terms, bound)).collect();
+        let is_empty = literals.iter().any(|literal| literal.term == TermId::FALSE);
+        (!is_empty).then(|| Cube::new(self.guard.literals().iter().cloned().chain(literals)))
     }
+}
+
+/// A bound under which some whole number lies between a lower and an upper one. For integers it is Pugh's dark shadow
+/// (Supercomputing 1991), which is exact if a slope is one. Reals must leave room for a whole step.
+fn room_between(terms: &Terms, (lower, down): &(Bound, Number), (upper, up): &(Bound, Number)) -> Bound {
+    let (down, is_integer) = (down.abs(), [lower, upper].iter().all(|it| it.sum.has_only_integer_atoms(terms)));
+    let margin = if is_integer { &(&down - &Number::ONE) * &(up - &Number::ONE) } else { &down * up };
+    let sum = lower.sum.scaled(up).plus(&down, &upper.sum).shifted(&margin);
+    Bound::new(terms, &sum, lower.strict && upper.strict)
 }

@@ -22,7 +22,7 @@ pub(super) struct Explainer<'a> {
     pub simulator: Simulator<'a>,
     /// The subterms whose value does not depend on the state before. Citing these adds no literal to a cube.
     stateless: FxHashSet<TermId>,
-    pub has_division: bool,
+    has_division: bool,
     /// Whether a call stays in the cube, with its arguments put in terms of the latches, or is projected away.
     pub keeps_calls: bool,
 }

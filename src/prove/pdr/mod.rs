@@ -79,7 +79,9 @@ pub(super) fn run(board: &Board, goals: &[usize], memory: &mut Memory, budget: &
         Some(scope) => scope,
         None => {
             let goals: Vec<usize> = goals.iter().copied().filter(|&goal| board.is_open(goal)).collect();
-            let domains = Domains::infer(board.solvers, &board.slice(&goals), budget)?;
+            let slice = board.slice(&goals);
+            board.share_derived(&slice);
+            let domains = Domains::infer(board.solvers, &slice, budget)?;
             board.share(1, domains.iter().flat_map(|it| it.invariants(board.problem.system)), &mut frames.imports);
             turns.extend(goals.iter().map(|&goal| (goal, Turn::default())));
             scope.insert(Scope { goals, domains })

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -142,25 +141,34 @@ struct PackedTrace {
 }
 
 impl Witnesses {
-    /// Stores a trace, unless an equal one is there already, and gives its number.
-    pub(crate) fn add(&mut self, trace: &Trace) -> usize {
-        let mut unplaced: FxHashMap<&str, &[String]> =
-            (trace.streams.iter()).map(|(name, values)| (name.as_str(), values.as_slice())).collect();
-        let mut rows: Vec<String> =
-            (self.streams.iter()).map(|name| unplaced.remove(name.as_str()).map(pack).unwrap_or_default()).collect();
-        for (name, values) in &trace.streams {
-            if unplaced.contains_key(name.as_str()) {
-                self.streams.push(name.clone());
-                rows.push(pack(values));
-            }
-        }
+    /// None so far, of the streams with these names.
+    pub(crate) fn of_streams(streams: Vec<String>) -> Self {
+        Self { streams, traces: Vec::new() }
+    }
+
+    /// Stores a trace of `length` steps, unless an equal one is there already, and gives its number. It has a row for
+    /// each stream, from [`Self::row`].
+    pub(crate) fn add(&mut self, length: usize, mut rows: Vec<String>, functions: Vec<FunctionTable>) -> usize {
         while rows.pop_if(|row| row.is_empty()).is_some() {}
-        let packed = PackedTrace { length: trace.length, rows, functions: trace.functions.clone() };
+        let packed = PackedTrace { length, rows, functions };
         let known = self.traces.iter().position(|each| *each == packed);
         known.unwrap_or_else(|| {
             self.traces.push(packed);
             self.traces.len() - 1
         })
+    }
+
+    /// The `values` of one stream, each as `write` puts it.
+    pub(crate) fn row<V: PartialEq>(mut values: &[V], write: impl Fn(&mut String, &V)) -> String {
+        while matches!(values, [.., before, last] if before == last) {
+            values = &values[..values.len() - 1];
+        }
+        let mut row = String::new();
+        for value in values {
+            row += if row.is_empty() { "" } else { " " };
+            write(&mut row, value);
+        }
+        row
     }
 
     /// The trace with this number.
@@ -194,13 +202,6 @@ impl Witnesses {
     }
 }
 
-fn pack(mut values: &[String]) -> String {
-    while matches!(values, [.., before, last] if before == last) {
-        values = &values[..values.len() - 1];
-    }
-    values.join(" ")
-}
-
 fn unpack(row: &str, length: usize) -> Vec<String> {
     let mut values: Vec<String> = row.split(' ').map(str::to_owned).collect();
     let last = values.last().cloned().unwrap_or_default();
@@ -221,8 +222,12 @@ mod tests {
     fn witnesses_come_back_as_stored_and_equal_ones_share_a_number() {
         let first = trace(&[("x", ["1", "5/2", "5/2"]), ("y", ["A", "A", "B"])]);
         let second = trace(&[("a", ["true", "true", "true"]), ("y", ["A", "B", "A"])]);
-        let mut witnesses = Witnesses::default();
-        let numbers = [&first, &second, &first].map(|each| witnesses.add(each));
+        let names = ["x", "y", "a"].map(str::to_owned);
+        let mut witnesses = Witnesses::of_streams(names.to_vec());
+        let numbers = [&first, &second, &first].map(|each| {
+            let row = |name| each.streams.get(name).map(|values| Witnesses::row(values, |row, it| *row += it));
+            witnesses.add(3, names.iter().map(|name| row(name).unwrap_or_default()).collect(), Vec::new())
+        });
         assert_eq!(numbers, [0, 1, 0]);
         assert_eq!(witnesses.traces[1].rows, ["", "A B A", "true"]);
         assert_eq!(witnesses.get(0), Some(first));

@@ -1,0 +1,78 @@
+//! Affine equalities for each mode, where a mode is a value for each of the latches that steer the model.
+//!
+//! What a buffer or a protocol keeps true often depends on its indexes or its phase, and holds in no one form for all.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::affine::AffineHull;
+use super::mine::Templates;
+use super::sample::Sample;
+use crate::system::{Number, Sort, TermId, Terms};
+use crate::tuning::engines::invariants::{MOST_MODES, MOST_STEERING_VALUES};
+
+/// Picks the latches that steer: those that the model tests for a value, and that stay within the tested ones.
+pub(super) struct Steering<'a> {
+    templates: &'a Templates,
+    seen: Vec<BTreeSet<Number>>,
+}
+
+impl<'a> Steering<'a> {
+    pub fn new(templates: &'a Templates) -> Self {
+        Self { templates, seen: vec![BTreeSet::new(); templates.tested.len()] }
+    }
+
+    pub fn add(&mut self, sample: &Sample) {
+        for ((latch, _), seen) in self.templates.tested.iter().zip(&mut self.seen) {
+            if seen.len() <= MOST_STEERING_VALUES {
+                seen.insert(sample.number(*latch));
+            }
+        }
+    }
+
+    /// `None` if no latch steers, or there is nothing for it to steer.
+    pub fn modes(self) -> Option<Modes> {
+        let steers = |((_, tested), seen): &(&(TermId, BTreeSet<Number>), BTreeSet<Number>)| {
+            let is_near = |value: &Number| tested.range(value - &Number::ONE..=value + &Number::ONE).next().is_some();
+            seen.len() <= MOST_STEERING_VALUES && seen.iter().all(is_near)
+        };
+        let steering: Vec<TermId> =
+            self.templates.tested.iter().zip(self.seen).filter(steers).map(|it| it.0.0).collect();
+        let data: Vec<TermId> = self.templates.numeric.iter().copied().filter(|it| !steering.contains(it)).collect();
+        (!steering.is_empty() && self.templates.numeric.len() > 1).then(|| Modes {
+            steering,
+            data,
+            hulls: BTreeMap::new(),
+        })
+    }
+}
+
+pub(super) struct Modes {
+    steering: Vec<TermId>,
+    data: Vec<TermId>,
+    /// By mode that has been seen.
+    hulls: BTreeMap<Vec<Number>, AffineHull>,
+}
+
+impl Modes {
+    pub fn add(&mut self, sample: &Sample) {
+        if self.hulls.len() <= MOST_MODES {
+            let mode = self.steering.iter().map(|&latch| sample.number(latch)).collect();
+            self.hulls.entry(mode).or_insert_with(|| AffineHull::new(&self.data)).add(sample);
+        }
+    }
+
+    /// That there is no other mode, and what holds in each. There are none once the modes are too many.
+    pub fn claims(&self, terms: &Terms) -> Vec<TermId> {
+        let (mut conditions, mut claims) = (Vec::new(), Vec::new());
+        for (mode, hull) in self.hulls.iter().filter(|_| self.hulls.len() <= MOST_MODES) {
+            let values =
+                self.steering.iter().zip(mode).map(|(&it, value)| terms.eq(it, terms.number(value.clone(), Sort::Int)));
+            let condition = terms.and(values);
+            claims.push(terms.implies(condition, hull.as_one_fact(terms)));
+            conditions.push(condition);
+        }
+        claims.extend((!conditions.is_empty()).then(|| terms.or(conditions)));
+        claims.retain(|&claim| claim != TermId::TRUE);
+        claims
+    }
+}
