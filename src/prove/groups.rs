@@ -6,7 +6,16 @@
 use rustc_hash::FxHashSet;
 
 use crate::system::{ElementSet, Slice, System, Term, TermId};
-use crate::tuning::engines::groups::{GROWTH, LATEST_TRIED, OWN_PART, SMALL};
+use crate::tuning::engines::groups::{GROWTH, LATEST_TRIED, OWN_PART, SMALL, TIGHT_PART};
+
+/// How much the cones of a group may differ.
+#[derive(Clone, Copy)]
+pub(crate) enum Packing {
+    /// Small cones go together even if they share nothing, which saves dialogues.
+    Loose,
+    /// For PDR, where the lemmas of one goal are in every query about the others.
+    Tight,
+}
 
 struct Group {
     goals: Vec<usize>,
@@ -18,7 +27,12 @@ struct Group {
 }
 
 /// The positions of the `goals` of each group. Groups with smaller slices come first, as others may build on them.
-pub(crate) fn groups(system: &System, goals: &[TermId], enabled: Option<&ElementSet>) -> Vec<Vec<usize>> {
+pub(crate) fn groups(
+    system: &System,
+    goals: &[TermId],
+    enabled: Option<&ElementSet>,
+    packing: Packing,
+) -> Vec<Vec<usize>> {
     if goals.len() == 1 {
         return vec![vec![0]];
     }
@@ -33,7 +47,11 @@ pub(crate) fn groups(system: &System, goals: &[TermId], enabled: Option<&Element
             let added = cone.iter().filter(|term| !group.cone.contains(term)).count();
             let least = common.len() + size.min(group.smallest_cone);
             let is_same_model = added * OWN_PART <= size && group.largest_cone + common.len() <= GROWTH * least;
-            let is_small = common.len() + group.cone.len() + added <= SMALL.max(GROWTH * least);
+            let most = match packing {
+                Packing::Loose => SMALL.max(GROWTH * least),
+                Packing::Tight => least + least / TIGHT_PART,
+            };
+            let is_small = common.len() + group.cone.len() + added <= most;
             group.is_nonlinear == is_nonlinear && (is_same_model || is_small)
         };
         match groups.iter_mut().rev().take(LATEST_TRIED).find(fits) {

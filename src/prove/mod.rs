@@ -28,7 +28,7 @@ mod visits;
 use std::sync::Arc;
 
 pub(crate) use checker::Checker;
-pub(crate) use groups::groups;
+pub(crate) use groups::{Packing, groups};
 pub(crate) use inductive::{InductionQuery, check_claims, check_proof};
 pub(crate) use local::as_invariant;
 pub(crate) use plain::make_plain;

@@ -9,7 +9,7 @@ use std::thread::{self, Scope};
 
 use super::board::Board;
 use super::visits::{Visited, Visits};
-use super::{Engine, GaveUp, Problem, Update, Verdict};
+use super::{Engine, GaveUp, Packing, Problem, Update, Verdict};
 use super::{bmc, explore, groups, induction, invariants, pdr, shortest, simulation};
 use crate::smt::{Budget, Solvers, Stop, without_turn};
 use crate::system::TermId;
@@ -34,10 +34,10 @@ pub(crate) fn prove(
     }
     let board = &Board::new(solvers, problem, goals, budget, report);
     let groups = match board.uses(Technique::Groups) {
-        true => groups(problem.system, goals, problem.enabled),
+        true => groups(problem.system, goals, problem.enabled, Packing::Loose),
         false => vec![board.open_goals()],
     };
-    let portfolio = Portfolio::new(board, groups);
+    let portfolio = Portfolio { board, groups, errands: Visits::new(board, []) };
     without_turn(&board.budget, || {
         thread::scope(|scope| {
             scope.spawn(|| portfolio.start_later_lanes(scope));
@@ -79,11 +79,19 @@ struct Portfolio<'b> {
 }
 
 impl<'b> Portfolio<'b> {
-    fn new(board: &'b Board<'b>, groups: Vec<Vec<usize>>) -> Self {
-        let apart = || (0..board.goals.len()).map(|goal| vec![goal]).collect();
-        let sharing = if board.uses(Technique::SharedFrames) { groups.clone() } else { apart() };
-        let errands = Visits::new(board, sharing.into_iter().map(|goals| (goals, Errand::Decide(Box::default()))));
-        Self { board, groups, errands }
+    /// Says which of the open goals share PDR's frames.
+    fn plan_errands(&self) {
+        let (board, Problem { system, enabled, .. }) = (self.board, self.board.problem);
+        for group in &self.groups {
+            let open: Vec<usize> = group.iter().copied().filter(|&goal| board.is_open(goal)).collect();
+            let parts = match board.uses(Technique::SharedFrames) {
+                true => groups(system, &board.terms_of(&open), enabled, Packing::Tight),
+                false => (0..open.len()).map(|position| vec![position]).collect(),
+            };
+            for part in parts {
+                self.errands.add(part.into_iter().map(|it| open[it]).collect(), Errand::Decide(Box::default()));
+            }
+        }
     }
 
     fn run_lane(&self, lane: &Lane, work: impl FnMut() -> Result<(), Stop>) {
@@ -104,6 +112,7 @@ impl<'b> Portfolio<'b> {
             scope.spawn(|| self.run_lane(&INVARIANTS, || self.run_invariants()));
         }
         if settings.uses(Engine::Pdr) && is_due(&PDR) {
+            self.plan_errands();
             for _ in 0..(board.solvers.scheduler.jobs() / JOBS_PER_PDR).clamp(1, board.goals.len()) {
                 scope.spawn(|| self.run_lane(&PDR, || self.run_pdr()));
             }
@@ -165,7 +174,7 @@ impl<'b> Portfolio<'b> {
     fn shorten(&self, goal: usize, budget: &Budget) -> Result<(), Stop> {
         let board = self.board;
         let Some((engine, trace)) = board.refutation(goal) else { return Ok(()) };
-        if trace.steps.len() > board.true_for(goal) + LONGEST_UNROLLED && board.uses(Technique::StepCounter) {
+        if trace.steps.len() > LONGEST_UNROLLED && board.uses(Technique::StepCounter) {
             shortest::run(board, goal, budget)?;
         }
         // Where BMC is busy with other goals, this is the faster way to the one.

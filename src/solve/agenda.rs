@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::job::{Job, Progress, Search, Stage};
 use crate::ivc::Wanted;
-use crate::prove::groups;
+use crate::prove::{Packing, groups};
 use crate::smt::{Budget, Stop};
 use crate::system::{System, TermId};
 use crate::tuning::Work;
@@ -75,7 +75,7 @@ impl<'a> Agenda<'a> {
         self.unbegun.sort_by_key(|&(goal, _)| goal);
         let goals: Vec<TermId> = self.unbegun.iter().map(|(_, search)| search.goal()).collect();
         let mut group_of = vec![0; goals.len()];
-        for (number, group) in groups(self.system, &goals, None).into_iter().enumerate() {
+        for (number, group) in groups(self.system, &goals, None, Packing::Loose).into_iter().enumerate() {
             group.into_iter().for_each(|position| group_of[position] = number);
         }
         let mut alike: BTreeMap<_, Vec<Search>> = BTreeMap::new();

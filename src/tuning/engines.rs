@@ -25,6 +25,8 @@ pub(crate) mod groups {
     /// A group may have this many terms, or this many times those of its smallest goal.
     pub const SMALL: usize = 200;
     pub const GROWTH: usize = 2;
+    /// The goals that share PDR's frames may have this part more than the smallest.
+    pub const TIGHT_PART: usize = 2;
     /// A goal that has no more than this part of its terms to itself joins in any case.
     pub const OWN_PART: usize = 16;
     /// How many groups a goal is offered to.
@@ -145,8 +147,8 @@ pub(crate) mod portfolio {
     pub const JOBS_PER_PDR: usize = 2;
     /// A group of so many goals gets random runs before any query. Fewer delays the goals that are valid.
     pub const FALSIFY_FIRST_GOALS: usize = 8;
-    /// A counterexample is shown shortest by unrolling if that lacks at most so many steps, and else by a step counter.
-    pub const LONGEST_UNROLLED: usize = 16;
+    /// A counterexample is shown shortest by unrolling if it has at most so many steps, and else by a step counter.
+    pub const LONGEST_UNROLLED: usize = 24;
     /// The largest k for a group. More settles more goals early, and delays the later groups.
     pub const GROUP_DEPTH: usize = 2;
     /// The time for a group, with the same trade.

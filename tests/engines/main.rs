@@ -5,11 +5,14 @@ pub mod common;
 
 mod encoding;
 mod exploration;
+mod finite;
 mod invariants;
+mod many_goals;
 mod nonlinear;
 mod pdr;
 mod portfolio;
 mod switches;
+mod timers;
 
 use serde_json::Value;
 

@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 
 use crate::system::{Batch, Mask, Number, RUNS, Register, Slice, Sort, VarId, runs_in};
 
+type Range = (Number, Number);
+
 /// What one byte of randomness picks from.
 type Table = Rc<[f64; 256]>;
 
@@ -35,7 +37,7 @@ pub(super) struct Target {
 pub(super) struct Tables<'a> {
     slice: &'a Slice<'a>,
     constants: Vec<f64>,
-    made: FxHashMap<(Sort, Option<&'a (Number, Number)>), Table>,
+    made: FxHashMap<(Sort, Option<&'a Range>), Table>,
 }
 
 impl<'a> Tables<'a> {
@@ -58,7 +60,7 @@ impl<'a> Tables<'a> {
     }
 }
 
-fn any_number(random: &mut Rng, constants: &[f64], sort: Sort, range: Option<&(Number, Number)>) -> f64 {
+fn any_number(random: &mut Rng, constants: &[f64], sort: Sort, range: Option<&Range>) -> f64 {
     let number = match random.u8(..16) {
         0..5 if !constants.is_empty() => constants[random.usize(..constants.len())] + f64::from(random.i8(-1..=1)),
         0..12 => f64::from(random.u8(0..=4)),
