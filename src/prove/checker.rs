@@ -22,6 +22,10 @@ impl<'a> Checker<'a> {
 
     /// Fails unless `proof` shows all `goals`. If there are several, only those among its invariants are assumed.
     pub fn check(&mut self, goals: &[TermId], proof: &Proof, budget: &Budget) -> Result<(), Stop> {
+        let shares = self.solvers.uses(Technique::SharedChecks);
+        if !shares && goals.len() > 1 {
+            return goals.iter().try_for_each(|&goal| self.check(&[goal], proof, budget));
+        }
         let own: Vec<TermId> = goals.iter().map(|&goal| as_invariant(self.system, goal)).collect();
         let (assumed, others) = own.split_at(usize::from(own.len() == 1));
         let (given, claims): (Vec<TermId>, Vec<TermId>) =
@@ -33,7 +37,7 @@ impl<'a> Checker<'a> {
         if !new.is_empty() && !check_claims(self.solvers, self.system, query, None, budget)? {
             return Err(Stop::Internal("a proof failed its check".to_owned()));
         }
-        if self.solvers.uses(Technique::SharedChecks) {
+        if shares {
             self.shown.extend(new);
         }
         Ok(())

@@ -3,7 +3,7 @@
 use super::{Formula, Layout, Proof, Start, Unrolling};
 use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{ElementSet, Slice, System, TermId};
-use crate::tuning::engines::claims_per_query;
+use crate::tuning::engines::{DEEPEST_JOINT_CHECK, claims_per_query};
 
 /// The ways in which some claims could fail to be `k`-inductive.
 #[derive(Clone, Copy)]
@@ -32,6 +32,16 @@ impl<'c> InductionQuery<'c> {
         // A run may end after any step, so no base case assumes the constraints of a later one.
         let bases = Formula::any((0..self.k).map(|step| self.first_fails_at(unrolling, some, step)));
         Formula::any([Formula::all([Formula::AT_INIT, bases]), step])
+    }
+
+    /// The same in several parts, if one query for all would be much harder than the parts.
+    fn failures(&self, unrolling: &mut Unrolling, some: &[TermId]) -> Vec<Formula> {
+        if self.k <= DEEPEST_JOINT_CHECK {
+            return vec![self.fails(unrolling, some)];
+        }
+        let base = |step| Formula::all([Formula::AT_INIT, self.first_fails_at(unrolling, some, step)]);
+        let bases: Vec<Formula> = (0..self.k).map(base).collect();
+        bases.into_iter().chain([self.first_fails_at(unrolling, some, self.k)]).collect()
     }
 
     fn first_fails_at(&self, unrolling: &mut Unrolling, some: &[TermId], last: usize) -> Formula {
@@ -81,12 +91,14 @@ pub(crate) fn check_claims(
     };
     solvers.retry(|| {
         let mut unrolling = Unrolling::new(solvers, "check", &slice, Layout::new(Start::Anywhere), budget)?;
-        for some in parts.iter().filter(|some| !some.is_empty()) {
-            let fails = query.fails(&mut unrolling, some);
+        let parts = parts.iter().filter(|some| !some.is_empty());
+        let failures: Vec<Formula> = parts.flat_map(|some| query.failures(&mut unrolling, some)).collect();
+        let is_one_query = failures.len() == 1;
+        for fails in failures {
             let mut assumed = Vec::new();
-            match parts.len() {
-                1 => unrolling.assert(fails),
-                _ => assumed.push(unrolling.temporary_switch_for(fails)),
+            match is_one_query {
+                true => unrolling.assert(fails),
+                false => assumed.push(unrolling.temporary_switch_for(fails)),
             }
             if unrolling.is_satisfiable(&assumed)? {
                 return Ok(false);

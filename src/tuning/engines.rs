@@ -7,6 +7,9 @@ pub const LONGEST_TRACE_VALUES: usize = 4_000_000;
 /// The engines are told the equation of a latch that reads no earlier step, if it has at most so many terms.
 pub const LARGEST_DERIVED: usize = 40;
 
+/// Up to this k, one query checks the base case and the step. More saves queries, and makes that one harder.
+pub const DEEPEST_JOINT_CHECK: usize = 3;
+
 /// How many claims one query asks about, in a slice of so many terms. More saves queries, and makes each harder.
 pub fn claims_per_query(terms: usize) -> usize {
     (40_000 / terms.max(1)).saturating_sub(3).clamp(1, 512)

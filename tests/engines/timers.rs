@@ -41,8 +41,8 @@ fn a_proof_does_not_count_a_timer_down() {
 #[test]
 fn a_failure_too_late_for_a_trace_is_unknown_with_that_reason() {
     let flags = ["-p", "never_trips", "--engines", "pdr", "--timeout", "300"];
-    let result = common::check(&heater(2_000_000_000), &flags).expect_code(3).property("never_trips");
-    assert!(result.to_string().contains("too long for a trace"), "{result}");
+    let run = common::check(&heater(2_000_000_000), &flags);
+    assert_eq!(run.expect_code(3).expect_stderr("too long for a trace").property("never_trips")["verdict"], "unknown");
 }
 
 #[test]

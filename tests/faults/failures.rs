@@ -43,12 +43,15 @@ fn a_solver_that_keeps_failing_gives_way_to_the_other() {
     }
 }
 
+/// Random runs would refute `small` without a solver.
+const BMC_ALONE: [&str; 6] = ["--engines", "bmc", "--disable", "random-runs", "--property", "small"];
+
 #[test]
 fn a_solver_that_was_chosen_gets_three_attempts_and_then_the_cause_is_reported() {
     for &(fault, cause) in FAULTS {
         let mock = Mock::new(fault, "always");
         symlink(solver_path("z3"), mock.0.join("bin/z3")).unwrap();
-        let run = impatiently(mock.check().args(["--solver", "yices", "--engines", "bmc", "--property", "small"]));
+        let run = impatiently(mock.check().args(["--solver", "yices"]).args(BMC_ALONE));
         assert_eq!(run.expect_code(4).expect_stderr(cause).property("small")["reason"], "error");
         assert_eq!(mock.noted("faults").len(), 3, "{fault}");
     }
@@ -57,7 +60,7 @@ fn a_solver_that_was_chosen_gets_three_attempts_and_then_the_cause_is_reported()
 #[test]
 fn an_unknown_is_not_asked_again() {
     let mock = Mock::new("unknown", "always");
-    let run = Run::of(mock.check().args(["--engines", "bmc", "--property", "small"]));
+    let run = Run::of(mock.check().args(BMC_ALONE));
     assert_eq!(run.expect_code(3).expect_stderr("answered `unknown`").property("small")["reason"], "solver-unknown");
     assert_eq!(mock.noted("faults").len(), 1);
 }

@@ -90,8 +90,9 @@ impl Ladder {
     }
 
     pub fn is_at_most(&self, sat: &mut Sat, other: &Self) -> Lit {
-        let between = |(value, at_most): &(Number, Lit)| sat.and([*at_most, !other.below(sat, value)]);
-        let ways: Vec<Lit> = self.0.iter().map(between).collect();
+        let shorter = if self.0.len() <= other.0.len() { self } else { other };
+        let between = |value: &Number| sat.and([self.at_most(sat, value), !other.below(sat, value)]);
+        let ways: Vec<Lit> = shorter.values().map(between).collect();
         sat.or(ways)
     }
 
