@@ -97,12 +97,12 @@ impl Ladder {
     }
 
     pub fn equals(&self, sat: &mut Sat, other: &Self) -> Lit {
-        let values: BTreeSet<&Number> = self.values().chain(other.values()).collect();
-        let agrees = |value: &Number| sat.equal(self.at_most(sat, value), other.at_most(sat, value));
         match (&self.0[..], &other.0[..]) {
             ([(value, _)], _) => other.is(sat, value),
             (_, [(value, _)]) => self.is(sat, value),
             _ => {
+        let values: BTreeSet<&Number> = self.values().chain(other.values()).collect();
+        let agrees = |value: &Number| sat.equal(self.at_most(sat, value), other.at_most(sat, value));
                 let rungs: Vec<Lit> = values.into_iter().map(agrees).collect();
                 sat.and(rungs)
             }
