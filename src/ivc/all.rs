@@ -21,7 +21,7 @@ pub(super) enum Sizes {
 pub(super) fn all_cores(known: &mut Knowledge, sizes: Sizes, effort: &Effort) -> Result<Ending, Stop> {
     let universe = known.universe.clone();
     let mut finder = CutFinder::new(known, &universe, effort);
-    let mut map = Map::new(&universe.elements, known.must().clone(), &effort.budget);
+    let mut map = Map::new(known.subject.solvers, &universe.elements, known.must().clone(), &effort.budget);
     // A core that reaches beyond the universe has no superset in it.
     let inside = known.cores().iter().filter(|core| core.elements.is_subset(&universe.elements));
     inside.for_each(|core| map.exclude_supersets_of(&core.elements));
@@ -32,7 +32,7 @@ pub(super) fn all_cores(known: &mut Knowledge, sizes: Sizes, effort: &Effort) ->
         if sizes == Sizes::SmallerThanBest {
             map.require_smaller_than(known.best().elements.len());
         }
-        let Some(seed) = map.next_seed(&effort.budget)? else { return Ok(ending) };
+        let Some(seed) = map.next_seed()? else { return Ok(ending) };
         match finder.decide(known, &seed, &effort.one_attempt())? {
             Decision::Cut(_) => continue,
             Decision::Core => {}

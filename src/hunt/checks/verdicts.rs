@@ -4,6 +4,7 @@ use super::oracle::Oracle;
 use super::{Outcome, ensure};
 use crate::hunt::tally::Tally;
 use crate::report::Property;
+use crate::tuning::engines::portfolio::LONGEST_UNROLLED;
 use crate::{Engine, Options, Verdict};
 
 pub fn compare(case: &dyn Oracle, property: &Property, options: &Options, tally: &mut Tally) -> Outcome {
@@ -26,6 +27,7 @@ pub fn compare(case: &dyn Oracle, property: &Property, options: &Options, tally:
             let support = if is_confirmed { "at the length that search confirms" } else { "at an unconfirmed length" };
             tally.count(format!("verdicts: invalid, {support}"));
             tally.add("verdicts: counterexamples of over 3 steps", length > 3);
+            tally.add("verdicts: counterexamples too long to unroll", length > LONGEST_UNROLLED);
             tally.add("verdicts: counterexamples replayed", case.replay(name, &[], trace)?);
         }
         (false, None) => {

@@ -24,10 +24,12 @@ pub fn add(generator: &mut Generator) {
     let prefers_failure = generator.chance(35);
     ranked.sort_by_key(|(steps, _)| Reverse(if prefers_failure && *steps == STEPS { 1 } else { 2 * steps }));
     let mut best = ranked.into_iter().map(|(_, candidate)| candidate);
-    for _ in 0..generator.pick(&[1, 1, 2, 3]) {
+    // Only many goals get random runs before the first query.
+    let takes_all = generator.chance(4);
+    for _ in 0..if takes_all { CANDIDATES } else { generator.pick(&[1, 1, 2, 3]) } {
         let mut expr = best.next().expect("enough candidates");
         // A disjunction of two truths has several cores.
-        if generator.chance(40) {
+        if !takes_all && generator.chance(40) {
             let op = generator.pick(&[Binary::Or, Binary::Or, Binary::And]);
             expr = Expr::binary(op, expr, best.next().expect("enough candidates"));
         }
@@ -44,7 +46,9 @@ pub fn add(generator: &mut Generator) {
 /// or with a part, beyond the depths that are tried first.
 fn is_early(generator: &mut Generator) -> Expr {
     let mut main = generator.program.nodes.pop().expect("a main node");
-    let limit = generator.rng.i128(2..=9);
+    // A long wait is accelerated, and a step counter shows its length.
+    let is_long = generator.chance(20);
+    let limit = generator.rng.i128(if is_long { 25..=32 } else { 2..=9 });
     let before = Expr::new(Op::Pre, [Expr::typed(Op::Variable(main.variables.len()), Vec::new(), Type::Int)]);
     let advanced = Expr::binary(Binary::Add, before.clone(), Expr::int(1));
     let otherwise = if generator.chance(60) { before.clone() } else { Expr::int(0) };

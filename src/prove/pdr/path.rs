@@ -52,15 +52,16 @@ impl Pdr<'_, '_> {
                 None => self.queries.step_into(run.steps.last().map(Vec::as_slice), target)?.steps.swap_remove(0),
             };
             loop {
+                if run.steps.len() >= longest {
+                    let cause = format!("it fails after more than {longest} steps, which is too long for a trace");
+                    self.board.undecided(self.goal, Stop::Undecided(cause));
+                    return Ok(None);
+                }
                 self.budget.charge(work::of_evaluation(simulator.size()));
                 simulator.step(&run.steps[run.steps.len() - 1], &mut state, false, &mut run.functions);
                 run.steps.push(state.clone());
                 if station.held.is_none() || simulator.register(arrival).is_true() {
                     break;
-                } else if run.steps.len() > longest {
-                    let cause = format!("it fails after more than {longest} steps, which is too long for a trace");
-                    self.board.undecided(self.goal, Stop::Undecided(cause));
-                    return Ok(None);
                 }
             }
         }

@@ -101,8 +101,8 @@ impl Ladder {
             ([(value, _)], _) => other.is(sat, value),
             (_, [(value, _)]) => self.is(sat, value),
             _ => {
-        let values: BTreeSet<&Number> = self.values().chain(other.values()).collect();
-        let agrees = |value: &Number| sat.equal(self.at_most(sat, value), other.at_most(sat, value));
+                let values: BTreeSet<&Number> = self.values().chain(other.values()).collect();
+                let agrees = |value: &Number| sat.equal(self.at_most(sat, value), other.at_most(sat, value));
                 let rungs: Vec<Lit> = values.into_iter().map(agrees).collect();
                 sat.and(rungs)
             }
