@@ -43,8 +43,8 @@ fn a_solver_that_keeps_failing_gives_way_to_the_other() {
     }
 }
 
-/// Random runs would refute `small` without a solver.
-const BMC_ALONE: [&str; 6] = ["--engines", "bmc", "--disable", "random-runs", "--property", "small"];
+/// The evaluator would refute `small` without a solver.
+const BMC_ALONE: [&str; 6] = ["--engines", "bmc", "--disable", "random-runs,exploration", "--property", "small"];
 
 #[test]
 fn a_solver_that_was_chosen_gets_three_attempts_and_then_the_cause_is_reported() {

@@ -20,8 +20,8 @@ use std::sync::LazyLock;
 
 use common::{Folder, Run, root, solver_path};
 
-/// `ok` has the one minimal core [`CORE`], and `small` fails on the third step. With a real input, neither is
-/// decided without a solver.
+/// `ok` has the one minimal core [`CORE`], and `small` fails on the third step. With a sum that has no bound, `ok`
+/// is not decided without a solver.
 const MODEL: &str = "
     node main(level: real) returns (ok, small: bool);
     var n, sum, spare: int;
