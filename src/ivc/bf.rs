@@ -10,11 +10,11 @@ use super::effort::{Effort, Ending};
 use super::invariants::reduce_proof;
 use super::knowledge::Knowledge;
 use super::necessity::Sweep;
-use super::replay::Replayer;
 use super::rotation::Rotation;
 use super::subject::{Adequacy, Adequate};
 use super::uc::{Deletion, does_not_hold, minimize_ivc};
 use super::without;
+use crate::prove::Replayer;
 use crate::smt::Stop;
 use crate::system::{ElementId, ElementSet};
 

@@ -5,11 +5,10 @@ use super::effort::Effort;
 use super::invariants::reduce_proof;
 use super::knowledge::Knowledge;
 use super::refute::Refuter;
-use super::replay::Replayer;
 use super::rotation::Rotation;
 use super::subject::{Adequacy, Adequate};
 use super::uc::does_not_hold;
-use crate::prove::Proof;
+use crate::prove::{Proof, Replayer, break_fewest};
 use crate::smt::{Budget, Stop};
 use crate::system::{ElementId, ElementSet, Slice, Violation};
 use crate::tuning::cores::{DEEPEST_BOUNDED, SHALLOW};
@@ -156,7 +155,8 @@ impl<'u> CutFinder<'u> {
     }
 
     fn record<'a: 'u>(&mut self, known: &mut Knowledge<'a>, violation: Violation) -> Result<ElementSet, Stop> {
-        let violation = self.tighten(known, violation)?;
+        let violation =
+            break_fewest(violation, &self.effort.budget, |it, still_broken| self.repair(known, it, still_broken))?;
         let cut = violation.broken.clone();
         known.note_length(violation.trace.steps.len());
         match cut.first().filter(|&&only| cut.len() == 1 && self.rotation.is_undecided(0, only)) {
@@ -168,29 +168,7 @@ impl<'u> CutFinder<'u> {
         Ok(cut)
     }
 
-    /// A counterexample of no greater length that breaks as few of the same elements as possible.
-    fn tighten<'a: 'u>(&mut self, known: &Knowledge<'a>, mut violation: Violation) -> Result<Violation, Stop> {
-        let mut groups = vec![violation.broken.iter().copied().collect::<Vec<_>>()];
-        while let Some(mut group) = groups.pop() {
-            self.effort.budget.checkpoint()?;
-            group.retain(|element| violation.broken.contains(element));
-            if group.is_empty() {
-                continue;
-            }
-            let still_broken = &violation.broken - &group.iter().copied().collect();
-            match self.repair(known, &violation, &still_broken)? {
-                Some(repaired) => violation = repaired,
-                None if group.len() > 1 => {
-                    let second_half = group.split_off(group.len() / 2);
-                    groups.extend([group, second_half]);
-                }
-                None => {}
-            }
-        }
-        Ok(violation)
-    }
-
-    /// A counterexample that breaks no more than `still_broken`, from the evaluator or else from the solver.
+    /// A counterexample of no greater length that breaks no more than `still_broken`, from the evaluator or else from the solver.
     fn repair<'a: 'u>(
         &mut self,
         known: &Knowledge<'a>,

@@ -38,7 +38,8 @@ pub(super) fn first_core(
 
 fn minimal_unsat_core(known: &mut Knowledge, proof: &Proof, work: Work, budget: &Budget) -> Result<bool, Stop> {
     let deletion = Deletion::Beside(&Default::default());
-    let Some(core) = ivc_uc(known.subject, proof, None, deletion, &budget.with_work(2 * work))? else {
+    let Some(core) = ivc_uc(known.subject, proof, proof.within.as_deref(), deletion, &budget.with_work(2 * work))?
+    else {
         return Ok(false);
     };
     known.add_core(core, &budget.with_work(work)).map(|()| true)
@@ -69,7 +70,9 @@ fn any_unsat_core(
             return Ok(true);
         }
     }
-    let Some(core) = ivc_uc(subject, proof, None, Deletion::None, &bounded)? else { return Ok(false) };
+    let Some(core) = ivc_uc(subject, proof, proof.within.as_deref(), Deletion::None, &bounded)? else {
+        return Ok(false);
+    };
     known.add_core(core, &budget.with_work(work)).map(|()| true)
 }
 
@@ -78,7 +81,7 @@ pub(super) fn first_cores(goals: &mut [(&mut Knowledge, &Proof)], budget: &Budge
     let (subject, k) = (goals[0].0.subject, goals[0].1.k);
     let terms: Vec<TermId> = goals.iter().map(|(known, _)| known.subject.goal).collect();
     let invariants: BTreeSet<TermId> = goals.iter().flat_map(|(_, proof)| &proof.invariants).copied().collect();
-    let all = Proof { k, invariants: Vec::from_iter(invariants) };
+    let all = Proof::new(k, Vec::from_iter(invariants));
     let mut claims = BTreeSet::from_iter(all.localized(&Slice::whole(subject.system, terms.clone())).invariants);
     claims.extend(terms.iter().map(|&goal| as_invariant(subject.system, goal)));
     let slice = Slice::whole(subject.system, claims);

@@ -98,7 +98,7 @@ impl<'a> ProofGraph<'a> {
         let own = system.terms.variables(goal).filter(|_| root != goal);
         elements.extend(own.filter_map(|variable| system.equation(variable)?.element));
         let invariants = claims.into_iter().filter(|&claim| claim != root).collect();
-        Ok(Some(Adequate { elements, proof: Proof { k: self.k, invariants } }))
+        Ok(Some(Adequate { elements, proof: Proof::new(self.k, invariants) }))
     }
 
     /// What the base case and the step of `claim` need directly. `None` if all claims are not enough.

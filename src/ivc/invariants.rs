@@ -25,10 +25,10 @@ pub(super) fn reduce_proof(
     let mut unrolling = Unrolling::by_types(subject.solvers, "reduce-invariants", &slice, layout, budget)?;
     let k = minimize_k(&mut unrolling, subject.goal, proof)?;
     if k == 0 || proof.invariants.is_empty() {
-        return Ok(Some(Proof { k, invariants: Vec::new() }));
+        return Ok(Some(Proof::new(k, Vec::new())));
     }
     let invariants = reduce_invariants(&mut unrolling, subject.goal, k, proof.invariants.clone())?;
-    Ok(invariants.map(|invariants| Proof { k, invariants }))
+    Ok(invariants.map(|invariants| Proof::new(k, invariants)))
 }
 
 fn minimize_k(unrolling: &mut Unrolling, goal: TermId, proof: &Proof) -> Result<usize, Stop> {

@@ -20,7 +20,6 @@ mod map;
 mod must;
 mod necessity;
 mod refute;
-mod replay;
 mod rotation;
 mod search;
 mod smallest;

@@ -4,8 +4,7 @@ use super::cuts::{Decision, prove_seed};
 use super::effort::Effort;
 use super::knowledge::Knowledge;
 use super::necessity::{Sweep, fails_at_random};
-use super::replay::Replayer;
-use crate::prove::Proof;
+use crate::prove::{Proof, Replayer};
 use crate::smt::Stop;
 use crate::system::{ElementSet, Slice};
 

@@ -4,10 +4,9 @@
 use super::effort::Effort;
 use super::knowledge::Knowledge;
 use super::refute::Refuter;
-use super::replay::Replayer;
 use super::rotation::Rotation;
 use super::without;
-use crate::prove::{Plan, RandomRuns};
+use crate::prove::{Plan, RandomRuns, Replayer};
 use crate::smt::{Budget, Stop};
 use crate::system::{ElementId, ElementSet, Mask, RUNS, Slice, runs_in};
 use crate::tuning::Technique;
@@ -128,7 +127,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
             if let Some(run) = refuter.refute(subject.goal, &rest, length, |other| other == element)? {
                 self.rotation.record(&mut self.goals, &mut self.replayer, element, &run)?;
                 if self.rotation.is_undecided(goal, element) {
-                    return Err(Stop::Solver("the solver's counterexample is not a run of the model".to_owned()));
+                    return Err(Stop::wrong_run());
                 }
                 continue;
             }

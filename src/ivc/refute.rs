@@ -71,8 +71,7 @@ impl<'a> Refuter<'a> {
         let switched = suspects & &self.switched;
         let are_on = self.unrolling.are_on(&self.unrolling.switches(&switched))?;
         let off = switched.into_iter().zip(are_on).find(|(_, is_on)| !is_on);
-        let (element, _) =
-            off.ok_or_else(|| Stop::Solver("the solver's model does not satisfy the query".to_owned()))?;
+        let (element, _) = off.ok_or_else(Stop::wrong_model)?;
         Ok(Some(element))
     }
 

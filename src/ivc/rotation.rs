@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Cut;
 use super::knowledge::Knowledge;
-use super::replay::Replayer;
+use crate::prove::Replayer;
 use crate::smt::Stop;
 use crate::system::{ElementId, ElementSet, Slice, Trace};
 use crate::tuning::Technique;

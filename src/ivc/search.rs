@@ -86,7 +86,7 @@ impl<'a> CoreSearch<'a> {
 
     /// Goals may look for their first cores together only if this is the same for them.
     pub fn depth_of_proof(&self) -> Option<usize> {
-        let is_shared = self.known.subject.uses(Technique::ProofGraph);
+        let is_shared = self.known.subject.uses(Technique::ProofGraph) && self.proof.within.is_none();
         (is_shared && !matches!(self.wanted.mode, Mode::Unsat | Mode::BruteForce)).then_some(self.proof.k)
     }
 
@@ -128,7 +128,7 @@ impl<'a> CoreSearch<'a> {
         let found = first_core(&mut self.known, self.wanted.mode, proof, is_alone, work, budget);
         if budget.unless_too_hard(found)?.is_none() {
             log::info!("core: the unsat core is too hard to find, so the slice stands in for it");
-            let elements = self.known.subject.slice_of_proof(proof, None).elements;
+            let elements = self.known.subject.slice_of_proof(proof, proof.within.as_deref()).elements;
             let limit = budget.with_work(if self.wanted.is_bounded() { work } else { Work::MAX });
             budget.unless_too_hard(self.known.add_core(Adequate { elements, proof: proof.clone() }, &limit))?;
         }

@@ -123,11 +123,7 @@ pub(super) fn falsify_some(
         1 => vec![false],
         _ => unrolling.values(&at_last)?.iter().map(|value| value.is_true()).collect(),
     };
-    if holds.contains(&false) {
-        Ok(Some(holds))
-    } else {
-        Err(Stop::Solver("the solver's model does not satisfy the query".to_owned()))
-    }
+    if holds.contains(&false) { Ok(Some(holds)) } else { Err(Stop::wrong_model()) }
 }
 
 /// Keeps the items at the positions where `holds` is true.

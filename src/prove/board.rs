@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::derived::derived_latches;
 use super::shared::{Imports, SharedInvariants};
 use super::{Counterexample, Engine, GaveUp, Problem, Proof, Update, Verdict, as_invariant};
-use crate::smt::{Budget, Solvers, Stop, without_turn};
+use crate::smt::{Budget, Solvers, Stop, note_progress, without_turn};
 use crate::system::{Simulator, Slice, TermId, Trace, VarId};
 use crate::tuning::Technique;
 use crate::tuning::engines::turns::BUDGET_INTERVAL;
@@ -58,7 +58,7 @@ impl<'a> Board<'a> {
         report: &'a (dyn Fn(Update) + Sync),
     ) -> Self {
         let mut shared = SharedInvariants::default();
-        if let Some(Proof { k, invariants }) = problem.known {
+        if let Some(Proof { k, invariants, .. }) = problem.known {
             shared.add(&problem.system.terms, *k, invariants.iter().copied(), &mut Imports::default());
         }
         let progress = Mutex::new(Progress {
@@ -157,17 +157,40 @@ impl<'a> Board<'a> {
         imports: &mut Imports,
     ) -> Result<(), Stop> {
         let (terms, mut progress) = (&self.problem.system.terms, self.progress());
-        if let Some((other, _)) = goals.iter().find_map(|&goal| progress.goals[goal].refutation.as_ref()) {
-            return Err(Stop::Internal(format!("{} proved what {} refuted", engine.name(), other.name())));
-        }
         let own = (goals.len() == 1).then(|| self.as_invariant(goals[0]));
         invariants.extend(own);
         progress.shared.add(terms, k, invariants, imports);
         let mut proof = progress.shared.proof(imports);
         proof.invariants.retain(|&invariant| Some(invariant) != own);
         progress.shared.add(terms, k, goals.iter().map(|&goal| self.as_invariant(goal)), imports);
-        self.settle(&mut progress, goals, Verdict::Valid(engine, proof));
+        self.settle_as_valid(&mut progress, engine, goals, proof)
+    }
+
+    /// `proof` rests on none of the shared invariants.
+    pub fn proved_alone(&self, engine: Engine, goal: usize, proof: Proof) -> Result<(), Stop> {
+        self.share(proof.k, proof.claims(self.as_invariant(goal)), &mut Imports::default());
+        self.settle_as_valid(&mut self.progress(), engine, &[goal], proof)
+    }
+
+    fn settle_as_valid(
+        &self,
+        progress: &mut Progress,
+        engine: Engine,
+        goals: &[usize],
+        proof: Proof,
+    ) -> Result<(), Stop> {
+        if let Some((other, _)) = goals.iter().find_map(|&goal| progress.goals[goal].refutation.as_ref()) {
+            return Err(Stop::Internal(format!("{} proved what {} refuted", engine.name(), other.name())));
+        }
+        self.settle(progress, goals, Verdict::Valid(engine, proof));
         Ok(())
+    }
+
+    /// The calling engine has got somewhere, and is to have more of the time.
+    pub fn made_progress(&self) {
+        if self.uses(Technique::ProgressShares) {
+            note_progress();
+        }
     }
 
     /// With only some elements enabled, the goal's own equation may be off, so its definition cannot stand for it.
@@ -226,7 +249,7 @@ impl<'a> Board<'a> {
         if failing.starts_with(goals) {
             return Ok(());
         }
-        Err(Stop::Solver("the solver's counterexample is not a run of the model".to_owned()))
+        Err(Stop::wrong_run())
     }
 
     /// Records `run` for each of `goals` that fails on it, and returns these. The `simulator` must cover them.
@@ -270,6 +293,7 @@ impl<'a> Board<'a> {
         if goals.is_empty() {
             return;
         }
+        self.made_progress();
         goals.iter().for_each(|&goal| self.goal_budgets[goal].cancel());
         (progress.open, progress.last_news) = (progress.open - goals.len(), Instant::now());
         (self.report)(Update::Settled(goals, verdict));

@@ -34,7 +34,7 @@ impl<'a> Checker<'a> {
         let consequences: Vec<TermId> =
             others.iter().copied().filter(|&goal| !self.shown.contains(&goal) && new.insert(goal)).collect();
         let query = InductionQuery { claims: &claims, k: proof.k, given: &given, consequences: &consequences };
-        if !new.is_empty() && !check_claims(self.solvers, self.system, query, None, budget)? {
+        if !new.is_empty() && !check_claims(self.solvers, self.system, query, proof.within.as_deref(), budget)? {
             return Err(Stop::Internal("a proof failed its check".to_owned()));
         }
         if shares {

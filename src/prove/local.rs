@@ -35,6 +35,7 @@ pub(super) fn localized(slice: &Slice, mut invariant: TermId) -> Option<TermId> 
 impl Proof {
     /// Only the invariants that can be written in the variables of `slice`. They need not be inductive.
     pub fn localized(&self, slice: &Slice) -> Self {
-        Self { k: self.k, invariants: self.invariants.iter().filter_map(|&each| localized(slice, each)).collect() }
+        let invariants = self.invariants.iter().filter_map(|&each| localized(slice, each)).collect();
+        Self { k: self.k, invariants, within: self.within.clone() }
     }
 }

@@ -13,10 +13,12 @@ mod induction;
 mod inductive;
 mod invariants;
 mod local;
+mod localise;
 mod pdr;
 mod plain;
 mod portfolio;
 mod random;
+mod replay;
 mod shared;
 mod shortest;
 mod simulation;
@@ -34,6 +36,7 @@ pub(crate) use local::as_invariant;
 pub(crate) use plain::make_plain;
 pub(crate) use portfolio::{prove, prove_one};
 pub(crate) use random::{Plan, RandomRuns};
+pub(crate) use replay::{Replayer, break_fewest};
 pub(crate) use smooth::smooth;
 pub(crate) use unroll::{Formula, Layout, Start, Unrolling};
 
@@ -122,6 +125,14 @@ impl<'a> Problem<'a> {
 pub(crate) struct Proof {
     pub k: usize,
     pub invariants: Vec<TermId>,
+    /// Elements that are enough for it, if the engine had only these.
+    pub within: Option<Arc<ElementSet>>,
+}
+
+impl Proof {
+    pub fn new(k: usize, invariants: Vec<TermId>) -> Self {
+        Self { k, invariants, within: None }
+    }
 }
 
 #[derive(Clone, Debug)]

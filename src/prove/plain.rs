@@ -4,11 +4,10 @@
 //! that, and else that of the step before. The dialogue is a new one and takes only the length from the engine, so
 //! the values that the solver chooses for the rest are the same on every run.
 
-use super::{Formula, Layout, Start, Unrolling};
+use super::{Formula, Replayer, Unrolling};
 use crate::smt::{Budget, Solvers, Stop};
-use crate::system::{Simulator, Slice, Sort, TermId, Trace, Value, VarId};
+use crate::system::{Slice, Sort, TermId, Trace, Value, VarId};
 use crate::tuning::cores::LONGEST_PLAIN;
-use crate::tuning::work;
 
 /// A free value of a run.
 #[derive(Clone, Copy)]
@@ -35,7 +34,7 @@ pub(crate) fn make_plain(
     budget: &Budget,
 ) -> Result<bool, Stop> {
     let length = trace.steps.len();
-    let mut replayer = Replayer { simulator: Simulator::new(slice), goal, length, budget };
+    let mut replayer = OfLength::new(slice, goal, length, budget);
     if let Some(blank) = replayer.counterexample(&slice.blank_trace(length)) {
         *trace = blank;
         return Ok(true);
@@ -43,12 +42,7 @@ pub(crate) fn make_plain(
     if length > LONGEST_PLAIN {
         return Ok(false);
     }
-    let mut unrolling = Unrolling::by_types(solvers, "plain-trace", slice, Layout::new(Start::AtInit), budget)?;
-    for step in 0..length {
-        budget.checkpoint()?;
-        unrolling.add_step();
-        unrolling.assert(if step + 1 < length { Formula::At(goal, step) } else { !Formula::At(goal, step) });
-    }
+    let mut unrolling = Unrolling::of_counterexamples(solvers, "plain-trace", slice, goal, length, budget)?;
     if !unrolling.is_satisfiable(&[])? {
         return Err(Stop::Solver("the solver denies a counterexample that the evaluator has confirmed".to_owned()));
     }
@@ -77,7 +71,7 @@ fn cells<'s>(slice: &'s Slice, length: usize) -> impl Iterator<Item = Cell> + 's
 /// Makes `cell` plain for good, if some counterexample allows that beside the cells that are settled.
 fn settle(
     unrolling: &mut Unrolling,
-    replayer: &mut Replayer,
+    replayer: &mut OfLength,
     trace: &mut Trace,
     cell: Cell,
     plain: Plain,
@@ -98,7 +92,7 @@ fn settle(
         }
     };
     if *cell.value(trace) != wanted {
-        replayer.budget.checkpoint()?;
+        unrolling.budget().checkpoint()?;
         let edited = edits.then(|| {
             let mut edited = trace.clone();
             *cell.value(&mut edited) = wanted;
@@ -130,23 +124,25 @@ impl Cell {
     }
 }
 
-struct Replayer<'a> {
-    simulator: Simulator<'a>,
+/// Replays the counterexamples whose goal first fails at a given step.
+pub(super) struct OfLength<'a> {
+    replayer: Replayer<'a>,
     goal: TermId,
     length: usize,
-    budget: &'a Budget,
 }
 
-impl Replayer<'_> {
-    /// The run on the free values of `given`, if the goal first fails at its last step.
+impl<'a> OfLength<'a> {
+    pub fn new(slice: &'a Slice<'a>, goal: TermId, length: usize, budget: &Budget) -> Self {
+        Self { replayer: Replayer::new(slice, budget), goal, length }
+    }
+
+    /// The run on the free values of `given`, if it is one.
     fn counterexample(&mut self, given: &Trace) -> Option<Trace> {
-        self.budget.charge(work::of_evaluation(self.simulator.size() * self.length));
-        let found = self.simulator.replay(given, self.goal, |_| false)?.trace;
+        let found = self.replayer.replay(given, self.goal, |_| false)?.trace;
         (found.steps.len() == self.length).then_some(found)
     }
 
-    fn solvers_run(&mut self, unrolling: &mut Unrolling) -> Result<Trace, Stop> {
-        let found = self.counterexample(&unrolling.free_values(self.length, |_| false)?);
-        found.ok_or_else(|| Stop::Solver("the solver's counterexample is not a run of the model".to_owned()))
+    pub fn solvers_run(&mut self, unrolling: &mut Unrolling) -> Result<Trace, Stop> {
+        self.counterexample(&unrolling.free_values(self.length, |_| false)?).ok_or_else(Stop::wrong_run)
     }
 }

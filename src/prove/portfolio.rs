@@ -2,7 +2,7 @@
 //!
 //! k-induction goes first, alone, because it ends most models within milliseconds. The other lanes start when it has
 //! failed a few times or has stopped settling goals. BMC and k-induction work on all goals at once. PDR and invariant
-//! generation take the [`groups`] in turn, and a second k-induction the goals, so that a hard one holds up no other.
+//! generation take the [`groups`] in turn, and localisation and a second k-induction the goals, so that a hard one holds up no other.
 
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, Scope};
@@ -10,13 +10,14 @@ use std::thread::{self, Scope};
 use super::board::Board;
 use super::visits::{Visited, Visits};
 use super::{Engine, GaveUp, Packing, Problem, Update, Verdict};
-use super::{bmc, explore, groups, induction, invariants, pdr, shortest, simulation};
+use super::{bmc, explore, groups, induction, invariants, localise, pdr, shortest, simulation};
 use crate::smt::{Budget, Solvers, Stop, without_turn};
 use crate::system::TermId;
 use crate::tuning::Technique;
 use crate::tuning::engines::induction::DEEPEST_FOR_CANDIDATES;
+use crate::tuning::engines::localisation::FEWEST_TERMS;
 use crate::tuning::engines::portfolio::{
-    BMC, EXPLORATION, FALSIFY_FIRST_GOALS, GOAL_BY_GOAL, GROUP_DEPTH, GROUP_TIME, INDUCTION, INVARIANTS, JOBS_PER_PDR,
+    BMC, EXPLORATION, FALSIFY_FIRST_GOALS, GOAL_BY_GOAL, GROUP_DEPTH, GROUP_TIME, INDUCTION, INVARIANTS, LOCALISATION,
     LONGEST_UNROLLED, Lane, PDR,
 };
 use crate::tuning::engines::random::DEEP_WORK;
@@ -37,7 +38,7 @@ pub(crate) fn prove(
         true => groups(problem.system, goals, problem.enabled, Packing::Loose),
         false => vec![board.open_goals()],
     };
-    let portfolio = Portfolio { board, groups, errands: Visits::new(board, []) };
+    let portfolio = Portfolio { board, groups, errands: Visits::new(board, &PDR, []) };
     without_turn(&board.budget, || {
         thread::scope(|scope| {
             scope.spawn(|| portfolio.start_later_lanes(scope));
@@ -108,14 +109,15 @@ impl<'b> Portfolio<'b> {
             board.wait_for(lane.failed_depths, lane.delay);
             board.budget.ended().is_none()
         };
+        if board.uses(Technique::Localisation) && board.problem.system.terms.len() >= FEWEST_TERMS {
+            scope.spawn(move || is_due(&LOCALISATION).then(|| self.run_localisation()));
+        }
         if settings.uses(Engine::Invariants) && is_due(&INVARIANTS) {
-            scope.spawn(|| self.run_lane(&INVARIANTS, || self.run_invariants()));
+            scope.spawn(|| self.run_invariants());
         }
         if settings.uses(Engine::Pdr) && is_due(&PDR) {
             self.plan_errands();
-            for _ in 0..(board.solvers.scheduler.jobs() / JOBS_PER_PDR).clamp(1, board.goals.len()) {
-                scope.spawn(|| self.run_lane(&PDR, || self.run_pdr()));
-            }
+            scope.spawn(|| self.run_pdr());
         }
         if settings.uses(Engine::Bmc) && is_due(&BMC) {
             scope.spawn(|| self.run_lane(&BMC, || self.run_bmc()));
@@ -128,7 +130,7 @@ impl<'b> Portfolio<'b> {
             && is_due(&GOAL_BY_GOAL)
             && board.open_goals().len() > 1
         {
-            self.run_lane(&GOAL_BY_GOAL, || self.run_goal_by_goal());
+            self.run_goal_by_goal();
         }
     }
 
@@ -155,20 +157,28 @@ impl<'b> Portfolio<'b> {
         induction::run(board, &board.open_goals(), candidates, deepest, engine, &board.budget)
     }
 
-    fn run_invariants(&self) -> Result<(), Stop> {
-        let visits = Visits::new(self.board, self.groups.iter().map(|goals| (goals.clone(), Default::default())));
-        visits.take_turns(INVARIANTS.name, |goals, rounds, budget| invariants::run(self.board, goals, rounds, budget))
+    fn run_localisation(&self) {
+        let board = self.board;
+        let goals = board.open_goals().into_iter().map(|goal| (vec![goal], Default::default()));
+        Visits::new(board, &LOCALISATION, goals)
+            .take_turns(&|goal, kept, budget| localise::run(board, goal[0], kept, budget).map(|()| Visited::ForGood));
     }
 
-    fn run_pdr(&self) -> Result<(), Stop> {
-        self.errands.take_turns(PDR.name, |goals, errand, budget| {
+    fn run_invariants(&self) {
+        let groups = self.groups.iter().map(|goals| (goals.clone(), Default::default()));
+        Visits::new(self.board, &INVARIANTS, groups)
+            .take_turns(&|goals, rounds, budget| invariants::run(self.board, goals, rounds, budget));
+    }
+
+    fn run_pdr(&self) {
+        self.errands.take_turns(&|goals, errand, budget| {
             let Errand::Decide(memory) = errand else {
                 return self.shorten(goals[0], budget).map(|()| Visited::ForGood);
             };
             let refuted = pdr::run(self.board, goals, memory, budget)?;
             refuted.iter().for_each(|&goal| self.errands.add(vec![goal], Errand::Shorten));
             Ok(if refuted.is_empty() { Visited::ForGood } else { Visited::ForNow })
-        })
+        });
     }
 
     fn shorten(&self, goal: usize, budget: &Budget) -> Result<(), Stop> {
@@ -207,16 +217,16 @@ impl<'b> Portfolio<'b> {
         }
     }
 
-    fn run_goal_by_goal(&self) -> Result<(), Stop> {
+    fn run_goal_by_goal(&self) {
         let (board, settings) = (self.board, self.board.problem.settings);
-        let visits = Visits::new(board, board.open_goals().into_iter().map(|goal| (vec![goal], ())));
-        visits.take_turns(GOAL_BY_GOAL.name, |goal, (), budget| {
+        let visits = Visits::new(board, &GOAL_BY_GOAL, board.open_goals().into_iter().map(|goal| (vec![goal], ())));
+        visits.take_turns(&|goal, (), budget| {
             if settings.uses(Engine::KInduction) {
                 induction::run(board, goal, &[], settings.max_depth, Engine::KInduction, budget)?;
             } else if settings.uses(Engine::Bmc) {
                 bmc::run(board, goal, settings.max_depth, Engine::Bmc, budget)?;
             }
             Ok(Visited::ForGood)
-        })
+        });
     }
 }

@@ -4,16 +4,18 @@
 //! grow with L: where timers run beside the counter, a few linear invariants say how they relate.
 
 use super::board::Board;
-use super::{Engine, Problem, Settings, Verdict, check_proof, prove_one};
+use super::{Engine, Problem, Replayer, Settings, Verdict, check_proof, prove_one};
 use crate::smt::{Budget, Stop};
-use crate::system::Number;
+use crate::system::{Number, Violation};
+use crate::tuning::engines::portfolio::THINNING_WORK;
 
 /// Works on a refuted goal until it is settled, or the engines give up.
 pub(super) fn run(board: &Board, goal: usize, budget: &Budget) -> Result<(), Stop> {
     let (system, counter) = board.problem.system.with_step_counter();
     let engines = vec![Engine::Pdr, Engine::Invariants];
     let settings = Settings { engines, shortest: false, induction_traces: false, ..board.problem.settings.clone() };
-    let known = board.invariants_for(&board.slice(&[goal]));
+    let slice = board.slice(&[goal]);
+    let known = board.invariants_for(&slice);
     let problem =
         Problem { system: &system, settings: &settings, known: Some(&known), candidates: &[], ..board.problem };
     // After each shorter run the next must be shorter by more, so that few are needed to get to the shortest.
@@ -21,6 +23,9 @@ pub(super) fn run(board: &Board, goal: usize, budget: &Budget) -> Result<(), Sto
     while board.is_open(goal)
         && let Some((engine, trace)) = board.refutation(goal)
     {
+        let found = Violation { trace: (*trace).clone(), broken: Default::default() };
+        let trace = Replayer::new(&slice, &budget.with_work(THINNING_WORK)).thinned(found, board.goals[goal]).trace;
+        board.refuted(engine, &[goal], &[], &trace)?;
         let cleared = (trace.steps.len() - 1).saturating_sub(gap).max(board.true_for(goal) + 1);
         let terms = &system.terms;
         let claim = terms.or([board.goals[goal], terms.lt(terms.int(Number::from(cleared as i64)), counter)]);

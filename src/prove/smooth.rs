@@ -1,8 +1,9 @@
 //! Makes a counterexample easier to read, with as few changes of its inputs as its length allows.
 
-use super::{Formula, Layout, Start, Unrolling};
+use super::plain::OfLength;
+use super::{Formula, Unrolling};
 use crate::smt::{Budget, Solvers, Stop};
-use crate::system::{Simulator, Slice, TermId, Trace, VarId};
+use crate::system::{Slice, TermId, Trace, VarId};
 
 /// Replaces `trace`, a counterexample to `goal` over `slice`, by smoother ones until none is left to find.
 pub(crate) fn smooth(
@@ -20,15 +21,9 @@ pub(crate) fn smooth(
         };
         inputs.iter().map(changes).sum::<usize>()
     };
-    let mut unrolling = Unrolling::by_types(solvers, "smoothing", slice, Layout::new(Start::AtInit), budget)?;
-    let mut changes = Vec::new();
-    for step in 0..length {
-        budget.checkpoint()?;
-        unrolling.add_step();
-        unrolling.assert(if step + 1 < length { Formula::At(goal, step) } else { !Formula::At(goal, step) });
-        changes
-            .extend(inputs.iter().filter(|_| step > 0).map(|&it| !Formula::Same(system.current(it), step - 1, step)));
-    }
+    let mut unrolling = Unrolling::of_counterexamples(solvers, "smoothing", slice, goal, length, budget)?;
+    let changes_at = |step: usize| inputs.iter().map(move |&it| !Formula::Same(system.current(it), step - 1, step));
+    let changes: Vec<Formula> = (1..length).flat_map(changes_at).collect();
 
     // A sequential counter, in Booleans so that it fits any logic: `more_than[n]` follows from over n changes.
     let mut more_than = vec![Formula::any([]); count_changes(trace)];
@@ -42,7 +37,7 @@ pub(crate) fn smooth(
             unrolling.assert(Formula::any([so_far, reached]).implies(next));
         }
     }
-    let mut simulator = Simulator::new(slice);
+    let mut replayer = OfLength::new(slice, goal, length, budget);
     let mut fewest_possible = 0;
     while fewest_possible < count_changes(trace) {
         let allowed = (2 * fewest_possible).min((fewest_possible + count_changes(trace)) / 2);
@@ -51,11 +46,8 @@ pub(crate) fn smooth(
             fewest_possible = allowed + 1;
             continue;
         }
-        let replayed =
-            simulator.replay(&unrolling.free_values(length, |_| false)?, goal, |_| false).map(|found| found.trace);
-        let smoother = replayed.filter(|found| found.steps.len() == length && count_changes(found) <= allowed);
-        *trace =
-            smoother.ok_or_else(|| Stop::Solver("the solver's counterexample is not a run of the model".to_owned()))?;
+        let smoother = Some(replayer.solvers_run(&mut unrolling)?).filter(|found| count_changes(found) <= allowed);
+        *trace = smoother.ok_or_else(Stop::wrong_run)?;
     }
     Ok(())
 }

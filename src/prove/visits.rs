@@ -1,12 +1,16 @@
 //! Shares one lane between several pieces of work, so that a hard one holds up no other.
+//!
+//! A few run side by side, each with its dialogue alive. Beyond that they are cut off and taken up again in turn.
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Scope};
 use std::time::Duration;
 
 use super::board::Board;
-use crate::smt::{Budget, Stop};
-use crate::tuning::engines::portfolio::{FIRST_VISIT, FIRST_VISIT_PER_VARIABLE, VISIT_GROWTH};
+use crate::smt::{Budget, Share, Stop};
+use crate::tuning::Technique;
+use crate::tuning::engines::portfolio::{FIRST_VISIT, FIRST_VISIT_PER_VARIABLE, Lane, VISIT_GROWTH};
 
 /// Some goals' place in a queue, with what an engine remembers of them between visits.
 struct Visit<M> {
@@ -22,51 +26,84 @@ pub(super) enum Visited {
     ForNow,
 }
 
-/// Several threads may serve one queue.
+type Visitor<'v, M> = &'v (dyn Fn(&[usize], &mut M, &Budget) -> Result<Visited, Stop> + Sync);
+
 pub(super) struct Visits<'b, M> {
     board: &'b Board<'b>,
-    queue: Mutex<VecDeque<Visit<M>>>,
+    lane: &'static Lane,
+    queue: Mutex<Queue<M>>,
 }
 
-impl<'b, M> Visits<'b, M> {
-    pub fn new(board: &'b Board<'b>, all: impl IntoIterator<Item = (Vec<usize>, M)>) -> Self {
-        let visits = Self { board, queue: Mutex::default() };
+struct Queue<M> {
+    waiting: VecDeque<Visit<M>>,
+    /// How many more threads may serve it.
+    vacancies: usize,
+}
+
+impl<'b, M: Send> Visits<'b, M> {
+    pub fn new(board: &'b Board<'b>, lane: &'static Lane, all: impl IntoIterator<Item = (Vec<usize>, M)>) -> Self {
+        let threads = match board.uses(Technique::SideBySide) {
+            true => lane.threads * board.solvers.scheduler.jobs().div_ceil(2),
+            false => 1,
+        };
+        let visits =
+            Self { board, lane, queue: Mutex::new(Queue { waiting: VecDeque::new(), vacancies: threads - 1 }) };
         all.into_iter().for_each(|(goals, memory)| visits.add(goals, memory));
         visits
     }
 
-    fn queue(&self) -> MutexGuard<'_, VecDeque<Visit<M>>> {
+    fn queue(&self) -> MutexGuard<'_, Queue<M>> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn add(&self, goals: Vec<usize>, memory: M) {
         // A visit must outlast the telling of the model to a solver.
         let time = FIRST_VISIT + FIRST_VISIT_PER_VARIABLE * self.board.problem.system.variables.len() as u32;
-        self.queue().push_back(Visit { goals, time, memory });
+        self.queue().waiting.push_back(Visit { goals, time, memory });
     }
 
-    /// Visits those with an open goal in turn, each for longer than the time before, until `visit` is done with all.
-    pub fn take_turns(
-        &self,
-        lane: &str,
-        visit: impl Fn(&[usize], &mut M, &Budget) -> Result<Visited, Stop>,
-    ) -> Result<(), Stop> {
+    /// Visits those with an open goal, each for longer than the time before, until `visit` is done with all.
+    pub fn take_turns(&self, visit: Visitor<M>) {
+        log::debug!("{}: starts", self.lane.name);
+        let share = Share::new(self.lane.weight * self.board.problem.urgency);
+        thread::scope(|scope| self.serve(scope, &share, visit));
+    }
+
+    fn serve<'s>(&'s self, scope: &'s Scope<'s, '_>, share: &'s Share, visit: Visitor<'s, M>) {
         let board = self.board;
-        loop {
-            board.budget.checkpoint()?;
-            let is_open = |visit: &Visit<M>| visit.goals.iter().any(|&goal| board.is_open(goal));
-            let Some(mut next) = self.queue().pop_front() else { return Ok(()) };
-            if !is_open(&next) {
-                continue;
+        board.solvers.scheduler.run_in(share, &board.budget, || {
+            while board.budget.checkpoint().is_ok()
+                && let Some((mut next, others_wait)) =
+                    self.take_next(|| _ = scope.spawn(move || self.serve(scope, share, visit)))
+            {
+                let own = if let [goal] = next.goals[..] { &board.goal_budgets[goal] } else { &board.budget };
+                let budget = if others_wait { own.within(next.time) } else { own.child() };
+                match board.solvers.retry(|| visit(&next.goals, &mut next.memory, &budget)) {
+                    Ok(Visited::ForGood) => {}
+                    Ok(Visited::ForNow) => self.queue().waiting.push_back(next),
+                    Err(Stop::Timeout) => {
+                        self.queue().waiting.push_back(Visit { time: VISIT_GROWTH * next.time, ..next })
+                    }
+                    Err(stop) => board.engine_stopped(self.lane.name, stop),
+                }
             }
-            let own = if let [goal] = next.goals[..] { &board.goal_budgets[goal] } else { &board.budget };
-            let budget = if self.queue().iter().any(is_open) { own.within(next.time) } else { own.child() };
-            match board.solvers.retry(|| visit(&next.goals, &mut next.memory, &budget)) {
-                Ok(Visited::ForGood) => {}
-                Ok(Visited::ForNow) => self.queue().push_back(next),
-                Err(Stop::Timeout) => self.queue().push_back(Visit { time: VISIT_GROWTH * next.time, ..next }),
-                Err(stop) => board.engine_stopped(lane, stop),
-            }
+        });
+    }
+
+    /// The next visit, and whether others have to wait for it. If they need not, it starts a thread for them. Without
+    /// a visit the calling thread ends.
+    fn take_next(&self, start_thread: impl FnOnce()) -> Option<(Visit<M>, bool)> {
+        let Queue { waiting, vacancies } = &mut *self.queue();
+        waiting.retain(|visit| visit.goals.iter().any(|&goal| self.board.is_open(goal)));
+        let Some(next) = waiting.pop_front() else {
+            *vacancies += 1;
+            return None;
+        };
+        let others_wait = waiting.len() > *vacancies;
+        if !waiting.is_empty() && *vacancies > 0 {
+            *vacancies -= 1;
+            start_thread();
         }
+        Some((next, others_wait))
     }
 }

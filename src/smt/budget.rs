@@ -28,6 +28,14 @@ pub(crate) enum Stop {
 }
 
 impl Stop {
+    pub fn wrong_model() -> Self {
+        Self::Solver("the solver's model does not satisfy the query".to_owned())
+    }
+
+    pub fn wrong_run() -> Self {
+        Self::Solver("the solver's counterexample is not a run of the model".to_owned())
+    }
+
     pub fn is_out_of_budget(&self) -> bool {
         matches!(self, Self::Timeout | Self::Cancelled)
     }

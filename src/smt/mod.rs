@@ -28,7 +28,7 @@ pub(crate) use dialogue::{Dialogue, Switch};
 pub(crate) use print::{Spaced, all_of, any_of};
 pub(crate) use profile::{Logic, SolverCommand, SolverKind};
 pub(crate) use sat::{Lit, Sat};
-pub(crate) use scheduler::{Scheduler, without_turn};
+pub(crate) use scheduler::{Scheduler, Share, note_progress, without_turn};
 pub(crate) use solvers::Solvers;
 pub(crate) use warm::Warm;
 

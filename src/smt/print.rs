@@ -1,5 +1,6 @@
 //! Terms and formulas as SMT-LIB text.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 
 use crate::system::{FunctionId, Op, Sort, Term, TermId, Terms, Value};
@@ -29,11 +30,12 @@ pub(crate) fn value_text(value: &Value, sort: Sort) -> String {
 }
 
 /// Appends `root` to `out` as a tree. `write_name` may write a name for any subterm instead, and returns
-/// whether it did; it must name variables and `Init`.
+/// whether it did; it must name variables and `Init`. `rename` may give a term's operator another name.
 pub(crate) fn write_term(
     out: &mut String,
     terms: &Terms,
     root: TermId,
+    rename: impl Fn(TermId, Op) -> Option<&'static str>,
     mut write_name: impl FnMut(&mut String, TermId) -> bool,
 ) {
     // `None` closes a parenthesis.
@@ -50,10 +52,10 @@ pub(crate) fn write_term(
         match terms.get(term) {
             _ if write_name(out, term) => {}
             Term::Constant(value) => out.push_str(&value_text(value, terms.sort(term))),
-            Term::Apply(op, operands) if operands.is_empty() => write_operator(out, *op),
+            Term::Apply(op, operands) if operands.is_empty() => out.push_str(&operator_name(*op)),
             Term::Apply(op, operands) => {
                 out.push('(');
-                write_operator(out, *op);
+                out.push_str(&rename(term, *op).map_or_else(|| operator_name(*op), Cow::Borrowed));
                 pending.push(None);
                 pending.extend(operands.iter().rev().copied().map(Some));
             }
@@ -62,8 +64,8 @@ pub(crate) fn write_term(
     }
 }
 
-fn write_operator(out: &mut String, op: Op) {
-    out.push_str(match op {
+pub(crate) fn operator_name(op: Op) -> Cow<'static, str> {
+    Cow::Borrowed(match op {
         Op::Not => "not",
         Op::And => "and",
         Op::Or => "or",
@@ -78,8 +80,8 @@ fn write_operator(out: &mut String, op: Op) {
         Op::Mod => "mod",
         Op::ToReal => "to_real",
         Op::Floor => "to_int",
-        Op::Call(function) => return out.push_str(&function_name(function)),
-    });
+        Op::Call(function) => return function_name(function).into(),
+    })
 }
 
 /// Displays items with a space between them.

@@ -6,6 +6,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
@@ -29,9 +30,24 @@ struct Queue {
     clock: Duration,
 }
 
+/// A claim on the processors, which the tasks that run in it divide between them.
+#[derive(Clone)]
+pub(crate) struct Share {
+    weight: u32,
+    tasks: Arc<AtomicU32>,
+}
+
+impl Share {
+    pub fn new(weight: u32) -> Self {
+        Self { weight, tasks: Arc::default() }
+    }
+}
+
 struct Task {
     scheduler: Scheduler,
-    weight: u32,
+    share: Share,
+    /// Its weight is raised until it has had this much time.
+    favoured_until: Duration,
     weighted_time: Duration,
     total_time: Duration,
     turn_began: Instant,
@@ -56,14 +72,26 @@ impl Scheduler {
 
     /// Runs `work` on this thread as a task, whose share of the time is in proportion to `weight`.
     pub fn run<T>(&self, weight: u32, budget: &Budget, work: impl FnOnce() -> T) -> T {
+        self.run_in(&Share::new(weight), budget, work)
+    }
+
+    pub fn run_in<T>(&self, share: &Share, budget: &Budget, work: impl FnOnce() -> T) -> T {
         if TASK.with_borrow(Option::is_some) {
             return work();
         }
-        let (total_time, turn_began) = (Duration::ZERO, Instant::now());
-        let mut task = Task { scheduler: self.clone(), weight, weighted_time: Duration::ZERO, total_time, turn_began };
+        share.tasks.fetch_add(1, Relaxed);
+        let mut task = Task {
+            scheduler: self.clone(),
+            share: share.clone(),
+            favoured_until: Duration::ZERO,
+            weighted_time: Duration::ZERO,
+            total_time: Duration::ZERO,
+            turn_began: Instant::now(),
+        };
         task.begin_turn(budget);
         TASK.set(Some(task));
         let _finish = OnDrop(|| {
+            share.tasks.fetch_sub(1, Relaxed);
             if let Some(mut task) = TASK.take() {
                 task.end_turn();
             }
@@ -122,9 +150,19 @@ impl Task {
 
     fn account(&mut self) {
         let spent = std::mem::replace(&mut self.turn_began, Instant::now()).elapsed();
+        let favour = if self.total_time < self.favoured_until { turns::FAVOUR } else { 1 };
         self.total_time += spent;
-        self.weighted_time += spent / self.weight;
+        self.weighted_time += spent * self.share.tasks.load(Relaxed).max(1) / (self.share.weight * favour);
     }
+}
+
+/// This thread's task has got somewhere, so it has a larger share until it has run as long again.
+pub(crate) fn note_progress() {
+    TASK.with_borrow_mut(|task| {
+        if let Some(task) = task {
+            task.favoured_until = 2 * (task.total_time + task.turn_began.elapsed());
+        }
+    });
 }
 
 /// Whether this thread's task has used up its turn while one with a better claim waits.

@@ -1,8 +1,10 @@
 //! Propagates constants through equations, which often makes a product of two streams linear.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
-use super::{ElementSet, Op, Slice, Term, TermId, Value, evaluate};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ElementSet, Number, Op, Slice, Term, TermId, Terms, Value, VarId, evaluate};
 use crate::lustre::limits::deep;
 
 /// The terms that have the same value at every step, beside the literals.
@@ -49,13 +51,31 @@ impl Slice<'_> {
         value
     }
 
-    /// Whether some term is nonlinear even with the `constants` in their places.
-    pub fn is_nonlinear_given(&self, constants: &Constants) -> bool {
-        let terms = &self.system.terms;
+    /// The literals that reach `variable` through branches, other variables and `pre` alone.
+    pub fn copied_constants(&self, variable: VarId) -> BTreeSet<Number> {
+        let (mut pending, mut seen) = (vec![self.system.current(variable)], FxHashSet::default());
+        let mut found = BTreeSet::new();
+        while let Some(term) = pending.pop() {
+            match self.system.terms.get(term) {
+                _ if !seen.insert(term) => {}
+                Term::Constant(value) => _ = found.insert(value.number().clone()),
+                Term::Var(read) | Term::Pre(read) => pending.extend(self.definition(*read).map(|it| it.value)),
+                Term::Apply(Op::Ite, operands) => pending.extend(&operands[1..]),
+                _ => {}
+            }
+        }
+        found
+    }
+}
+
+impl Terms {
+    /// Whether the term is nonlinear even with the `constants` in their places.
+    pub fn is_nonlinear_given(&self, term: TermId, constants: &Constants) -> bool {
         let number = |term: &TermId| constants.get(term).map(Value::number);
-        self.subterms.iter().filter(|&&term| terms.is_nonlinear(term)).any(|&term| match terms.get(term) {
-            Term::Apply(Op::Mul, factors) => factors.iter().all(|factor| number(factor).is_none()),
-            _ => number(&terms.operands(term)[1]).is_none_or(|divisor| divisor.is_zero()),
-        })
+        self.is_nonlinear(term)
+            && match self.get(term) {
+                Term::Apply(Op::Mul, factors) => factors.iter().all(|factor| number(factor).is_none()),
+                _ => number(&self.operands(term)[1]).is_none_or(Number::is_zero),
+            }
     }
 }

@@ -134,7 +134,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// Like [`Slice::settle_aliases`], but a pinned alias keeps its value.
-    pub fn settle_aliases(&mut self, before: &mut [Value]) {
+    fn settle_aliases(&mut self, before: &mut [Value]) {
         for equation in self.slice.definitions.iter().filter(|equation| equation.alias) {
             let value = self.slice.system.terms.evaluate(equation.value, &|source| self.slice.value_in(before, source));
             let position = self.position(equation.variable);

@@ -21,6 +21,28 @@ pub(crate) mod finite {
     pub const MOST_TERM_VALUES: usize = 256;
     /// How often the guess at the latches' values is widened.
     pub const MOST_ROUNDS: usize = 40;
+    /// What showing a slice finite may take. One that needs more is also hard for the SAT solver.
+    pub const MOST_WORK: crate::tuning::Work = 100_000;
+}
+
+/// Deciding nonlinear queries with a linear solver. More of each decides more, and delays the nonlinear solver.
+pub(crate) mod linearisation {
+    /// The rounds of refinement for one query. Each query in a row that they do not decide halves them.
+    pub const MOST_ROUNDS: u32 = 6;
+    /// A value of more bits is rounded to a multiple of one over the grid.
+    pub const LONGEST_BITS: usize = 24;
+    pub const GRID: i64 = 256;
+}
+
+/// Proving a goal with few of its elements.
+pub(crate) mod localisation {
+    /// A smaller slice is proved as fast without. The hunt has only such, and must try it too.
+    pub const FEWEST_TERMS: usize = if cfg!(test) { 0 } else { 600 };
+    /// It ends when the elements kept are more than this part of the slice's terms.
+    pub const LARGEST_PART: usize = 2;
+    /// A refinement adds to its cut this many equations, or this part of those kept. More saves rounds.
+    pub const FEWEST_ADDED: usize = 4;
+    pub const ADDED_PART: usize = 4;
 }
 
 /// Which goals share their dialogues. More of each saves dialogues, and makes each query larger.
@@ -62,6 +84,8 @@ pub(crate) mod turns {
     pub const LONGEST: Duration = Duration::from_millis(25);
     /// Between those, a turn is the thread's time so far divided by this.
     pub const GROWTH_DIVISOR: u32 = 8;
+    /// A task that makes progress has this many times its share. More starves the one that will end it all at once.
+    pub const FAVOUR: u32 = 3;
     /// How often a waiting thread looks at its budget. More often ends a run sooner, and wakes threads in vain.
     pub const BUDGET_INTERVAL: Duration = Duration::from_millis(20);
 }
@@ -124,34 +148,37 @@ pub(crate) mod rational {
 pub(crate) mod portfolio {
     use std::time::Duration;
 
-    /// One thread of the portfolio. An early start helps the models that need it, and slows the easy ones.
+    /// One engine's place in the portfolio. An early start helps the models that need it, and slows the easy ones.
     pub struct Lane {
         pub name: &'static str,
         /// Its share of the processors.
         pub weight: u32,
+        /// For each two processors, how many pieces of work it keeps going. More hold more solvers in memory.
+        pub threads: usize,
         /// It starts once induction has failed at this many depths.
         pub failed_depths: usize,
         /// It also starts once the portfolio has run this long.
         pub delay: Duration,
     }
 
-    const fn lane(name: &'static str, weight: u32, failed_depths: usize, milliseconds: u64) -> Lane {
-        Lane { name, weight, failed_depths, delay: Duration::from_millis(milliseconds) }
+    const fn lane(name: &'static str, weight: u32, threads: usize, failed_depths: usize, milliseconds: u64) -> Lane {
+        Lane { name, weight, threads, failed_depths, delay: Duration::from_millis(milliseconds) }
     }
 
-    pub const INDUCTION: Lane = lane("k-induction", 2, 0, 0);
-    pub const INVARIANTS: Lane = lane("invariants", 6, 2, 60);
-    pub const PDR: Lane = lane("pdr", 8, 2, 60);
-    pub const BMC: Lane = lane("bmc", 4, 6, 100);
-    pub const EXPLORATION: Lane = lane("exploration", 6, usize::MAX, 200);
-    pub const GOAL_BY_GOAL: Lane = lane("k-induction by goal", 2, usize::MAX, 500);
+    pub const INDUCTION: Lane = lane("k-induction", 2, 1, 0, 0);
+    pub const LOCALISATION: Lane = lane("localisation", 2, 1, if cfg!(test) { 0 } else { usize::MAX }, 40);
+    pub const INVARIANTS: Lane = lane("invariants", 6, 2, 2, 60);
+    pub const PDR: Lane = lane("pdr", 8, 4, 2, 60);
+    pub const BMC: Lane = lane("bmc", 4, 1, 6, 100);
+    pub const EXPLORATION: Lane = lane("exploration", 6, 1, usize::MAX, 200);
+    pub const GOAL_BY_GOAL: Lane = lane("k-induction by goal", 2, 2, usize::MAX, 500);
 
-    /// There is one PDR thread for so many processors. Fewer take time from the other engines.
-    pub const JOBS_PER_PDR: usize = 2;
     /// A group of so many goals gets random runs before any query. Fewer delays the goals that are valid.
     pub const FALSIFY_FIRST_GOALS: usize = 8;
     /// A counterexample is shown shortest by unrolling if it has at most so many steps, and else by a step counter.
     pub const LONGEST_UNROLLED: usize = 24;
+    /// What taking the idle steps out of a long one may take.
+    pub const THINNING_WORK: crate::tuning::Work = 100_000;
     /// The largest k for a group. More settles more goals early, and delays the later groups.
     pub const GROUP_DEPTH: usize = 2;
     /// The time for a group, with the same trade.
@@ -208,6 +235,16 @@ pub(crate) mod invariants {
     pub const MOST_SUMS: usize = 400;
     pub const MOST_PREDICATES: usize = 160;
     pub const MOST_THRESHOLDS: usize = 48;
+    /// How often a bound moves to the next of those, before only the thresholds of its own sum count.
+    pub const MOST_WIDENINGS: usize = 4;
+    /// The latches and conditions in equalities that count the conditions.
+    pub const MOST_COUNTED: usize = 100;
+    /// The latches whose delays are bounded.
+    pub const MOST_DELAYED: usize = 200;
+    /// A clock ticks in more than this part of the samples.
+    pub const TICKING_PART: usize = 4;
+    /// Each time that the solver misses a delay's bound, it is asked to miss one by this many times as much.
+    pub const SLACK_GROWTH: i64 = 4;
     pub const MOST_IMPLICATIONS: usize = 3000;
     /// A set of Booleans that exclude each other is guessed from this size on. Less guesses more accidents.
     pub const FEWEST_EXCLUSIVE: usize = 4;
@@ -222,17 +259,17 @@ pub(crate) mod invariants {
     pub const FEW_VALUES: i64 = 12;
     /// The largest modulus of a congruence.
     pub const LONGEST_STRIDE: i64 = 64;
-    /// The largest coefficient of an equality. Larger ones mostly come from too few samples.
+    /// The largest coefficient of an equality, beside factors that the model mentions. Larger ones mostly come from too few samples.
     pub const COEFFICIENT_BITS: usize = 10;
 }
 
 /// Random runs for invariant generation. More of each spares the solver queries, and takes the evaluator longer.
 pub(crate) mod sampling {
-    /// The evaluator's operations before the first round.
+    /// The evaluator's operations before each round. Choosing the clock or the modes takes as many again.
     pub const EFFORT_FOR_SUMS: usize = 150_000;
-    /// The evaluator's operations before the second round.
+    pub const EFFORT_FOR_DELAYS: usize = 50_000;
     pub const EFFORT_FOR_PAIRS: usize = 600_000;
-    /// The evaluator's operations to choose the modes, and as many again before the third round.
+    pub const EFFORT_FOR_COUNTS: usize = 150_000;
     pub const EFFORT_FOR_MODES: usize = 300_000;
     /// How often inputs are drawn for a step before its assertions are given up.
     pub const TRIES_PER_STEP: usize = 8;

@@ -79,7 +79,7 @@ fn run(lowered: &Lowered, is_dropped: impl Fn(ElementId) -> bool, seed: u64) -> 
     };
     let mut run = Run { streams: Vec::new(), taken: vec![false; branches.len()], functions: Functions::new() };
     let mut previous = random_state();
-    simulator.settle_aliases(&mut previous);
+    slice.settle_aliases(&mut previous);
     for step in 0..STEPS {
         let mut current = random_state();
         simulator.step(&previous, &mut current, step == 0, &mut run.functions);

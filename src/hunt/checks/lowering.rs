@@ -100,7 +100,7 @@ fn compare_run(case: &Case, dropped: &[usize], mut rng: Rng) -> Outcome<usize> {
         system.variables.iter().map(|variable| convert(value(variable), variable.sort)).collect()
     };
     let mut previous = state_from(&choices, &choices.before);
-    simulator.settle_aliases(&mut previous);
+    slice.settle_aliases(&mut previous);
 
     let cone = reference.cone(0..reference.slots.len(), dropped);
     let (mut state, mut step) = (Memory::new(reference), 0);

@@ -5,15 +5,17 @@ use crate::system::linear::{Bound, Linear};
 use crate::system::{Number, Op, TermId, Terms};
 use crate::tuning::engines::invariants::COEFFICIENT_BITS;
 
-pub(super) struct AffineHull {
+pub(super) struct AffineHull<'a> {
     /// Sums that are zero. Each has an atom that no other has, so the basis stays sparse.
     equalities: Vec<Linear>,
     has_sample: bool,
+    /// Ascending. Nested timers have products of their periods as coefficients.
+    factors: &'a [Number],
 }
 
-impl AffineHull {
-    pub fn new(atoms: &[TermId]) -> Self {
-        Self { equalities: atoms.iter().copied().map(Linear::atom).collect(), has_sample: false }
+impl<'a> AffineHull<'a> {
+    pub fn new(atoms: &[TermId], factors: &'a [Number]) -> Self {
+        Self { equalities: atoms.iter().copied().map(Linear::atom).collect(), has_sample: false, factors }
     }
 
     pub fn add(&mut self, sample: &Sample) {
@@ -33,7 +35,13 @@ impl AffineHull {
     }
 
     fn modest(&self) -> impl Iterator<Item = &Linear> {
-        self.equalities.iter().filter(|sum| sum.summands.iter().all(|(_, factor)| factor.bits() <= COEFFICIENT_BITS))
+        self.equalities.iter().filter(|sum| sum.summands.iter().all(|(_, coefficient)| self.is_modest(coefficient)))
+    }
+
+    fn is_modest(&self, coefficient: &Number) -> bool {
+        let divides = |factor: &&Number| coefficient.rem_euclid(factor).is_zero();
+        coefficient.bits() <= COEFFICIENT_BITS
+            || self.factors.iter().rfind(divides).is_some_and(|factor| self.is_modest(&(coefficient / factor)))
     }
 
     pub fn as_one_fact(&self, terms: &Terms) -> TermId {

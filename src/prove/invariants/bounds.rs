@@ -1,10 +1,10 @@
-//! Bounds on sums, widened to the numbers that the model mentions, and the strides of integer latches.
+//! Bounds on sums, widened to the numbers that the model mentions, and their strides.
 
-use super::mine::Templates;
+use super::mine::{Sum, Templates};
 use super::sample::Sample;
 use crate::system::linear::{Bound, Linear};
-use crate::system::{Number, Op, Slice, Sort, Term, TermId};
-use crate::tuning::engines::invariants::LONGEST_STRIDE;
+use crate::system::{Number, Op, Slice, Term, TermId, Terms};
+use crate::tuning::engines::invariants::{FEW_VALUES, LONGEST_STRIDE, MOST_WIDENINGS};
 
 pub(super) struct Bounds<'a> {
     templates: &'a Templates,
@@ -17,6 +17,33 @@ struct Seen {
     greatest: Number,
     /// Divides the difference of any two values.
     stride: Number,
+    lower: Limit,
+    upper: Limit,
+}
+
+/// The threshold that was last guessed for one side of a sum.
+#[derive(Default)]
+struct Limit {
+    threshold: Option<Number>,
+    widenings: usize,
+}
+
+impl Limit {
+    /// A limit that keeps moving passes over the thresholds that have nothing to do with its sum.
+    fn widen(
+        &mut self,
+        all: &[Number],
+        own: &[Number],
+        nearest: impl Fn(&[Number]) -> Option<&Number>,
+    ) -> Option<&Number> {
+        let offered = [nearest(own), nearest(all).filter(|_| self.widenings <= MOST_WIDENINGS)];
+        let mut offered: Vec<Number> = offered.into_iter().flatten().cloned().collect();
+        offered.sort_unstable();
+        let threshold = nearest(&offered).cloned();
+        self.widenings += usize::from(threshold != self.threshold);
+        self.threshold = threshold;
+        self.threshold.as_ref()
+    }
 }
 
 impl<'a> Bounds<'a> {
@@ -25,13 +52,14 @@ impl<'a> Bounds<'a> {
     }
 
     pub fn add(&mut self, sample: &Sample) {
-        for (index, sum) in self.templates.sums.iter().enumerate() {
+        for (index, Sum { sum, .. }) in self.templates.sums.iter().enumerate() {
             let value = sample.value(sum);
             let Some(seen) = self.seen.get_mut(index) else {
-                self.seen.push(Seen { least: value.clone(), greatest: value, stride: Number::ZERO });
+                let (lower, upper) = Default::default();
+                self.seen.push(Seen { least: value.clone(), greatest: value, stride: Number::ZERO, lower, upper });
                 continue;
             };
-            if seen.stride != Number::ONE && sum.summands.len() == 1 {
+            if seen.stride != Number::ONE {
                 seen.stride = seen.stride.gcd(&(&value - &seen.least));
             }
             if value < seen.least {
@@ -42,37 +70,48 @@ impl<'a> Bounds<'a> {
         }
     }
 
-    pub fn facts(&self, slice: &Slice) -> Vec<TermId> {
-        let terms = &slice.system.terms;
-        let mut facts = Vec::new();
-        for (sum, seen) in self.templates.sums.iter().zip(&self.seen) {
-            let only_atom = sum.atoms().next().filter(|_| sum.summands.len() == 1);
-            let range = only_atom.and_then(|atom| match terms.get(atom) {
-                Term::Var(variable) => slice.system.variable(*variable).range.as_ref(),
+    pub fn facts(&mut self, slice: &Slice) -> Vec<TermId> {
+        let (terms, all, mut facts) = (&slice.system.terms, &self.templates.thresholds, Vec::new());
+        for (Sum { sum, thresholds: own }, seen) in self.templates.sums.iter().zip(&mut self.seen) {
+            facts.extend(seen.stride_of(terms, sum, self.templates));
+            let range = match &sum.summands[..] {
+                [(atom, _)] if let Term::Var(variable) = terms.get(*atom) => {
+                    slice.system.variable(*variable).range.as_ref()
+                }
                 _ => None,
-            });
-            let thresholds = &self.templates.thresholds;
-            let lower = thresholds
-                .iter()
-                .rfind(|&limit| *limit <= seen.least)
-                .filter(|&limit| range.is_none_or(|(low, _)| limit > low));
-            let upper = thresholds
-                .iter()
-                .find(|&limit| *limit >= seen.greatest)
-                .filter(|&limit| range.is_none_or(|(_, high)| limit < high));
+            };
+            let lower = seen.lower.widen(all, own, |it| it.iter().rfind(|&limit| *limit <= seen.least));
+            let upper = seen.upper.widen(all, own, |it| it.iter().find(|&limit| *limit >= seen.greatest));
+            let lower = lower.filter(|&limit| range.is_none_or(|(low, _)| limit > low));
+            let upper = upper.filter(|&limit| range.is_none_or(|(_, high)| limit < high));
             let at_most_zero = [
                 lower.map(|limit| Linear::constant(limit.clone()).minus(sum)),
                 upper.map(|limit| sum.shifted(&-limit)),
             ];
             facts.extend(at_most_zero.iter().flatten().map(|sum| Bound::new(terms, sum, false).to_term(terms)));
-
-            let has_stride = self.templates.has_division
-                && seen.stride.to_i64().is_some_and(|stride| (2..=LONGEST_STRIDE).contains(&stride));
-            if let Some(atom) = only_atom.filter(|&atom| has_stride && terms.sort(atom) == Sort::Int) {
-                let remainder = Linear::atom(terms.modulo(atom, terms.int(seen.stride.clone())));
-                facts.push(remainder.shifted(&-&seen.least.rem_euclid(&seen.stride)).compare(terms, Op::Eq));
-            }
         }
         facts
+    }
+}
+
+impl Seen {
+    /// A latch may have any short stride. A period of the model may also be that of a difference, as with two clocks.
+    fn stride_of(&self, terms: &Terms, sum: &Linear, templates: &Templates) -> Option<TermId> {
+        let stride = self.stride.to_i64().filter(|&stride| stride >= 2 && sum.has_only_integer_atoms(terms))?;
+        let is_short = sum.summands.len() == 1 && stride <= LONGEST_STRIDE;
+        if !is_short && (stride == 2 || !templates.factors.contains(&self.stride)) {
+            return None;
+        }
+        let is_at = |value: Number| sum.shifted(&-&value).compare(terms, Op::Eq);
+        match (&self.greatest - &self.least).div_euclid(&self.stride).to_i64() {
+            // Solvers are much faster on a list of values than on a remainder.
+            Some(last) if !is_short && last < FEW_VALUES => {
+                Some(terms.or((0..=last).map(|index| is_at(&self.least + &(&self.stride * &Number::from(index))))))
+            }
+            _ => templates.has_division.then(|| {
+                let remainder = Linear::atom(terms.modulo(sum.to_term(terms), terms.int(self.stride.clone())));
+                remainder.shifted(&-&self.least.rem_euclid(&self.stride)).compare(terms, Op::Eq)
+            }),
+        }
     }
 }

@@ -6,10 +6,10 @@ use super::sample::Sample;
 use crate::system::linear::{Bound, Linear};
 use crate::system::{Number, Op, Slice, Sort, Term, TermId, Terms, VarId};
 use crate::tuning::engines::invariants::{
-    FEW_VALUES, MOST_GUARDS, MOST_PAIRED, MOST_PREDICATES, MOST_SUMS, MOST_THRESHOLDS, UNFOLDING,
+    FEW_VALUES, MOST_COUNTED, MOST_GUARDS, MOST_PAIRED, MOST_PREDICATES, MOST_SUMS, MOST_THRESHOLDS, UNFOLDING,
 };
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reach {
     /// Affine equalities, bounds on the model's own sums, and equalities between Booleans.
     Sums,
@@ -17,6 +17,17 @@ pub(super) enum Reach {
     Pairs,
     /// Only affine equalities, for each mode apart.
     Modes,
+    /// Only affine equalities, in which a Boolean or a comparison counts as one or zero.
+    Counts,
+    /// Only the earliest times at which latches change.
+    Delays,
+}
+
+/// Something to find bounds for.
+pub(super) struct Sum {
+    pub sum: Linear,
+    /// Ascending: the numbers that it is compared with or set to, and the simplest ones.
+    pub thresholds: Vec<Number>,
 }
 
 /// A condition on the latches.
@@ -54,16 +65,18 @@ pub(super) struct Templates {
     pub has_division: bool,
     /// `true`, then the condition of the goals if they have one, then further guards.
     pub guards: Vec<TermId>,
-    /// The integer and real latches.
+    /// The integer and real latches, and what counts as a number in this round.
     pub numeric: Vec<TermId>,
     /// The defined integer latches that the model tests for a value, each with all that it is compared with.
     pub tested: Vec<(TermId, BTreeSet<Number>)>,
     /// The Boolean latches that are neither inputs nor derived from other latches.
     pub flags: BTreeSet<TermId>,
-    pub sums: Vec<Linear>,
+    pub sums: Vec<Sum>,
     pub predicates: Vec<Predicate>,
     /// Ascending.
     pub thresholds: Vec<Number>,
+    /// Ascending: the whole numbers from two on that may be periods of the model.
+    pub factors: Vec<Number>,
 }
 
 impl Templates {
@@ -71,7 +84,7 @@ impl Templates {
     pub fn mine(slice: &Slice, derived: &[VarId], reach: Reach, has_division: bool) -> Self {
         let miner = Miner { slice, terms: &slice.system.terms };
         let latches = slice.latches.iter().map(|&latch| slice.system.current(latch));
-        let (booleans, numeric): (Vec<TermId>, Vec<TermId>) =
+        let (booleans, mut numeric): (Vec<TermId>, Vec<TermId>) =
             latches.partition(|&latch| miner.terms.sort(latch) == Sort::Bool);
         let comparisons = miner.comparisons();
         let mut predicates: Vec<Predicate> = booleans
@@ -82,12 +95,20 @@ impl Templates {
             predicates.extend(miner.numeric_predicates(&comparisons, &numeric));
             predicates.truncate(MOST_PREDICATES);
         }
-        let sums = miner.sums(&comparisons, &numeric, reach);
+        let mut sums = miner.sums(&comparisons, &numeric, reach);
         let is_state = |&&latch: &&VarId| slice.definition(latch).is_some() && !derived.contains(&latch);
         let states = || slice.latches.iter().filter(is_state).map(|&latch| slice.system.current(latch));
         let of_sort = |sort: Sort| states().filter(move |&latch| miner.terms.sort(latch) == sort);
+        let flags: BTreeSet<TermId> = of_sort(Sort::Bool).collect();
+        if reach == Reach::Counts {
+            numeric = miner.counted(numeric, &flags, &comparisons);
+        }
+        if !matches!(reach, Reach::Sums | Reach::Pairs) {
+            (sums, predicates) = Default::default();
+        }
         Self {
             reach,
+            factors: miner.factors(),
             has_division,
             guards: miner.guards(),
             thresholds: miner.thresholds(&comparisons),
@@ -96,8 +117,8 @@ impl Templates {
                 .filter(|_| reach == Reach::Modes)
                 .filter_map(|it| tests(it, &comparisons))
                 .collect(),
-            flags: of_sort(Sort::Bool).collect(),
-            sums,
+            flags,
+            sums: sums.into_iter().map(|sum| miner.with_thresholds(sum, &comparisons)).collect(),
             predicates,
         }
     }
@@ -224,6 +245,38 @@ impl Miner<'_> {
         sums.retain(|sum| seen.insert(sum.clone()));
         sums.truncate(MOST_SUMS);
         sums
+    }
+
+    fn with_thresholds(&self, sum: Linear, comparisons: &BTreeSet<Comparison>) -> Sum {
+        let around = |number: Number| [&number - &Number::ONE, &number + &Number::ONE, number];
+        let compared = comparisons.iter().filter(|(other, _)| other.summands == sum.summands);
+        let mut thresholds: BTreeSet<Number> =
+            compared.map(|(other, _)| -&other.constant).chain([Number::ZERO]).flat_map(around).collect();
+        if let [(latch, _)] = sum.summands[..] {
+            thresholds.extend(self.terms.variables(latch).flat_map(|latch| self.slice.copied_constants(latch)));
+        }
+        Sum { sum, thresholds: Vec::from_iter(thresholds) }
+    }
+
+    /// The `numeric` latches, then the `flags` and `comparisons` as numbers. Nothing, if there is none of either kind.
+    fn counted(
+        &self,
+        numeric: Vec<TermId>,
+        flags: &BTreeSet<TermId>,
+        comparisons: &BTreeSet<Comparison>,
+    ) -> Vec<TermId> {
+        let (terms, room) = (self.terms, MOST_COUNTED.saturating_sub(numeric.len()));
+        let conditions = flags.iter().copied().chain(comparisons.iter().map(|(sum, op)| sum.compare(terms, *op)));
+        let as_number = |condition| terms.ite(condition, terms.int(Number::ONE), terms.int(Number::ZERO));
+        let counted: Vec<TermId> = conditions.take(room).map(as_number).collect();
+        if numeric.is_empty() || counted.is_empty() { Vec::new() } else { [counted, numeric].concat() }
+    }
+
+    /// A counter that is reset at `n` has the period `n` or `n + 1`.
+    fn factors(&self) -> Vec<Number> {
+        let mentioned = self.slice.subterms.iter().filter_map(|&term| self.terms.as_number(term));
+        let periods = mentioned.filter(|it| it.is_integer()).flat_map(|it| [it.abs(), &it.abs() + &Number::ONE]);
+        Vec::from_iter(BTreeSet::from_iter(periods.filter(|period| *period > Number::ONE)))
     }
 
     /// What a latch is after step 0, if it is written with `->`.

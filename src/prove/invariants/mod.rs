@@ -7,19 +7,22 @@
 mod affine;
 mod bounds;
 mod clauses;
+mod delays;
 mod mine;
 mod modes;
+mod regions;
 mod sample;
 mod sampler;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
-use self::affine::AffineHull;
-use self::bounds::Bounds;
-use self::clauses::Clauses;
+use rustc_hash::FxHashMap;
+
+use self::delays::Ticks;
 pub(super) use self::mine::condition_of;
 use self::mine::{Reach, Templates};
-use self::modes::{Modes, Steering};
+use self::modes::Steering;
+use self::regions::Regions;
 use self::sample::Sample;
 use self::sampler::Sampler;
 use super::board::Board;
@@ -30,14 +33,29 @@ use crate::smt::{Budget, Stop, Switch};
 use crate::system::{Slice, TermId};
 use crate::tuning::Technique;
 use crate::tuning::engines::invariants::DEPTH;
-use crate::tuning::engines::sampling::{EFFORT_FOR_MODES, EFFORT_FOR_PAIRS, EFFORT_FOR_SUMS};
+use crate::tuning::engines::sampling::{
+    EFFORT_FOR_COUNTS, EFFORT_FOR_DELAYS, EFFORT_FOR_MODES, EFFORT_FOR_PAIRS, EFFORT_FOR_SUMS,
+};
 
 /// Each with the evaluator's operations before it, and its switch.
-const ROUNDS: [(Reach, usize, Option<Technique>); 3] = [
+const ROUNDS: [(Reach, usize, Option<Technique>); 5] = [
     (Reach::Sums, EFFORT_FOR_SUMS, None),
+    (Reach::Delays, EFFORT_FOR_DELAYS, Some(Technique::DelayInvariants)),
     (Reach::Pairs, EFFORT_FOR_PAIRS, Some(Technique::PairInvariants)),
+    (Reach::Counts, EFFORT_FOR_COUNTS, Some(Technique::CountInvariants)),
     (Reach::Modes, EFFORT_FOR_MODES, Some(Technique::ModeInvariants)),
 ];
+
+/// What all samples so far have in common.
+trait Guesses {
+    fn add(&mut self, sample: &Sample);
+    fn claims(&mut self) -> Vec<TermId>;
+
+    /// What the solver is to break next, if not the claims themselves. It hears whether the last `were_broken`.
+    fn weaker_claims(&mut self, _were_broken: bool) -> Option<Vec<TermId>> {
+        None
+    }
+}
 
 /// Makes the next round for `goals`. `done` counts the rounds.
 pub(super) fn run(board: &Board, goals: &[usize], done: &mut usize, budget: &Budget) -> Result<Visited, Stop> {
@@ -56,34 +74,57 @@ fn round(board: &Board, goals: &[usize], reach: Reach, effort: usize, budget: &B
     if !board.uses(Technique::GuardedInvariants) {
         templates.guards.truncate(1);
     }
-    let mut guesses = Guesses::new(&slice, &templates);
-    if reach == Reach::Modes {
-        let mut steering = Steering::new(&templates);
-        Sampler::new(&slice, &templates).sample_runs(effort, budget, |sample| steering.add(sample))?;
-        let Some(modes) = steering.modes() else { return Ok(()) };
-        guesses = Guesses { slice: &slice, regions: Vec::new(), modes: Some(modes) };
-    }
+    let Some(mut guesses) = guesses(&slice, &templates, effort, budget)? else { return Ok(()) };
     let mut sampler = Sampler::new(&slice, &templates);
     for (index, run) in sampler.sample_runs(effort, budget, |sample| guesses.add(sample))? {
         board.refuted(Engine::Invariants, &[goals[index]], &[], &run)?;
     }
     let mut imports = Imports::default();
-    let invariants = keep_inductive(board, &mut guesses, &mut sampler, &mut imports, budget)?;
-    log::debug!("invariants: {} proved over {} latches", invariants.len(), slice.latches.len());
+    let invariants = keep_inductive(board, &slice, &mut *guesses, &mut sampler, &mut imports, budget)?;
+    log::debug!("invariants: {} proved over {} latches, of {reach:?}", invariants.len(), slice.latches.len());
+    if invariants.is_empty() && reach != Reach::Sums {
+        return Ok(());
+    }
     board.share(1, invariants, &mut imports);
     let depth = board.problem.settings.max_depth.map_or(DEPTH, |most| most.min(DEPTH));
     induction::run(board, goals, &[], Some(depth), Engine::Invariants, budget)
 }
 
+/// `None` if the model has nothing for this round.
+fn guesses<'a>(
+    slice: &'a Slice<'a>,
+    templates: &'a Templates,
+    effort: usize,
+    budget: &Budget,
+) -> Result<Option<Box<dyn Guesses + 'a>>, Stop> {
+    let terms = &*slice.system.terms;
+    let survey = |observe: &mut dyn FnMut(&Sample)| Sampler::new(slice, templates).sample_runs(effort, budget, observe);
+    Ok(match templates.reach {
+        Reach::Counts | Reach::Delays | Reach::Modes if templates.numeric.is_empty() => None,
+        Reach::Sums | Reach::Pairs | Reach::Counts => Some(Box::new(Regions::new(slice, templates))),
+        Reach::Delays => {
+            let mut ticks = Ticks::new(terms, templates);
+            survey(&mut |sample| ticks.add(sample))?;
+            ticks.delays(terms, templates).map(|delays| Box::new(delays) as _)
+        }
+        Reach::Modes => {
+            let mut steering = Steering::new(templates);
+            survey(&mut |sample| steering.add(sample))?;
+            steering.modes(terms).map(|modes| Box::new(modes) as _)
+        }
+    })
+}
+
 /// Weakens the guesses until this is unsat: (init | guesses) & T & !guesses'.
 fn keep_inductive(
     board: &Board,
-    guesses: &mut Guesses,
+    slice: &Slice,
+    guesses: &mut dyn Guesses,
     sampler: &mut Sampler,
     imports: &mut Imports,
     budget: &Budget,
 ) -> Result<Vec<TermId>, Stop> {
-    let (slice, layout) = (guesses.slice, Layout::new(Start::Anywhere));
+    let layout = Layout::new(Start::Anywhere);
     let mut unrolling = Unrolling::by_types(board.solvers, "invariants", slice, layout, budget)?;
     unrolling.add_step();
     // By claim, the switch that assumes it. One that is known, or that the solver cannot be told, has none.
@@ -92,88 +133,28 @@ fn keep_inductive(
         unrolling.assume_around_first_step(invariant);
         hypotheses.insert(invariant, None);
     }
-    let mut refuted = Vec::new();
+    let mut broken = Vec::new();
     loop {
         let mut hypothesis = |claim: TermId| {
             let held = unrolling.can_express(claim).then(|| unrolling.held_before_first_step(claim))?;
             Some(unrolling.switch_for(held))
         };
         let with_switch = |claim| Some((claim, (*hypotheses.entry(claim).or_insert_with(|| hypothesis(claim)))?));
-        let (claims, mut assumed): (Vec<TermId>, Vec<Switch>) =
-            guesses.claims().into_iter().filter_map(with_switch).unzip();
-        if claims == refuted && !claims.is_empty() {
-            return Err(Stop::Solver("the solver's model does not satisfy the query".to_owned()));
+        let claims = BTreeSet::from_iter(guesses.claims()).into_iter().filter(|&claim| claim != TermId::TRUE);
+        let (claims, mut assumed): (Vec<TermId>, Vec<Switch>) = claims.filter_map(with_switch).unzip();
+        if claims == broken && !claims.is_empty() {
+            return Err(Stop::wrong_model());
         }
-        assumed.push(unrolling.temporary_switch_for(!Formula::all(claims.iter().map(|&claim| Formula::At(claim, 0)))));
-        if !unrolling.is_satisfiable(&assumed)? {
+        let mut weaker = guesses.weaker_claims(!std::mem::take(&mut broken).is_empty());
+        weaker.iter_mut().for_each(|weaker| weaker.retain(|&claim| unrolling.can_express(claim)));
+        let targets = weaker.as_ref().unwrap_or(&claims).iter().map(|&claim| Formula::At(claim, 0));
+        assumed.push(unrolling.temporary_switch_for(!Formula::all(targets)));
+        if unrolling.is_satisfiable(&assumed)? {
+            let (starts, step) = unrolling.read_run(1, |_| false)?;
+            sampler.sample_onward(step, starts, |sample| guesses.add(sample));
+            broken = claims;
+        } else if weaker.is_none() {
             return Ok(claims);
         }
-        let (starts, step) = unrolling.read_run(1, |_| false)?;
-        sampler.sample_onward(step, starts, |sample| guesses.add(sample));
-        refuted = claims;
-    }
-}
-
-/// What all samples so far have in common.
-struct Guesses<'a> {
-    slice: &'a Slice<'a>,
-    /// The first has the guard `true`.
-    regions: Vec<Region<'a>>,
-    modes: Option<Modes>,
-}
-
-/// What the samples that satisfy a guard have in common.
-struct Region<'a> {
-    guard: TermId,
-    is_empty: bool,
-    hull: AffineHull,
-    bounds: Bounds<'a>,
-    clauses: Clauses<'a>,
-}
-
-impl<'a> Guesses<'a> {
-    fn new(slice: &'a Slice<'a>, templates: &'a Templates) -> Self {
-        let region = |&guard: &TermId| Region {
-            guard,
-            is_empty: true,
-            hull: AffineHull::new(&templates.numeric),
-            bounds: Bounds::new(templates),
-            clauses: Clauses::new(templates),
-        };
-        Self { slice, regions: templates.guards.iter().map(region).collect(), modes: None }
-    }
-
-    fn add(&mut self, sample: &Sample) {
-        if let Some(modes) = &mut self.modes {
-            modes.add(sample);
-        }
-        for region in self.regions.iter_mut().filter(|region| sample.holds(region.guard)) {
-            region.is_empty = false;
-            region.hull.add(sample);
-            region.bounds.add(sample);
-            region.clauses.add(sample);
-        }
-    }
-
-    fn claims(&self) -> Vec<TermId> {
-        let terms = &self.slice.system.terms;
-        let (mut claims, mut bare) =
-            (self.modes.as_ref().map_or_else(Vec::new, |it| it.claims(terms)), FxHashSet::default());
-        for region in &self.regions {
-            let mut facts = if region.is_empty {
-                vec![TermId::FALSE]
-            } else {
-                [region.hull.facts(terms), region.bounds.facts(self.slice), region.clauses.facts(terms)].concat()
-            };
-            facts.retain(|fact| *fact != region.guard && !bare.contains(fact));
-            if region.guard == TermId::TRUE {
-                bare.extend(facts.iter().copied());
-            }
-            claims.extend(facts.into_iter().map(|fact| terms.implies(region.guard, fact)));
-        }
-        claims.sort_unstable();
-        claims.dedup();
-        claims.retain(|&claim| claim != TermId::TRUE);
-        claims
     }
 }

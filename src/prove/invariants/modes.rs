@@ -4,6 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Guesses;
 use super::affine::AffineHull;
 use super::mine::Templates;
 use super::sample::Sample;
@@ -30,7 +31,7 @@ impl<'a> Steering<'a> {
     }
 
     /// `None` if no latch steers, or there is nothing for it to steer.
-    pub fn modes(self) -> Option<Modes> {
+    pub fn modes(self, terms: &'a Terms) -> Option<Modes<'a>> {
         let steers = |((_, tested), seen): &(&(TermId, BTreeSet<Number>), BTreeSet<Number>)| {
             let is_near = |value: &Number| tested.range(value - &Number::ONE..=value + &Number::ONE).next().is_some();
             seen.len() <= MOST_STEERING_VALUES && seen.iter().all(is_near)
@@ -39,6 +40,7 @@ impl<'a> Steering<'a> {
             self.templates.tested.iter().zip(self.seen).filter(steers).map(|it| it.0.0).collect();
         let data: Vec<TermId> = self.templates.numeric.iter().copied().filter(|it| !steering.contains(it)).collect();
         (!steering.is_empty() && self.templates.numeric.len() > 1).then(|| Modes {
+            terms,
             steering,
             data,
             hulls: BTreeMap::new(),
@@ -46,24 +48,25 @@ impl<'a> Steering<'a> {
     }
 }
 
-pub(super) struct Modes {
+pub(super) struct Modes<'a> {
+    terms: &'a Terms,
     steering: Vec<TermId>,
     data: Vec<TermId>,
     /// By mode that has been seen.
-    hulls: BTreeMap<Vec<Number>, AffineHull>,
+    hulls: BTreeMap<Vec<Number>, AffineHull<'a>>,
 }
 
-impl Modes {
-    pub fn add(&mut self, sample: &Sample) {
+impl Guesses for Modes<'_> {
+    fn add(&mut self, sample: &Sample) {
         if self.hulls.len() <= MOST_MODES {
             let mode = self.steering.iter().map(|&latch| sample.number(latch)).collect();
-            self.hulls.entry(mode).or_insert_with(|| AffineHull::new(&self.data)).add(sample);
+            self.hulls.entry(mode).or_insert_with(|| AffineHull::new(&self.data, &[])).add(sample);
         }
     }
 
     /// That there is no other mode, and what holds in each. There are none once the modes are too many.
-    pub fn claims(&self, terms: &Terms) -> Vec<TermId> {
-        let (mut conditions, mut claims) = (Vec::new(), Vec::new());
+    fn claims(&mut self) -> Vec<TermId> {
+        let (terms, mut conditions, mut claims) = (self.terms, Vec::new(), Vec::new());
         for (mode, hull) in self.hulls.iter().filter(|_| self.hulls.len() <= MOST_MODES) {
             let values =
                 self.steering.iter().zip(mode).map(|(&it, value)| terms.eq(it, terms.number(value.clone(), Sort::Int)));
@@ -72,7 +75,6 @@ impl Modes {
             conditions.push(condition);
         }
         claims.extend((!conditions.is_empty()).then(|| terms.or(conditions)));
-        claims.retain(|&claim| claim != TermId::TRUE);
         claims
     }
 }

@@ -12,7 +12,7 @@ use super::cube::{Cube, Literal};
 use super::implicant::{Explainer, Walk};
 use super::project::Relation;
 use crate::system::linear::{Bound, Linear};
-use crate::system::{Number, Slice, Term, TermId, Terms, Trace, VarId};
+use crate::system::{Number, Slice, Term, TermId, Terms, Trace, Value, VarId};
 
 /// A step that can be repeated.
 struct Loop {
@@ -28,10 +28,9 @@ impl Explainer<'_> {
         // What the inputs reset has settled by the second step, so that one shows the loop.
         let mut again = Trace { before: after.clone(), ..step.clone() };
         self.simulator.step(after, &mut again.steps[0], false, &mut again.functions).then_some(())?;
-        let value = |state: &[_], atom| terms.evaluate(atom, &|it| self.slice.value_in(state, it)).number().clone();
         let approaches = |bound: &Bound| {
-            let [before, now, next] =
-                [&step.before, after, &again.steps[0]].map(|it| bound.sum.value(|atom| value(it, atom)));
+            let [before, now, next] = [&step.before, after, &again.steps[0]]
+                .map(|it| bound.sum.value(|atom| number_in(self.slice, it, atom)));
             !before.is_negative() && next < now
         };
         target.bounds().any(approaches).then_some(())?;
@@ -56,8 +55,8 @@ impl Explainer<'_> {
                 keep(slice, &mut walk, step, literal)?;
                 booleans_kept += 1;
             } else if let Some(atom) = pending.pop_first() {
-                let value = |state| terms.evaluate(atom, &|it| slice.value_in(state, it)).number().clone();
-                let (before, change) = (value(&step.before), &value(&step.steps[0]) - &value(&step.before));
+                let [before, after] = [&step.before, &step.steps[0]].map(|state| number_in(slice, state, atom));
+                let change = &after - &before;
                 if let Term::Var(_) = terms.get(atom) {
                     let moved = walk.sum(atom).minus(&walk.projection.kept(atom, before)).shifted(&-&change);
                     walk.projection.require(moved, Relation::Equal);
@@ -73,6 +72,10 @@ impl Explainer<'_> {
             }
         }
     }
+}
+
+fn number_in(slice: &Slice, state: &[Value], atom: TermId) -> Number {
+    slice.system.terms.evaluate(atom, &|latch| slice.value_in(state, latch)).number().clone()
 }
 
 /// Makes the guard keep a `literal` of a Boolean latch, if `step` does.

@@ -91,7 +91,7 @@ impl Pdr<'_, '_> {
                     (Origin::Start, Some(conjecture)) => obligations.steps_left[conjecture] = 0,
                     (Origin::Start, None) => return Ok(Blocking::Reached(obligations.path_from(index))),
                     (Origin::States(..), _) if level == 1 => {
-                        return Err(Stop::Solver("the solver's model does not satisfy the query".to_owned()));
+                        return Err(Stop::wrong_model());
                     }
                     (Origin::States(cube, step), _) => self.step_back(index, level, cube, step, &mut obligations),
                 }

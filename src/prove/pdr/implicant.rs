@@ -69,7 +69,7 @@ impl<'a> Explainer<'a> {
             Target::FailureOf(goal) => !self.simulator.value(goal).is_true(),
         };
         if !is_legal || !arrives {
-            return Err(Stop::Solver("the solver's model does not satisfy the query".to_owned()));
+            return Err(Stop::wrong_model());
         }
 
         let mut walk = Walk::new(self, step, false);
@@ -223,8 +223,7 @@ impl<'w> Walk<'w> {
         if terms.sort(term) == sort { term } else { terms.to_real(term) }
     }
 
-    /// The value of a factor or divisor, which the literals collected then fix. It is a constant unless the slice is
-    /// finite, and no divisor is zero.
+    /// The value of a factor or divisor, which the literals collected then fix.
     fn pinned(&mut self, term: TermId) -> Number {
         let sum = self.sum(term);
         let value = self.projection.value(&sum);
@@ -283,12 +282,18 @@ impl<'w> Walk<'w> {
             Term::Apply(op @ (Op::Div | Op::IntDiv | Op::Mod | Op::Floor), operands) => {
                 let dividend = self.sum(operands[0]);
                 match operands.get(1).map_or(Number::ONE, |&divisor| self.pinned(divisor)) {
+                    divisor if divisor.is_zero() => {
+                        self.projection.local(term, self.explainer.simulator.value(term).number().clone())
+                    }
                     divisor if *op == Op::Div => dividend.scaled(&(&Number::ONE / &divisor)),
                     divisor => self.projection.divide(*op, &dividend, &divisor),
                 }
             }
             Term::Apply(Op::Mul, factors) if self.terms.is_nonlinear(term) => {
-                let pinned = usize::from(self.sum(factors[1]).summands.is_empty());
+                // A factor that reads no state costs the cube nothing.
+                let mut cost =
+                    |it: TermId| (!self.sum(it).summands.is_empty(), !self.explainer.stateless.contains(&it));
+                let pinned = usize::from(cost(factors[1]) < cost(factors[0]));
                 let factor = self.pinned(factors[pinned]);
                 self.sum(factors[1 - pinned]).scaled(&factor)
             }

@@ -89,7 +89,7 @@ pub(super) fn run(board: &Board, goals: &[usize], memory: &mut Memory, budget: &
     };
     let slice = board.slice(&scope.goals);
     let queries = Queries::new(board, &slice, scope.domains.as_ref(), frames, budget)?;
-    if queries.is_nonlinear() {
+    if queries.is_nonlinear() && !board.uses(Technique::Linearisation) {
         log::info!("pdr: steps aside, since the property rests on nonlinear arithmetic");
         return Ok(Vec::new());
     }

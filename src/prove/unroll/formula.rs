@@ -3,7 +3,8 @@
 use std::ops::Not;
 
 use crate::smt::Switch;
-use crate::system::TermId;
+use crate::system::linear::Linear;
+use crate::system::{Op, TermId};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Formula {
@@ -11,6 +12,8 @@ pub(crate) enum Formula {
     At(TermId, usize),
     /// A term has the same value at two steps.
     Same(TermId, usize, usize),
+    /// A sum of terms of one sort is `Eq`, `Le` or `Lt` to zero at a step. Unlike a term, it is not kept for ever.
+    Compare(Linear, Op, usize),
     /// A run gets through this step: its assertions and ranges hold.
     Constraints(usize),
     On(Switch),
@@ -33,6 +36,29 @@ impl Formula {
 
     pub fn implies(self, consequence: Self) -> Self {
         Self::any([!self, consequence])
+    }
+
+    /// Shows `visit` each term that it names, with its step.
+    pub(super) fn for_each_term(&self, visit: &mut impl FnMut(TermId, usize)) {
+        match self {
+            &Self::At(term, step) => visit(term, step),
+            &Self::Same(term, one, other) => [one, other].into_iter().for_each(|step| visit(term, step)),
+            Self::Compare(sum, _, step) => sum.atoms().for_each(|term| visit(term, *step)),
+            Self::Constraints(_) | Self::On(_) => {}
+            Self::Not(inner) => inner.for_each_term(visit),
+            Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.for_each_term(visit)),
+        }
+    }
+
+    /// The same for another dialogue, which has other switches.
+    pub(super) fn with_switches(self, other: &impl Fn(Switch) -> Switch) -> Self {
+        match self {
+            Self::On(switch) => Self::On(other(switch)),
+            Self::Not(inner) => !inner.with_switches(other),
+            Self::All(parts) => Self::all(parts.into_iter().map(|part| part.with_switches(other))),
+            Self::Any(parts) => Self::any(parts.into_iter().map(|part| part.with_switches(other))),
+            leaf => leaf,
+        }
     }
 }
 

@@ -5,6 +5,8 @@
 mod finite;
 mod floors;
 mod formula;
+mod linearised;
+mod products;
 mod render;
 mod smt;
 
@@ -16,9 +18,11 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::finite::Domains;
 use self::finite::FiniteEncoding;
 pub(crate) use self::formula::Formula;
-use self::smt::SmtEncoding;
+use self::linearised::LinearisedEncoding;
+use self::smt::{Arithmetic, SmtEncoding};
 use crate::smt::{Budget, Solvers, Stop, Switch};
 use crate::system::{ElementId, ElementSet, Functions, Op, Slice, Sort, Term, TermId, Trace, Value, VarId};
+use crate::tuning::Technique;
 
 /// Where the first step of an unrolling lies in a run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,7 +100,12 @@ impl<'a> Unrolling<'a> {
     ) -> Result<Self, Stop> {
         let encoding: Box<dyn Encoding> = match layout.domains {
             Some(domains) => Box::new(FiniteEncoding::new(solvers, technique, slice, layout, domains, budget)),
-            None => Box::new(SmtEncoding::new(solvers, technique, slice, layout, budget)?),
+            None => match Arithmetic::of(solvers, slice, layout.switched) {
+                arithmetic if arithmetic.logic.nonlinear && solvers.uses(Technique::Linearisation) => {
+                    Box::new(LinearisedEncoding::new(solvers, technique, slice, layout, arithmetic, budget)?)
+                }
+                arithmetic => Box::new(SmtEncoding::new(solvers, technique, slice, layout, arithmetic, budget)?),
+            },
         };
         let unspecified = slice.subterms.iter().copied().filter(|&term| slice.system.terms.is_unspecified(term));
         Ok(Self { slice, encoding, length: 0, temporary: None, unspecified: unspecified.collect() })
@@ -112,6 +121,24 @@ impl<'a> Unrolling<'a> {
     ) -> Result<Self, Stop> {
         let domains = Domains::declared(solvers, slice, layout.switched);
         Self::new(solvers, technique, slice, Layout { domains: domains.as_ref(), ..layout }, budget)
+    }
+
+    /// Its runs are those on which `goal` first fails at the last of `length` steps.
+    pub fn of_counterexamples(
+        solvers: &'a Solvers,
+        technique: &'static str,
+        slice: &'a Slice<'a>,
+        goal: TermId,
+        length: usize,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let mut unrolling = Self::by_types(solvers, technique, slice, Layout::new(Start::AtInit), budget)?;
+        for step in 0..length {
+            budget.checkpoint()?;
+            unrolling.add_step();
+            unrolling.assert(if step + 1 < length { Formula::At(goal, step) } else { !Formula::At(goal, step) });
+        }
+        Ok(unrolling)
     }
 
     /// The switches of those `elements` that have one.
@@ -135,9 +162,10 @@ impl<'a> Unrolling<'a> {
         self.encoding.is_nonlinear()
     }
 
-    /// Whether the slice calls a function that has no meaning of its own.
+    /// Whether the slice calls a function that has no meaning of its own, or may divide by zero.
     pub fn has_calls(&self) -> bool {
-        self.unspecified.iter().any(|&term| matches!(self.slice.system.terms.get(term), Term::Apply(Op::Call(_), _)))
+        let is_call = |term: TermId| matches!(self.slice.system.terms.get(term), Term::Apply(Op::Call(_), _));
+        self.unspecified.iter().any(|&term| self.is_nonlinear() || is_call(term))
     }
 
     pub fn length(&self) -> usize {

@@ -10,14 +10,24 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Switches;
+use super::smt::Arithmetic;
 use crate::smt::print::{sort_name, value_text, write_term};
 use crate::smt::{Switch, all_of};
-use crate::system::{Constants, ElementId, Op, Slice, Sort, Term, TermId, Value, VarId};
+use crate::system::{ElementId, Op, Slice, Sort, Term, TermId, Value, VarId};
 
 const THIS_STEP: char = '\u{1}';
 const STEP_BEFORE: char = '\u{2}';
 /// A subterm this deep gets a name, since solvers read terms by recursion.
 const DEEPEST: u32 = 200;
+
+/// The functions that may stand for nonlinear operators.
+pub(super) const OPAQUE_PRODUCTS: [(Op, Sort, &str); 5] = [
+    (Op::Mul, Sort::Int, "int_product"),
+    (Op::Mul, Sort::Real, "real_product"),
+    (Op::Div, Sort::Real, "real_quotient"),
+    (Op::IntDiv, Sort::Int, "int_quotient"),
+    (Op::Mod, Sort::Int, "int_remainder"),
+];
 
 pub(super) struct Renderer<'a> {
     slice: &'a Slice<'a>,
@@ -25,8 +35,7 @@ pub(super) struct Renderer<'a> {
     pub switches: Switches,
     /// For each alias that always holds, the variable or literal at the end of its chain.
     sources: FxHashMap<VarId, TermId>,
-    /// Their literals stand in their places.
-    constants: Constants,
+    pub arithmetic: Arithmetic,
     /// The subterms that every step defines by name.
     named: FxHashSet<TermId>,
     rendered: FxHashMap<TermId, Rc<str>>,
@@ -37,11 +46,11 @@ pub(super) struct Renderer<'a> {
 }
 
 impl<'a> Renderer<'a> {
-    pub fn new(slice: &'a Slice<'a>, switches: Switches, constants: Constants) -> Self {
+    pub fn new(slice: &'a Slice<'a>, switches: Switches, arithmetic: Arithmetic) -> Self {
         let mut renderer = Self {
             slice,
             switches,
-            constants,
+            arithmetic,
             sources: FxHashMap::default(),
             named: FxHashSet::default(),
             rendered: FxHashMap::default(),
@@ -221,9 +230,14 @@ impl<'a> Renderer<'a> {
     fn tree(&self, root: TermId, bound: &FxHashSet<TermId>) -> String {
         let terms = &self.slice.system.terms;
         let mut out = String::new();
-        write_term(&mut out, terms, root, |out, term| {
+        let Arithmetic { constants, has_opaque_products, .. } = &self.arithmetic;
+        let opaque_name = |term: TermId, op: Op| {
+            let is_opaque = *has_opaque_products && terms.is_nonlinear_given(term, constants);
+            OPAQUE_PRODUCTS.into_iter().find(|it| is_opaque && (it.0, it.1) == (op, terms.sort(term))).map(|it| it.2)
+        };
+        write_term(&mut out, terms, root, opaque_name, |out, term| {
             match *terms.get(term) {
-                _ if let Some(value) = self.constants.get(&term) => out.push_str(&value_text(value, terms.sort(term))),
+                _ if let Some(value) = constants.get(&term) => out.push_str(&value_text(value, terms.sort(term))),
                 Term::Var(variable) => self.write_variable(out, variable, THIS_STEP),
                 Term::Pre(variable) => self.write_variable(out, variable, STEP_BEFORE),
                 Term::Init => out.extend(['i', '_', THIS_STEP]),

@@ -6,17 +6,47 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use super::floors::floor_axioms;
-use super::render::{Renderer, at_step};
+use super::render::{OPAQUE_PRODUCTS, Renderer, at_step};
 use super::{Encoding, Formula, Layout, Start, Switches};
-use crate::smt::print::{function_name, sort_name};
+use crate::smt::print::{function_name, operator_name, sort_name, value_text};
 use crate::smt::{Budget, Dialogue, Logic, Solvers, Spaced, Stop, Switch};
-use crate::system::{FunctionId, Slice, Sort, TermId, Value, VarId};
+use crate::system::{Constants, ElementSet, FunctionId, Number, Slice, Sort, System, TermId, Value, VarId};
 use crate::tuning::Technique;
+
+/// What a solver must know of numbers, for a slice.
+#[derive(Clone)]
+pub(super) struct Arithmetic {
+    pub logic: Logic,
+    /// Their literals stand in their places, which makes some products linear.
+    pub constants: Constants,
+    /// Whether the other products and quotients are uninterpreted functions.
+    pub has_opaque_products: bool,
+}
+
+impl Arithmetic {
+    pub fn of(solvers: &Solvers, slice: &Slice, switched: &ElementSet) -> Self {
+        let (mut logic, mut constants) = (Logic::of(slice.system, &slice.subterms), Constants::default());
+        logic.integers |= !logic.reals;
+        if logic.nonlinear && solvers.uses(Technique::Constants) {
+            constants = slice.constants(switched);
+            logic.nonlinear = slice.subterms.iter().any(|&it| slice.system.terms.is_nonlinear_given(it, &constants));
+        }
+        Self { logic, constants, has_opaque_products: false }
+    }
+
+    pub fn with_opaque_products(&self) -> Self {
+        let logic = Logic { nonlinear: false, functions: true, ..self.logic };
+        Self { logic, constants: self.constants.clone(), has_opaque_products: true }
+    }
+
+    pub fn admits(&self, system: &System, term: TermId) -> bool {
+        self.logic.admits(Logic::of(system, &system.terms.subterms([term])))
+    }
+}
 
 pub(super) struct SmtEncoding<'a> {
     solver: Dialogue<'a>,
     slice: &'a Slice<'a>,
-    logic: Logic,
     start: Start,
     renderer: Renderer<'a>,
     step_template: String,
@@ -32,37 +62,37 @@ impl<'a> SmtEncoding<'a> {
         technique: &'static str,
         slice: &'a Slice<'a>,
         Layout { start, switched, .. }: Layout,
+        arithmetic: Arithmetic,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let mut logic = Logic::of(slice.system, &slice.subterms);
-        logic.integers |= !logic.reals;
-        let mut constants = Default::default();
-        if logic.nonlinear && solvers.uses(Technique::Constants) {
-            constants = slice.constants(switched);
-            logic.nonlinear = slice.is_nonlinear_given(&constants);
-        }
+        let logic = arithmetic.logic;
         let mut solver = solvers.open(technique, logic, budget)?;
         let switches = switched.iter().map(|&element| (element, solver.new_switch())).collect();
-        let mut renderer = Renderer::new(slice, switches, constants);
+        let mut renderer = Renderer::new(slice, switches, arithmetic);
         let (step_template, macros) = (renderer.step(), FxHashSet::default());
         let needs_axioms = logic.integers && logic.reals && !logic.nonlinear && solvers.uses(Technique::FloorAxioms);
         let axioms = if needs_axioms { floor_axioms(slice).into_iter().collect() } else { Vec::new() };
-        let mut encoding = Self { solver, slice, logic, start, renderer, step_template, macros, axioms };
+        let mut encoding = Self { solver, slice, start, renderer, step_template, macros, axioms };
         encoding.send_declarations();
         encoding.declare_functions();
         Ok(encoding)
     }
 
     fn declare_functions(&mut self) {
-        let system = self.slice.system;
-        for (index, function) in system.functions.iter().enumerate().filter(|_| self.logic.functions) {
-            let uses = |sort: Sort| function.output == sort || function.inputs.contains(&sort);
-            let logic = Logic { integers: uses(Sort::Int), reals: uses(Sort::Real), ..Logic::default() };
-            if self.logic.admits(logic) {
-                let (name, output) = (function_name(FunctionId(index as u32)), sort_name(function.output));
-                let inputs: Vec<&str> = function.inputs.iter().map(|&sort| sort_name(sort)).collect();
-                self.solver.send(format_args!("(declare-fun {name} ({}) {output})", Spaced(&inputs)));
+        let Arithmetic { logic, has_opaque_products, .. } = self.renderer.arithmetic;
+        let mut declare = |name: &str, inputs: &[Sort], output: Sort| {
+            let uses = |sort: Sort| output == sort || inputs.contains(&sort);
+            let (integers, reals) = (uses(Sort::Int), uses(Sort::Real));
+            if logic.admits(Logic { integers, reals, functions: true, ..Logic::default() }) {
+                let inputs: Vec<&str> = inputs.iter().map(|&sort| sort_name(sort)).collect();
+                self.solver.send(format_args!("(declare-fun {name} ({}) {})", Spaced(&inputs), sort_name(output)));
             }
+        };
+        for (index, function) in self.slice.system.functions.iter().enumerate() {
+            declare(&function_name(FunctionId(index as u32)), &function.inputs, function.output);
+        }
+        for (_, sort, name) in OPAQUE_PRODUCTS.into_iter().filter(|_| has_opaque_products) {
+            declare(name, &[sort, sort], sort);
         }
     }
 
@@ -99,6 +129,15 @@ impl<'a> SmtEncoding<'a> {
             &Formula::At(term, step) => *out += &self.name(term, step),
             &Formula::Same(term, one, other) => {
                 _ = write!(out, "(= {} {})", self.name(term, one), self.name(term, other))
+            }
+            Formula::Compare(sum, op, step) => {
+                let sort = sum.atoms().next().map_or(Sort::Int, |atom| self.slice.system.terms.sort(atom));
+                let number = |number: &Number| value_text(&Value::Number(number.clone()), sort);
+                _ = write!(out, "({} (+ {}", operator_name(*op), number(&sum.constant));
+                for (atom, factor) in &sum.summands {
+                    _ = write!(out, " (* {} {})", number(factor), self.name(*atom, *step));
+                }
+                _ = write!(out, " {0}) {0})", number(&Number::ZERO));
             }
             Formula::Constraints(step) => _ = write!(out, "c_{}", step + 1),
             Formula::On(switch) => _ = write!(out, "{switch}"),
@@ -138,8 +177,7 @@ impl Encoding for SmtEncoding<'_> {
     }
 
     fn can_express(&mut self, term: TermId) -> bool {
-        let system = self.slice.system;
-        self.logic.admits(Logic::of(system, &system.terms.subterms([term])))
+        self.renderer.arithmetic.admits(self.slice.system, term)
     }
 
     fn new_switch(&mut self) -> Switch {
@@ -182,7 +220,7 @@ impl Encoding for SmtEncoding<'_> {
     }
 
     fn is_nonlinear(&self) -> bool {
-        self.logic.nonlinear
+        self.renderer.arithmetic.logic.nonlinear
     }
 
     fn limit_nonlinear_queries(&mut self, limit: Duration) {

@@ -6,17 +6,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::Domains;
 use super::circuit::Circuit;
 use super::domains::has_small_type;
 use crate::prove::stand_ins::StandIns;
 use crate::prove::unroll::{Layout, Start};
 use crate::smt::{Budget, Lit, Solvers, Stop};
-use crate::system::{Number, Op, Slice, Sort, Term, TermId, VarId};
+use crate::system::{Number, Slice, Sort, TermId, VarId};
 use crate::tuning::Technique;
-use crate::tuning::engines::finite::{MOST_ROUNDS, MOST_VALUES};
+use crate::tuning::engines::finite::{MOST_ROUNDS, MOST_VALUES, MOST_WORK};
 
 type Guess = BTreeMap<VarId, BTreeSet<Number>>;
 
@@ -26,6 +24,11 @@ impl Domains {
         if !solvers.uses(Technique::Sat) || !solvers.uses(Technique::InferredDomains) {
             return Ok(Self::declared(solvers, slice, &Default::default()));
         }
+        let inferred = Self::widen_until_closed(solvers, slice, &budget.with_work(MOST_WORK));
+        budget.unless_too_hard(inferred).map(Option::flatten)
+    }
+
+    fn widen_until_closed(solvers: &Solvers, slice: &Slice, budget: &Budget) -> Result<Option<Self>, Stop> {
         let mut domains = Self { of_inputs: Arc::new(StandIns::new(slice)), ..Self::default() };
         let Some(mut guess) = domains.first_guess(solvers, slice, budget) else { return Ok(None) };
         let constants = slice.subterms.iter().filter_map(|&term| slice.system.terms.as_number(term));
@@ -59,7 +62,7 @@ impl Domains {
         circuit.add_step()?;
         slice.roots.iter().try_for_each(|&root| circuit.signal(root, 0).map(drop))?;
         let guess = |&latch: &VarId| {
-            let mut values = copied_constants(slice, latch);
+            let mut values = slice.copied_constants(latch);
             values.extend(circuit.ladder(system.current(latch), 0)?.values().cloned());
             let range = system.variable(latch).range.as_ref();
             values.retain(|value| range.is_none_or(|(low, high)| (low..=high).contains(&value)));
@@ -67,21 +70,6 @@ impl Domains {
         };
         slice.latches.iter().filter(|&&latch| !has_small_type(system, latch)).map(guess).collect()
     }
-}
-
-/// The constants that reach `latch` through branches, other variables and `pre` alone.
-fn copied_constants(slice: &Slice, latch: VarId) -> BTreeSet<Number> {
-    let (mut pending, mut seen, mut found) = (vec![slice.system.current(latch)], FxHashSet::default(), BTreeSet::new());
-    while let Some(term) = pending.pop() {
-        match slice.system.terms.get(term) {
-            _ if !seen.insert(term) => {}
-            Term::Constant(value) => _ = found.insert(value.number().clone()),
-            Term::Var(variable) | Term::Pre(variable) => pending.extend(slice.definition(*variable).map(|it| it.value)),
-            Term::Apply(Op::Ite, operands) => pending.extend(&operands[1..]),
-            _ => {}
-        }
-    }
-    found
 }
 
 /// The values outside the `guess` that a step from within it can give.

@@ -47,6 +47,7 @@ impl<'a> FiniteEncoding<'a> {
                 let (one, other) = (circuit.signal(term, one)?, circuit.signal(term, other)?);
                 circuit.equal(&one, &other)
             }
+            Formula::Compare(sum, op, step) => circuit.literal(sum.compare(&circuit.slice.system.terms, *op), *step)?,
             &Formula::Constraints(step) => *circuit.constraints.get(step)?,
             &Formula::On(switch) => circuit.sat.literal_of(switch),
             Formula::Not(inner) => !self.literal(inner)?,

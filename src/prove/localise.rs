@@ -1,0 +1,72 @@
+//! Localisation (Kurshan, 1994): proves a goal of a large model with the few elements that it needs.
+//!
+//! The engines run with only some elements enabled. Their counterexample is replayed on the whole model, and the
+//! elements that it cannot do without breaking are a cut, which every core meets. These are enabled for the next round,
+//! with some of what they read.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::board::Board;
+use super::replay::{Replayer, break_fewest};
+use super::{Problem, Proof, Settings, Verdict, prove_one};
+use crate::smt::{Budget, Stop};
+use crate::system::{ElementSet, Slice, VarId};
+use crate::tuning::Technique;
+use crate::tuning::engines::localisation::{ADDED_PART, FEWEST_ADDED, FEWEST_TERMS, LARGEST_PART};
+
+/// Enables more elements in `kept` until the goal is settled, or they are no longer few.
+pub(super) fn run(board: &Board, goal: usize, kept: &mut ElementSet, budget: &Budget) -> Result<(), Stop> {
+    let (Problem { system, settings, .. }, whole, term) = (board.problem, board.slice(&[goal]), board.goals[goal]);
+    if whole.subterms.len() < FEWEST_TERMS {
+        return Ok(());
+    }
+    let techniques = settings.techniques.without(Technique::Localisation);
+    let settings = Settings { shortest: false, induction_traces: false, techniques, ..settings.clone() };
+    let mut replayer = Replayer::new(&whole, budget);
+    if kept.is_empty() {
+        keep_upstream(&whole, system.terms.variables(term).collect(), kept);
+    }
+    while !board.is_refuted(goal) {
+        let size = Slice::new(system, [term], Some(kept)).subterms.len();
+        log::debug!("localisation: {} elements, with {size} of {} terms", kept.len(), whole.subterms.len());
+        if size * LARGEST_PART > whole.subterms.len() {
+            break;
+        }
+        let candidates = &board.invariants_for(&whole).invariants;
+        let problem = Problem { enabled: Some(kept), candidates, ..Problem::new(system, &settings) };
+        let (engine, run) = match prove_one(board.solvers, problem, term, budget) {
+            Verdict::Valid(engine, proof) => {
+                return board.proved_alone(engine, goal, Proof { within: Some(kept.clone().into()), ..proof });
+            }
+            Verdict::Invalid(engine, counterexample) => (engine, counterexample.trace),
+            Verdict::Unknown(gave_up) => return gave_up.cause.map_or(Ok(()), Err),
+        };
+        let spurious = replayer.replay(&run, term, |element| !kept.contains(&element)).ok_or_else(Stop::wrong_run)?;
+        let cut = break_fewest(spurious, budget, |violation, still_broken| {
+            Ok(replayer.replay(&violation.trace, term, |element| still_broken.contains(&element)))
+        })?;
+        if cut.broken.is_empty() {
+            return board.refuted(engine, &[goal], &[], &cut.trace);
+        }
+        let broken = whole.definitions.iter().filter(|it| it.element.is_some_and(|it| cut.broken.contains(&it)));
+        keep_upstream(&whole, broken.map(|equation| equation.variable).collect(), kept);
+        kept.extend(cut.broken);
+    }
+    Ok(())
+}
+
+/// Adds to `kept` some of the equations nearest to the `pending` variables, the more the larger it is.
+fn keep_upstream(whole: &Slice, mut pending: VecDeque<VarId>, kept: &mut ElementSet) {
+    let mut left = pending.len() + FEWEST_ADDED.max(kept.len() / ADDED_PART);
+    let mut seen: FxHashSet<VarId> = pending.iter().copied().collect();
+    while let Some(variable) = pending.pop_front() {
+        // An alias costs the solver nothing.
+        let Some(equation) = whole.definition(variable).filter(|equation| left > 0 || equation.alias) else { continue };
+        if equation.element.is_some_and(|element| kept.insert(element)) && !equation.alias {
+            left -= 1;
+        }
+        pending.extend(whole.system.terms.variables(equation.value).filter(|&read| seen.insert(read)));
+    }
+}
