@@ -14,7 +14,9 @@ use super::{Engine, Formula, Layout, Start, Unrolling};
 use crate::smt::{Budget, Stop, Switch};
 use crate::system::{Simulator, TermId};
 use crate::tuning::engines::claims_per_query;
-use crate::tuning::engines::induction::{DEEPEST_FOR_CANDIDATES, MOST_FAILURES_AT_ZERO, NONLINEAR_STEP_LIMIT};
+use crate::tuning::engines::induction::{
+    DEEPEST_FOR_CANDIDATES, DEEPEST_PROMISING, MOST_FAILURES_AT_ZERO, NONLINEAR_STEP_LIMIT,
+};
 
 struct Induction<'a> {
     board: &'a Board<'a>,
@@ -77,6 +79,9 @@ pub(super) fn run(
         clear_last_step(board, unrolling, goals, candidates, Some(at_init), engine)?;
         if !board.unrefuted(goals).is_empty() {
             board.induction_failed(k + 1);
+        }
+        if k < DEEPEST_PROMISING {
+            board.made_progress();
         }
         budget.checkpoint()?;
         induction.deepen();

@@ -36,7 +36,7 @@ impl<'c> InductionQuery<'c> {
 
     /// The same in several parts, if one query for all would be much harder than the parts.
     fn failures(&self, unrolling: &mut Unrolling, some: &[TermId]) -> Vec<Formula> {
-        if self.k <= DEEPEST_JOINT_CHECK {
+        if self.k <= DEEPEST_JOINT_CHECK && !unrolling.is_nonlinear() {
             return vec![self.fails(unrolling, some)];
         }
         let base = |step| Formula::all([Formula::AT_INIT, self.first_fails_at(unrolling, some, step)]);
@@ -93,7 +93,8 @@ pub(crate) fn check_claims(
         let mut unrolling = Unrolling::new(solvers, "check", &slice, Layout::new(Start::Anywhere), budget)?;
         let parts = parts.iter().filter(|some| !some.is_empty());
         let failures: Vec<Formula> = parts.flat_map(|some| query.failures(&mut unrolling, some)).collect();
-        let is_one_query = failures.len() == 1;
+        // Without assumptions Z3 takes another way through nonlinear arithmetic than it took for the engine.
+        let is_one_query = failures.len() == 1 && !unrolling.is_nonlinear();
         for fails in failures {
             let mut assumed = Vec::new();
             match is_one_query {

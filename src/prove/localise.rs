@@ -16,11 +16,11 @@ use crate::system::{ElementSet, Slice, VarId};
 use crate::tuning::Technique;
 use crate::tuning::engines::localisation::{ADDED_PART, FEWEST_ADDED, FEWEST_TERMS, LARGEST_PART};
 
-/// Enables more elements in `kept` until the goal is settled, or they are no longer few.
-pub(super) fn run(board: &Board, goal: usize, kept: &mut ElementSet, budget: &Budget) -> Result<(), Stop> {
+/// Enables more elements in `kept` until the goal is settled, or they are no longer few. Returns false in that case.
+pub(super) fn run(board: &Board, goal: usize, kept: &mut ElementSet, budget: &Budget) -> Result<bool, Stop> {
     let (Problem { system, settings, .. }, whole, term) = (board.problem, board.slice(&[goal]), board.goals[goal]);
     if whole.subterms.len() < FEWEST_TERMS {
-        return Ok(());
+        return Ok(true);
     }
     let techniques = settings.techniques.without(Technique::Localisation);
     let settings = Settings { shortest: false, induction_traces: false, techniques, ..settings.clone() };
@@ -32,29 +32,31 @@ pub(super) fn run(board: &Board, goal: usize, kept: &mut ElementSet, budget: &Bu
         let size = Slice::new(system, [term], Some(kept)).subterms.len();
         log::debug!("localisation: {} elements, with {size} of {} terms", kept.len(), whole.subterms.len());
         if size * LARGEST_PART > whole.subterms.len() {
-            break;
+            return Ok(false);
         }
         let candidates = &board.invariants_for(&whole).invariants;
         let problem = Problem { enabled: Some(kept), candidates, ..Problem::new(system, &settings) };
         let (engine, run) = match prove_one(board.solvers, problem, term, budget) {
             Verdict::Valid(engine, proof) => {
-                return board.proved_alone(engine, goal, Proof { within: Some(kept.clone().into()), ..proof });
+                return board
+                    .proved_alone(engine, goal, Proof { within: Some(kept.clone().into()), ..proof })
+                    .map(|()| true);
             }
             Verdict::Invalid(engine, counterexample) => (engine, counterexample.trace),
-            Verdict::Unknown(gave_up) => return gave_up.cause.map_or(Ok(()), Err),
+            Verdict::Unknown(gave_up) => return gave_up.cause.map_or(Ok(false), Err),
         };
         let spurious = replayer.replay(&run, term, |element| !kept.contains(&element)).ok_or_else(Stop::wrong_run)?;
         let cut = break_fewest(spurious, budget, |violation, still_broken| {
             Ok(replayer.replay(&violation.trace, term, |element| still_broken.contains(&element)))
         })?;
         if cut.broken.is_empty() {
-            return board.refuted(engine, &[goal], &[], &cut.trace);
+            return board.refuted(engine, &[goal], &[], &cut.trace).map(|()| true);
         }
         let broken = whole.definitions.iter().filter(|it| it.element.is_some_and(|it| cut.broken.contains(&it)));
         keep_upstream(&whole, broken.map(|equation| equation.variable).collect(), kept);
         kept.extend(cut.broken);
     }
-    Ok(())
+    Ok(true)
 }
 
 /// Adds to `kept` some of the equations nearest to the `pending` variables, the more the larger it is.

@@ -4,6 +4,7 @@
 //! failed a few times or has stopped settling goals. BMC and k-induction work on all goals at once. PDR and invariant
 //! generation take the [`groups`] in turn, and localisation and a second k-induction the goals, so that a hard one holds up no other.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, Scope};
 
@@ -15,7 +16,7 @@ use crate::smt::{Budget, Solvers, Stop, without_turn};
 use crate::system::TermId;
 use crate::tuning::Technique;
 use crate::tuning::engines::induction::DEEPEST_FOR_CANDIDATES;
-use crate::tuning::engines::localisation::FEWEST_TERMS;
+use crate::tuning::engines::localisation::{FEWEST_TERMS, MOST_MISSES};
 use crate::tuning::engines::portfolio::{
     BMC, EXPLORATION, FALSIFY_FIRST_GOALS, GOAL_BY_GOAL, GROUP_DEPTH, GROUP_TIME, INDUCTION, INVARIANTS, LOCALISATION,
     LONGEST_UNROLLED, Lane, PDR,
@@ -160,8 +161,14 @@ impl<'b> Portfolio<'b> {
     fn run_localisation(&self) {
         let board = self.board;
         let goals = board.open_goals().into_iter().map(|goal| (vec![goal], Default::default()));
-        Visits::new(board, &LOCALISATION, goals)
-            .take_turns(&|goal, kept, budget| localise::run(board, goal[0], kept, budget).map(|()| Visited::ForGood));
+        let misses = AtomicUsize::new(0);
+        Visits::new(board, &LOCALISATION, goals).take_turns(&|goal, kept, budget| {
+            if misses.load(Relaxed) < MOST_MISSES {
+                let has_paid = localise::run(board, goal[0], kept, budget)?;
+                misses.store(if has_paid { 0 } else { misses.load(Relaxed) + 1 }, Relaxed);
+            }
+            Ok(Visited::ForGood)
+        });
     }
 
     fn run_invariants(&self) {

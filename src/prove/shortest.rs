@@ -4,9 +4,10 @@
 //! grow with L: where timers run beside the counter, a few linear invariants say how they relate.
 
 use super::board::Board;
+use super::invariants::guesses_along;
 use super::{Engine, Problem, Replayer, Settings, Verdict, check_proof, prove_one};
 use crate::smt::{Budget, Stop};
-use crate::system::{Number, Violation};
+use crate::system::{Number, Simulator, Slice, Violation};
 use crate::tuning::engines::portfolio::THINNING_WORK;
 
 /// Works on a refuted goal until it is settled, or the engines give up.
@@ -15,9 +16,6 @@ pub(super) fn run(board: &Board, goal: usize, budget: &Budget) -> Result<(), Sto
     let engines = vec![Engine::Pdr, Engine::Invariants];
     let settings = Settings { engines, shortest: false, induction_traces: false, ..board.problem.settings.clone() };
     let slice = board.slice(&[goal]);
-    let known = board.invariants_for(&slice);
-    let problem =
-        Problem { system: &system, settings: &settings, known: Some(&known), candidates: &[], ..board.problem };
     // After each shorter run the next must be shorter by more, so that few are needed to get to the shortest.
     let mut gap = 0;
     while board.is_open(goal)
@@ -30,6 +28,11 @@ pub(super) fn run(board: &Board, goal: usize, budget: &Budget) -> Result<(), Sto
         let terms = &system.terms;
         let claim = terms.or([board.goals[goal], terms.lt(terms.int(Number::from(cleared as i64)), counter)]);
         log::debug!("shortest: {} steps are enough; are {cleared}?", trace.steps.len());
+        let known = board.invariants_for(&slice);
+        let claimed = Slice::new(&system, [claim], board.problem.enabled);
+        let candidates = &guesses_along(&claimed, &Simulator::new(&claimed).complete(&trace, true, |_| {}));
+        let problem =
+            Problem { system: &system, settings: &settings, known: Some(&known), candidates, ..board.problem };
         match prove_one(board.solvers, problem, claim, budget) {
             Verdict::Valid(_, proof) => {
                 if !check_proof(board.solvers, &system, claim, &proof, problem.enabled, budget)? {

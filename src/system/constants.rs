@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ElementSet, Number, Op, Slice, Term, TermId, Terms, Value, VarId, evaluate};
+use super::{ElementSet, Number, Op, Slice, Term, TermId, Terms, Value, evaluate};
 use crate::lustre::limits::deep;
 
 /// The terms that have the same value at every step, beside the literals.
@@ -51,9 +51,9 @@ impl Slice<'_> {
         value
     }
 
-    /// The literals that reach `variable` through branches, other variables and `pre` alone.
-    pub fn copied_constants(&self, variable: VarId) -> BTreeSet<Number> {
-        let (mut pending, mut seen) = (vec![self.system.current(variable)], FxHashSet::default());
+    /// The literals that reach `term` through branches, other variables and `pre` alone.
+    pub fn copied_constants(&self, term: TermId) -> BTreeSet<Number> {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
         let mut found = BTreeSet::new();
         while let Some(term) = pending.pop() {
             match self.system.terms.get(term) {

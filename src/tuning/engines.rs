@@ -27,8 +27,10 @@ pub(crate) mod finite {
 
 /// Deciding nonlinear queries with a linear solver. More of each decides more, and delays the nonlinear solver.
 pub(crate) mod linearisation {
-    /// The rounds of refinement for one query. Each query in a row that they do not decide halves them.
-    pub const MOST_ROUNDS: u32 = 6;
+    /// The rounds for one query that refine no product for the first time. Each query in a row that they do not decide halves them.
+    pub const MOST_ROUNDS: u32 = 4;
+    /// Up to so many products are also compared with each other.
+    pub const MOST_COMPARED: usize = 12;
     /// A value of more bits is rounded to a multiple of one over the grid.
     pub const LONGEST_BITS: usize = 24;
     pub const GRID: i64 = 256;
@@ -40,6 +42,8 @@ pub(crate) mod localisation {
     pub const FEWEST_TERMS: usize = if cfg!(test) { 0 } else { 600 };
     /// It ends when the elements kept are more than this part of the slice's terms.
     pub const LARGEST_PART: usize = 2;
+    /// After so many goals in a row have needed too much, the others are left to the engines.
+    pub const MOST_MISSES: usize = 3;
     /// A refinement adds to its cut this many equations, or this part of those kept. More saves rounds.
     pub const FEWEST_ADDED: usize = 4;
     pub const ADDED_PART: usize = 4;
@@ -195,6 +199,8 @@ pub(crate) mod induction {
 
     /// Candidate invariants are dropped beyond this k. More proves more of them, and makes each query larger.
     pub const DEEPEST_FOR_CANDIDATES: usize = 3;
+    /// Up to this k, each new one counts as progress. Few proofs need more.
+    pub const DEEPEST_PROMISING: usize = 16;
     /// With k = 0 it gives up after so many failures. More finds more tautologies before the first base case.
     pub const MOST_FAILURES_AT_ZERO: usize = 4;
     /// A nonlinear step is left for the next k after this time, which then doubles. Less skips provable steps.
@@ -274,9 +280,11 @@ pub(crate) mod sampling {
     /// How often inputs are drawn for a step before its assertions are given up.
     pub const TRIES_PER_STEP: usize = 8;
     pub const RUN_LENGTHS: [usize; 4] = [4, 12, 6, 40];
-    /// The steps that are simulated after each state from the solver.
-    pub const STEPS_ONWARD: usize = 6;
-    pub const STEPS_ONWARD_FOR_MODES: usize = 400;
+    /// The steps that are simulated after a state from the solver, at first and at most.
+    pub const STEPS_ONWARD: usize = 5;
+    pub const MOST_STEPS_ONWARD: usize = 400;
+    /// The steps of a long counterexample that serve as samples.
+    pub const MOST_STEPS_ALONG: usize = 2000;
     /// A run ends once a number outgrows this, as products of streams soon do.
     pub const LARGEST_BITS: usize = 256;
     /// One run in this many may leave the goals' guard.

@@ -8,6 +8,7 @@ use crate::tuning::engines::invariants::{FEW_VALUES, LONGEST_STRIDE, MOST_WIDENI
 
 pub(super) struct Bounds<'a> {
     templates: &'a Templates,
+    sums: Vec<&'a Sum>,
     /// By sum, once there is a sample.
     seen: Vec<Seen>,
 }
@@ -47,12 +48,12 @@ impl Limit {
 }
 
 impl<'a> Bounds<'a> {
-    pub fn new(templates: &'a Templates) -> Self {
-        Self { templates, seen: Vec::new() }
+    pub fn new(templates: &'a Templates, sums: Vec<&'a Sum>) -> Self {
+        Self { templates, sums, seen: Vec::new() }
     }
 
     pub fn add(&mut self, sample: &Sample) {
-        for (index, Sum { sum, .. }) in self.templates.sums.iter().enumerate() {
+        for (index, Sum { sum, .. }) in self.sums.iter().enumerate() {
             let value = sample.value(sum);
             let Some(seen) = self.seen.get_mut(index) else {
                 let (lower, upper) = Default::default();
@@ -72,7 +73,7 @@ impl<'a> Bounds<'a> {
 
     pub fn facts(&mut self, slice: &Slice) -> Vec<TermId> {
         let (terms, all, mut facts) = (&slice.system.terms, &self.templates.thresholds, Vec::new());
-        for (Sum { sum, thresholds: own }, seen) in self.templates.sums.iter().zip(&mut self.seen) {
+        for (Sum { sum, thresholds: own }, seen) in self.sums.iter().zip(&mut self.seen) {
             facts.extend(seen.stride_of(terms, sum, self.templates));
             let range = match &sum.summands[..] {
                 [(atom, _)] if let Term::Var(variable) = terms.get(*atom) => {

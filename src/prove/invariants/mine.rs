@@ -1,6 +1,6 @@
 //! Takes the templates for invariants from the model: its guards, sums, comparisons and numbers.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::sample::Sample;
 use crate::system::linear::{Bound, Linear};
@@ -15,7 +15,7 @@ pub(super) enum Reach {
     Sums,
     /// Also bounds on differences, and implications between Booleans and comparisons.
     Pairs,
-    /// Only affine equalities, for each mode apart.
+    /// Only affine equalities and bounds on timers, for each mode apart.
     Modes,
     /// Only affine equalities, in which a Boolean or a comparison counts as one or zero.
     Counts,
@@ -103,8 +103,10 @@ impl Templates {
         if reach == Reach::Counts {
             numeric = miner.counted(numeric, &flags, &comparisons);
         }
+        let limits = miner.limits();
         if !matches!(reach, Reach::Sums | Reach::Pairs) {
-            (sums, predicates) = Default::default();
+            predicates.clear();
+            sums.retain(|sum| reach == Reach::Modes && sum.summands.len() == 1 && limits.contains_key(&sum.summands));
         }
         Self {
             reach,
@@ -118,7 +120,7 @@ impl Templates {
                 .filter_map(|it| tests(it, &comparisons))
                 .collect(),
             flags,
-            sums: sums.into_iter().map(|sum| miner.with_thresholds(sum, &comparisons)).collect(),
+            sums: sums.into_iter().map(|sum| miner.with_thresholds(sum, &limits)).collect(),
             predicates,
         }
     }
@@ -133,6 +135,8 @@ pub(in crate::prove) fn condition_of(slice: &Slice, goal: TermId) -> TermId {
 
 /// `sum op 0`, with a positive first coefficient, or the negation of that.
 type Comparison = (Linear, Op);
+
+type Limits = BTreeMap<Vec<(TermId, Number)>, BTreeSet<Number>>;
 
 /// The constants that `latch` is compared with, if it is ever tested for equality.
 fn tests(latch: TermId, comparisons: &BTreeSet<Comparison>) -> Option<(TermId, BTreeSet<Number>)> {
@@ -247,13 +251,39 @@ impl Miner<'_> {
         sums
     }
 
-    fn with_thresholds(&self, sum: Linear, comparisons: &BTreeSet<Comparison>) -> Sum {
-        let around = |number: Number| [&number - &Number::ONE, &number + &Number::ONE, number];
-        let compared = comparisons.iter().filter(|(other, _)| other.summands == sum.summands);
-        let mut thresholds: BTreeSet<Number> =
-            compared.map(|(other, _)| -&other.constant).chain([Number::ZERO]).flat_map(around).collect();
+    /// By sum without its constant, the numbers that it is compared with, if only in some branch.
+    fn limits(&self) -> Limits {
+        let mut limits = Limits::new();
+        for &term in &self.slice.subterms {
+            let Term::Apply(Op::Eq | Op::Le | Op::Lt, sides) = self.terms.get(term) else { continue };
+            let differences: Vec<Linear> = match [0, 1].map(|side| self.over_latches(sides[side], UNFOLDING)) {
+                _ if self.terms.sort(sides[0]) == Sort::Bool => continue,
+                [Some(left), Some(right)] => vec![left.minus(&right)],
+                [Some(sum), None] => self.less_each_constant(&sum, sides[1]),
+                [None, Some(sum)] => self.less_each_constant(&sum, sides[0]),
+                [None, None] => continue,
+            };
+            for sum in differences.iter().map(Linear::primitive) {
+                let Some((_, leading)) = sum.summands.first() else { continue };
+                let sum = if leading.is_positive() { sum } else { sum.scaled(&Number::MINUS_ONE) };
+                limits.entry(sum.summands).or_default().insert(-&sum.constant);
+            }
+        }
+        limits
+    }
+
+    fn less_each_constant(&self, sum: &Linear, term: TermId) -> Vec<Linear> {
+        let is_compared_with_latches = !sum.summands.is_empty();
+        let constants = if is_compared_with_latches { self.slice.copied_constants(term) } else { BTreeSet::new() };
+        constants.iter().map(|constant| sum.shifted(&-constant)).collect()
+    }
+
+    fn with_thresholds(&self, sum: Linear, limits: &Limits) -> Sum {
+        let around = |number: &Number| [number - &Number::ONE, number + &Number::ONE, number.clone()];
+        let compared = limits.get(&sum.summands).into_iter().flatten();
+        let mut thresholds: BTreeSet<Number> = compared.chain([&Number::ZERO]).flat_map(around).collect();
         if let [(latch, _)] = sum.summands[..] {
-            thresholds.extend(self.terms.variables(latch).flat_map(|latch| self.slice.copied_constants(latch)));
+            thresholds.extend(self.slice.copied_constants(latch));
         }
         Sum { sum, thresholds: Vec::from_iter(thresholds) }
     }

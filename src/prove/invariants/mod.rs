@@ -16,8 +16,10 @@ mod sampler;
 
 use std::collections::BTreeSet;
 
+use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
+use self::affine::AffineHull;
 use self::delays::Ticks;
 pub(super) use self::mine::condition_of;
 use self::mine::{Reach, Templates};
@@ -30,11 +32,11 @@ use super::shared::Imports;
 use super::visits::Visited;
 use super::{Engine, Formula, Layout, Start, Unrolling, induction};
 use crate::smt::{Budget, Stop, Switch};
-use crate::system::{Slice, TermId};
+use crate::system::{Slice, TermId, Trace};
 use crate::tuning::Technique;
 use crate::tuning::engines::invariants::DEPTH;
 use crate::tuning::engines::sampling::{
-    EFFORT_FOR_COUNTS, EFFORT_FOR_DELAYS, EFFORT_FOR_MODES, EFFORT_FOR_PAIRS, EFFORT_FOR_SUMS,
+    EFFORT_FOR_COUNTS, EFFORT_FOR_DELAYS, EFFORT_FOR_MODES, EFFORT_FOR_PAIRS, EFFORT_FOR_SUMS, MOST_STEPS_ALONG,
 };
 
 /// Each with the evaluator's operations before it, and its switch.
@@ -85,9 +87,26 @@ fn round(board: &Board, goals: &[usize], reach: Reach, effort: usize, budget: &B
     if invariants.is_empty() && reach != Reach::Sums {
         return Ok(());
     }
+    board.made_progress();
     board.share(1, invariants, &mut imports);
     let depth = board.problem.settings.max_depth.map_or(DEPTH, |most| most.min(DEPTH));
-    induction::run(board, goals, &[], Some(depth), Engine::Invariants, budget)
+    // A candidate may have lacked only the simplest facts.
+    let candidates = if reach == Reach::Sums { board.problem.candidates } else { &[] };
+    induction::run(board, goals, candidates, Some(depth), Engine::Invariants, budget)
+}
+
+/// Candidate invariants: each half of the affine equalities along one run of `slice`. On a run that wastes no step,
+/// these say how fast the timers can go.
+pub(super) fn guesses_along(slice: &Slice, run: &Trace) -> Vec<TermId> {
+    let (terms, mut random) = (&slice.system.terms, Rng::with_seed(0));
+    let states = random.choose_multiple(&run.steps, MOST_STEPS_ALONG);
+    let facts = |reach: Reach| {
+        let templates = Templates::mine(slice, &[], reach, false);
+        let mut hull = AffineHull::new(&templates.numeric, &templates.factors);
+        states.iter().for_each(|values| hull.add(&Sample { slice, values }));
+        hull.facts(terms)
+    };
+    Vec::from_iter(BTreeSet::from_iter([Reach::Sums, Reach::Counts].into_iter().flat_map(facts)))
 }
 
 /// `None` if the model has nothing for this round.
@@ -110,7 +129,7 @@ fn guesses<'a>(
         Reach::Modes => {
             let mut steering = Steering::new(templates);
             survey(&mut |sample| steering.add(sample))?;
-            steering.modes(terms).map(|modes| Box::new(modes) as _)
+            steering.modes(slice).map(|modes| Box::new(modes) as _)
         }
     })
 }

@@ -31,7 +31,7 @@ impl<'a> Regions<'a> {
             guard,
             is_empty: true,
             hull: AffineHull::new(&templates.numeric, &templates.factors),
-            bounds: Bounds::new(templates),
+            bounds: Bounds::new(templates, templates.sums.iter().collect()),
             clauses: Clauses::new(templates),
         };
         Self { slice, regions: templates.guards.iter().map(region).collect() }

@@ -10,7 +10,7 @@ use super::sample::Sample;
 use crate::smt::{Budget, Stop};
 use crate::system::{Functions, Number, Simulator, Slice, Sort, Trace, Value};
 use crate::tuning::engines::sampling::{
-    LARGEST_BITS, RUN_LENGTHS, RUNS_PER_UNGUARDED, STEPS_ONWARD, STEPS_ONWARD_FOR_MODES, TRIES_PER_STEP,
+    LARGEST_BITS, MOST_STEPS_ONWARD, RUN_LENGTHS, RUNS_PER_UNGUARDED, STEPS_ONWARD, TRIES_PER_STEP,
 };
 
 /// How the inputs of a step are drawn.
@@ -32,6 +32,8 @@ pub(super) struct Sampler<'a> {
     /// The style that last gave a good step.
     style: Style,
     operations: usize,
+    /// It grows with each state from the solver, since many of these mean that the runs have shown too little.
+    steps_onward: usize,
     random: Rng,
 }
 
@@ -46,7 +48,19 @@ impl<'a> Sampler<'a> {
             .filter(|&input| slice.system.variable(slice.variables[input]).sort == Sort::Bool)
             .collect();
         let random = Rng::with_seed(templates.reach as u64);
-        Self { slice, templates, simulator, goals, inputs, events, style: Style::OneEvent, operations: 0, random }
+        let steps_onward = if templates.reach == Reach::Modes { MOST_STEPS_ONWARD } else { STEPS_ONWARD };
+        Self {
+            slice,
+            templates,
+            simulator,
+            goals,
+            inputs,
+            events,
+            style: Style::OneEvent,
+            operations: 0,
+            steps_onward,
+            random,
+        }
     }
 
     /// Shows `observe` reachable states, for about `effort` operations. Returns runs on which goals fail.
@@ -95,7 +109,8 @@ impl<'a> Sampler<'a> {
         self.slice.settle_aliases(&mut step.before);
         self.simulator.step(&step.before, &mut values, starts, &mut step.functions);
         observe(&Sample { slice: self.slice, values: &values });
-        for _ in 0..if self.templates.reach == Reach::Modes { STEPS_ONWARD_FOR_MODES } else { STEPS_ONWARD } {
+        self.steps_onward = MOST_STEPS_ONWARD.min(self.steps_onward + 1);
+        for _ in 0..self.steps_onward {
             let Some(next) = self.next_state(&values, false, true, &mut step.functions) else { break };
             observe(&Sample { slice: self.slice, values: &next });
             values = next;

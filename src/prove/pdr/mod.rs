@@ -122,6 +122,7 @@ impl Pdr<'_, '_> {
             match self.block_bad_states()? {
                 Blocking::Done => {
                     board.cleared(&[self.goal], self.top + 1);
+                    board.made_progress();
                     self.top += 1;
                     self.propagate(others, shares_frames)?;
                     log::debug!("pdr: frame {}, {} lemmas", self.top, self.frames.lemmas.len());

@@ -12,8 +12,8 @@ pub(crate) enum Formula {
     At(TermId, usize),
     /// A term has the same value at two steps.
     Same(TermId, usize, usize),
-    /// A sum of terms of one sort is `Eq`, `Le` or `Lt` to zero at a step. Unlike a term, it is not kept for ever.
-    Compare(Linear, Op, usize),
+    /// The total of some sums of one sort, each at its step, is `Eq`, `Le` or `Lt` to zero. Only for an SMT solver.
+    Compare(Vec<(Linear, usize)>, Op),
     /// A run gets through this step: its assertions and ranges hold.
     Constraints(usize),
     On(Switch),
@@ -43,7 +43,7 @@ impl Formula {
         match self {
             &Self::At(term, step) => visit(term, step),
             &Self::Same(term, one, other) => [one, other].into_iter().for_each(|step| visit(term, step)),
-            Self::Compare(sum, _, step) => sum.atoms().for_each(|term| visit(term, *step)),
+            Self::Compare(sums, _) => sums.iter().for_each(|(sum, step)| sum.atoms().for_each(|it| visit(it, *step))),
             Self::Constraints(_) | Self::On(_) => {}
             Self::Not(inner) => inner.for_each_term(visit),
             Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.for_each_term(visit)),

@@ -14,13 +14,14 @@ use super::smt::{Arithmetic, SmtEncoding};
 use super::{Encoding, Formula, Layout, Start, Switches};
 use crate::smt::{Budget, Solvers, Stop, Switch};
 use crate::system::{ElementSet, Slice, TermId, Value, VarId};
-use crate::tuning::engines::linearisation::MOST_ROUNDS;
+use crate::tuning::engines::linearisation::{MOST_COMPARED, MOST_ROUNDS};
 
 pub(super) struct LinearisedEncoding<'a> {
     linear: SmtEncoding<'a>,
     exact: Exact<'a>,
     /// Those of the slice at each step, and those of the formulas.
     products: BTreeSet<Product>,
+    refined: BTreeSet<Product>,
     /// It holds the pins of the last model, and is turned off for good before the next query.
     pins: Option<Switch>,
     /// How many queries in a row have gone to the nonlinear solver, the last one among them.
@@ -95,7 +96,7 @@ impl<'a> LinearisedEncoding<'a> {
             switches: BTreeMap::new(),
             query_limit: Duration::MAX,
         };
-        Ok(Self { linear, exact, products: BTreeSet::new(), pins: None, misses: 0 })
+        Ok(Self { linear, exact, products: BTreeSet::new(), refined: BTreeSet::new(), pins: None, misses: 0 })
     }
 
     fn note_products(&mut self, subterms: &[TermId], step: usize) {
@@ -107,7 +108,8 @@ impl<'a> LinearisedEncoding<'a> {
     /// `None` if the rounds end without an answer.
     fn decide_linearly(&mut self, assumed: &[Switch]) -> Result<Option<bool>, Stop> {
         let (terms, linear) = (&self.exact.slice.system.terms, &mut self.linear);
-        for round in 0..(MOST_ROUNDS >> self.misses.min(MOST_ROUNDS)).max(1) {
+        let (mut rounds_left, mut fixes_first_factor) = ((MOST_ROUNDS >> self.misses.min(MOST_ROUNDS)).max(1), false);
+        while rounds_left > 0 {
             if let Some(spent) = self.pins.take() {
                 linear.assert(&!Formula::On(spent));
             }
@@ -120,13 +122,23 @@ impl<'a> LinearisedEncoding<'a> {
             if wrong.is_empty() {
                 return Ok(Some(true));
             }
-            let pins = points().map(|(product, point)| product.pinned(terms, point, round % 2 == 1));
+            let pins = points().map(|(product, point)| product.pinned(terms, point, fixes_first_factor));
             let switch = *self.pins.insert(linear.new_switch());
             linear.assert(&Formula::On(switch).implies(Formula::all(pins)));
             if linear.is_satisfiable(&[assumed, &[switch]].concat())? {
                 return Ok(Some(true));
             }
-            wrong.into_iter().for_each(|(product, point)| linear.assert(&product.lemmas(terms, point)));
+            let refined_before = self.refined.len();
+            for (product, point) in wrong {
+                linear.assert(&product.lemmas(terms, point, self.refined.insert(*product)));
+                let is_alike = |(other, _): &(&Product, _)| other.sort(terms) == product.sort(terms);
+                for (other, its_point) in points().filter(is_alike).filter(|_| self.products.len() <= MOST_COMPARED) {
+                    let lemmas = [product.monotony(point, other, its_point), other.monotony(its_point, product, point)];
+                    lemmas.iter().flatten().for_each(|lemma| linear.assert(lemma));
+                }
+            }
+            rounds_left -= u32::from(self.refined.len() == refined_before);
+            fixes_first_factor = !fixes_first_factor;
         }
         Ok(None)
     }

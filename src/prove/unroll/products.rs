@@ -60,8 +60,9 @@ impl Product {
         self.compare(error, Op::Eq)
     }
 
-    /// Facts that always hold, and that rule out a wrong point or at least its signs and magnitudes.
-    pub fn lemmas(&self, terms: &Terms, point: Point) -> Formula {
+    /// Facts that always hold, and that rule out a wrong point or at least its signs and magnitudes. The `first`
+    /// time they also compare it with its operands.
+    pub fn lemmas(&self, terms: &Terms, point: Point, is_first: bool) -> Formula {
         let [left, right, result] = self.parts.map(Linear::atom);
         let [at_left, at_right, at_result] = point.each_ref().map(|value| nearby(value.number()));
         let is_undefined = self.compare(right.clone(), Op::Eq);
@@ -69,9 +70,11 @@ impl Product {
             Op::Mul => {
                 let swapped = Linear::atom(terms.mul(self.parts[1], self.parts[0]));
                 let commutes = self.compare(result.minus(&swapped), Op::Eq);
-                Formula::all([commutes, self.planes([&left, &right, &result], at_left, at_right)])
+                Formula::all([commutes, self.planes([&left, &right, &result], at_left, at_right, is_first)])
             }
-            Op::Div => Formula::any([is_undefined, self.planes([&result, &right, &left], at_result, at_right)]),
+            Op::Div => {
+                Formula::any([is_undefined, self.planes([&result, &right, &left], at_result, at_right, is_first)])
+            }
             op => {
                 let is_here = self.compare(right.shifted(&-&at_right), Op::Eq);
                 let exact = is_here.implies(self.given_operand(terms, 1, &at_right));
@@ -81,10 +84,18 @@ impl Product {
         }
     }
 
-    /// The tangent planes of `product = first * second` at a point, at zero, and at the other two corners of that box.
-    fn planes(&self, [first, second, product]: [&Linear; 3], at_first: Number, at_second: Number) -> Formula {
-        let mut corners = vec![(Number::ZERO, Number::ZERO), (at_first.clone(), Number::ZERO)];
-        corners.extend([(Number::ZERO, at_second.clone()), (at_first, at_second)]);
+    /// The tangent planes of `product = first * second` at a point and beside it on the axes, and at first around zero.
+    fn planes(
+        &self,
+        [first, second, product]: [&Linear; 3],
+        at_first: Number,
+        at_second: Number,
+        is_first: bool,
+    ) -> Formula {
+        let mut corners =
+            vec![(at_first.clone(), Number::ZERO), (Number::ZERO, at_second.clone()), (at_first, at_second)];
+        let around_zero = [(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)].into_iter().filter(|_| is_first);
+        corners.extend(around_zero.map(|(a, b)| (Number::from(a), Number::from(b))));
         corners.sort_unstable();
         corners.dedup();
         // The product less the plane is (first - a) * (second - b), so it has the sign of that.
@@ -99,6 +110,39 @@ impl Product {
                 Formula::any([both(0, 2), both(2, 0)]).implies(negative),
             ]
         }))
+    }
+
+    /// That larger factors make a larger product, if the two points deny it. A quotient is a factor of its dividend.
+    pub fn monotony(&self, point: Point, larger: &Self, larger_point: Point) -> Option<Formula> {
+        let positions = match (self.op, larger.op) {
+            (Op::Mul, Op::Mul) => [0, 1, 2],
+            (Op::Div, Op::Div) => [2, 1, 0],
+            _ => return None,
+        };
+        let magnitudes = |at: usize| point[at].number().abs().cmp(&larger_point[at].number().abs());
+        let [first, second, product] = positions.map(magnitudes);
+        let is_denied = first.is_le() && second.is_le() && product > first.min(second);
+        let at_most = |at: usize, op: Op| {
+            let signed = |of: &Self, sign: Number| (Linear::atom(of.parts[at]).scaled(&sign), of.step);
+            let signs = || [Number::ONE, Number::MINUS_ONE];
+            let below = |bound| {
+                signs().map(|own| Formula::Compare(vec![signed(self, own), signed(larger, Number::clone(&bound))], op))
+            };
+            Formula::any(signs().map(|bound| Formula::all(below(bound))))
+        };
+        let is_zero = |of: &Self, at: usize| of.compare(Linear::atom(of.parts[at]), Op::Eq);
+        is_denied.then(|| {
+            let [first, second, product] = positions;
+            let is_defined = [self, larger].into_iter().filter(|it| it.op == Op::Div).map(|it| !is_zero(it, 1));
+            let premise = Formula::all(is_defined.chain([at_most(first, Op::Le), at_most(second, Op::Le)]));
+            let grows = |one, other| Formula::all([at_most(one, Op::Lt), !is_zero(larger, other)]);
+            let strictly = Formula::any([grows(first, second), grows(second, first)]).implies(at_most(product, Op::Lt));
+            premise.implies(Formula::all([at_most(product, Op::Le), strictly]))
+        })
+    }
+
+    pub fn sort(&self, terms: &Terms) -> Sort {
+        terms.sort(self.parts[2])
     }
 
     /// It is not negative, and is less than the divisor's magnitude.
@@ -120,7 +164,7 @@ impl Product {
     }
 
     fn compare(&self, sum: Linear, op: Op) -> Formula {
-        Formula::Compare(sum, op, self.step)
+        Formula::Compare(vec![(sum, self.step)], op)
     }
 }
 
@@ -131,53 +175,4 @@ fn nearby(value: &Number) -> Number {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::system::VarId;
-
-    fn holds(terms: &Terms, formula: &Formula, values: &[Value; 2], unspecified: (TermId, &Number)) -> bool {
-        let each = |part| holds(terms, part, values, unspecified);
-        match formula {
-            Formula::Not(inner) => !each(inner),
-            Formula::All(parts) => parts.iter().all(each),
-            Formula::Any(parts) => parts.iter().any(each),
-            Formula::Compare(sum, op, _) => {
-                let value = sum.value(|atom| match atom == unspecified.0 {
-                    true => unspecified.1.clone(),
-                    false => terms.evaluate(atom, &|variable| &values[variable.index()]).number().clone(),
-                });
-                (value.is_negative() && *op != Op::Eq) || (value.is_zero() && *op != Op::Lt)
-            }
-            _ => panic!("{formula:?}"),
-        }
-    }
-
-    /// Verdicts rest on this: at whichever point they were made, lemmas hold at all right points, and a pin at no other.
-    #[test]
-    fn lemmas_keep_every_right_point_and_pins_admit_no_wrong_one() {
-        for (op, sort) in [(Op::Mul, Sort::Real), (Op::Div, Sort::Real), (Op::IntDiv, Sort::Int), (Op::Mod, Sort::Int)]
-        {
-            let terms = Terms::default();
-            let term = terms.apply(op, &[0, 1].map(|index| terms.var(VarId(index), sort)), sort);
-            let product = Product::new(&terms, term, 0).unwrap();
-            let unit = Number::from(if sort == Sort::Real { 2 } else { 1 });
-            let value = |number: i64| Value::Number(&Number::from(number) / &unit);
-            let points: Vec<[Value; 3]> =
-                (0..7 * 7 * 7).map(|index| [index % 7, index / 7 % 7, index / 49].map(|it| value(it - 3))).collect();
-            for made_at in points.iter().filter(|point| !product.is_right_at(point)).step_by(5) {
-                let lemmas = product.lemmas(&terms, made_at);
-                let pins = [false, true].map(|first| product.pinned(&terms, made_at, first));
-                let holds_at = |formula: &Formula, [left, right, result]: &[Value; 3]| {
-                    holds(&terms, formula, &[left.clone(), right.clone()], (term, result.number()))
-                };
-                assert!(!holds_at(&lemmas, made_at), "{op:?} {made_at:?}");
-                for point in &points {
-                    match product.is_right_at(point) {
-                        true => assert!(holds_at(&lemmas, point), "{op:?} {made_at:?} {point:?}"),
-                        false => assert!(!pins.iter().any(|pin| holds_at(pin, point)), "{op:?} {made_at:?} {point:?}"),
-                    }
-                }
-            }
-        }
-    }
-}
+mod tests;

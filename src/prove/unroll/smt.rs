@@ -10,6 +10,7 @@ use super::render::{OPAQUE_PRODUCTS, Renderer, at_step};
 use super::{Encoding, Formula, Layout, Start, Switches};
 use crate::smt::print::{function_name, operator_name, sort_name, value_text};
 use crate::smt::{Budget, Dialogue, Logic, Solvers, Spaced, Stop, Switch};
+use crate::system::linear::Linear;
 use crate::system::{Constants, ElementSet, FunctionId, Number, Slice, Sort, System, TermId, Value, VarId};
 use crate::tuning::Technique;
 
@@ -130,12 +131,16 @@ impl<'a> SmtEncoding<'a> {
             &Formula::Same(term, one, other) => {
                 _ = write!(out, "(= {} {})", self.name(term, one), self.name(term, other))
             }
-            Formula::Compare(sum, op, step) => {
-                let sort = sum.atoms().next().map_or(Sort::Int, |atom| self.slice.system.terms.sort(atom));
+            Formula::Compare(sums, op) => {
+                let atom = sums.iter().find_map(|(sum, _)| sum.atoms().next());
+                let sort = atom.map_or(Sort::Int, |atom| self.slice.system.terms.sort(atom));
                 let number = |number: &Number| value_text(&Value::Number(number.clone()), sort);
-                _ = write!(out, "({} (+ {}", operator_name(*op), number(&sum.constant));
-                for (atom, factor) in &sum.summands {
-                    _ = write!(out, " (* {} {})", number(factor), self.name(*atom, *step));
+                _ = write!(out, "({} (+", operator_name(*op));
+                for (Linear { summands, constant }, step) in sums {
+                    _ = write!(out, " {}", number(constant));
+                    for (atom, factor) in summands {
+                        _ = write!(out, " (* {} {})", number(factor), self.name(*atom, *step));
+                    }
                 }
                 _ = write!(out, " {0}) {0})", number(&Number::ZERO));
             }

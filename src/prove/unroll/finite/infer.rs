@@ -62,7 +62,7 @@ impl Domains {
         circuit.add_step()?;
         slice.roots.iter().try_for_each(|&root| circuit.signal(root, 0).map(drop))?;
         let guess = |&latch: &VarId| {
-            let mut values = slice.copied_constants(latch);
+            let mut values = slice.copied_constants(system.current(latch));
             values.extend(circuit.ladder(system.current(latch), 0)?.values().cloned());
             let range = system.variable(latch).range.as_ref();
             values.retain(|value| range.is_none_or(|(low, high)| (low..=high).contains(&value)));

@@ -47,7 +47,7 @@ impl<'a> FiniteEncoding<'a> {
                 let (one, other) = (circuit.signal(term, one)?, circuit.signal(term, other)?);
                 circuit.equal(&one, &other)
             }
-            Formula::Compare(sum, op, step) => circuit.literal(sum.compare(&circuit.slice.system.terms, *op), *step)?,
+            Formula::Compare(..) => return None,
             &Formula::Constraints(step) => *circuit.constraints.get(step)?,
             &Formula::On(switch) => circuit.sat.literal_of(switch),
             Formula::Not(inner) => !self.literal(inner)?,
