@@ -86,14 +86,20 @@ pub fn advice(bytes: &[u8]) -> bool {
     true
 }
 
-/// The inputs of `pith simulate`.
+/// The inputs of `pith simulate`, and a list of requirements.
 pub fn csv(bytes: &[u8]) -> bool {
+    drop(sheet::requirements::List::read(bytes));
     let Ok(sheet) = sheet::read(bytes, MODEL.describer().lowered) else { return false };
     for cell in &sheet.cells {
         let is_bool = MODEL.system().variable(cell.variable).sort == Sort::Bool;
-        assert!(cell.step < sheet.rows.len() && is_bool == matches!(cell.value, Value::Bool(_)));
+        assert!(cell.step < sheet.steps() && is_bool == matches!(cell.value, Value::Bool(_)));
     }
     true
+}
+
+/// A lock file.
+pub fn lock(bytes: &[u8]) -> bool {
+    crate::baseline::parse_lock(bytes).is_ok()
 }
 
 /// A stored result, through merging and one of the formats.
@@ -120,5 +126,6 @@ fn each_target_reaches_its_reader() {
     check(reply, "sat ((x (/ (- 1) 3)))\n");
     check(advice, "node main() returns (); let assert n >= 0 or pre b; tel");
     check(csv, "n,b\n1,true\n");
+    check(lock, "format = 1\n[end]\n");
     check(results, &stored);
 }

@@ -60,6 +60,8 @@ pub mod report;
 
 mod check;
 
+mod baseline;
+
 #[cfg(test)]
 mod hunt;
 

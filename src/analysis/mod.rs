@@ -1,6 +1,7 @@
 //! What cores are used for: coverage, vacuity, dead branches and simulation.
 
 pub(crate) mod branches;
+pub(crate) mod cause;
 pub(crate) mod conflict;
 pub(crate) mod coverage;
 pub(crate) mod sheet;

@@ -86,11 +86,17 @@ impl Advice {
             let (system, node) = (analysis.system(), analysis.describer().node);
             let variables: FxHashMap<&str, VarId> =
                 system.properties.iter().map(|it| (it.name.as_str(), it.variable)).collect();
+            // JKind's advice has numbers for enum values.
+            let reader = lower::InvariantReader::with_enums(system, &analysis.describer().lowered.origins);
+            let with_numbers = |text: &String| {
+                let term = reader.as_ref().and_then(|reader| reader.read(text)?.pop());
+                term.map_or_else(|| text.clone(), |term| lower::print_term(system, term))
+            };
             let is_own = |property: &&Property| property.node == node || property.node.is_empty();
             for property in result.properties.iter().filter(is_own).filter(|property| property.is_proved()) {
                 let Some(&variable) = variables.get(&*property.name) else { continue };
-                invariants.extend(property.invariants.iter().flatten().cloned());
-                invariants.extend(property.cores.iter().flat_map(|core| core.invariants.iter().cloned()));
+                let of_cores = property.cores.iter().flat_map(|core| &core.invariants);
+                invariants.extend(property.invariants.iter().flatten().chain(of_cores).map(with_numbers));
                 invariants.push(system.variable(variable).name.clone());
             }
             if let Some(earlier) = earlier.filter(|_| settled < model.properties().len()) {

@@ -28,7 +28,7 @@ pub(crate) fn find_models(paths: &[PathBuf]) -> Vec<PathBuf> {
     models
 }
 
-pub(super) fn models_below(folder: &Path) -> impl Iterator<Item = PathBuf> {
+pub(crate) fn models_below(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let is_model = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("lus"));
     let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
     // Hidden files include editors' locks, and the `._` companions that macOS adds to archives.

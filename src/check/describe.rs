@@ -5,13 +5,14 @@ use std::fmt::Write as _;
 
 use super::model::{Text, Unit};
 use super::names::Names;
+use crate::analysis::cause;
 use crate::ivc;
 use crate::lower::{self, Analysis, Formula, Lowered, PropertyKind, ScalarType, Subject};
 use crate::lustre::ast::Ast;
 use crate::lustre::{self, Source};
 use crate::report::model::{
-    self, Core, Diagnostic, Element, ElementKind, FalsePart, FunctionRow, FunctionTable, Guarantee, Label, Parameter,
-    Property, Reach, Role, Severity, Signal, Span, Trace, Witnesses,
+    self, CauseKind, CauseValue, Core, Diagnostic, Element, ElementKind, FalsePart, FunctionRow, FunctionTable,
+    Guarantee, Label, Parameter, Property, Reach, Requirement, Role, Severity, Signal, Span, Trace, Witnesses,
 };
 use crate::report::one_line;
 use crate::system::{self, ElementId, FunctionId, Op, Simulator, Slice, TermId, Value, VarId};
@@ -54,6 +55,16 @@ fn write_value(out: &mut String, ty: &ScalarType, value: &Value) {
     }
 }
 
+/// What a run is to the property that fails on it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Run {
+    /// A counterexample that a plainer one will replace.
+    First,
+    Final,
+    /// It need not begin at step 0.
+    OfInduction,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Describer<'a> {
     pub(crate) source: &'a Source,
@@ -63,6 +74,7 @@ pub(crate) struct Describer<'a> {
     pub(super) file_names: &'a Names,
     pub(super) analysis: &'a Analysis,
     pub(super) ast: &'a Ast,
+    pub(super) text: &'a Text,
 }
 
 impl<'a> Describer<'a> {
@@ -74,6 +86,7 @@ impl<'a> Describer<'a> {
             file_names,
             analysis: &unit.analysis,
             ast: &text.program.ast,
+            text,
         }
     }
 
@@ -84,6 +97,11 @@ impl<'a> Describer<'a> {
 
     pub(crate) fn span(self, bytes: lustre::Span) -> Span {
         span(self.source, bytes)
+    }
+
+    pub(crate) fn bytes(self, Span { include, line, column, end_line, end_column }: Span) -> lustre::Span {
+        let offset = |line, column| self.source.offset(lustre::Position { include, line, column });
+        lustre::Span { start: offset(line, column), end: offset(end_line, end_column) }
     }
 
     pub(super) fn elements(self) -> Vec<Element> {
@@ -104,6 +122,7 @@ impl<'a> Describer<'a> {
                 node: origin.node.clone(),
                 item: origin.item.map(|item| element.name[item.name_start..].to_owned()),
                 instance: Some(origin.instance.clone()).filter(|instance| !instance.is_empty()),
+                design: Some(origin.is_design),
             });
         }
         elements
@@ -137,7 +156,7 @@ impl<'a> Describer<'a> {
 
     /// A term as Lustre.
     pub(super) fn term(self, term: TermId) -> String {
-        lower::print_term(&self.lowered.system, term)
+        lower::print_with_enums(&self.lowered.system, (!self.text.is_for_jkind).then_some(&self.lowered.origins), term)
     }
 
     /// A core with its proof, but without the traces that show its elements necessary.
@@ -168,7 +187,7 @@ impl<'a> Describer<'a> {
     }
 
     /// How the rest of a result refers to the property with this name.
-    pub(super) fn label(self, name: &str) -> String {
+    pub(crate) fn label(self, name: &str) -> String {
         self.file_names.label(self.node, name)
     }
 
@@ -204,12 +223,24 @@ impl<'a> Describer<'a> {
             name: self.lowered.system.properties[index].name.clone(),
             node: self.node.to_owned(),
             kind,
+            requirement: self.requirement(index),
             reachability: self.is_reachability(index).then_some(Reach::Unknown),
             hidden: self.node_names(&self.lowered.origins.hidden),
             revealed: self.node_names(&self.analysis.revealed),
             span: Some(self.span(self.lowered.origins.property_span(index))),
             ..Property::default()
         }
+    }
+
+    pub(crate) fn requirement(self, property: usize) -> Option<Requirement> {
+        let found = self.text.requirements.get(&self.lowered.origins.property_span(property))?.as_ref()?;
+        Some(Requirement { id: found.id.clone(), text: found.text.clone() })
+    }
+
+    /// Whether the author wrote the property as a claim, and it does not just follow from a type, a mode or a call.
+    pub(crate) fn is_authored(self, property: usize) -> bool {
+        let origin = &self.lowered.origins.properties[property];
+        origin.kind != PropertyKind::Assumption && self.text.requirements.contains_key(&origin.span)
     }
 
     /// Those of `variables` that `trace` has, and the tables of the functions.
@@ -241,8 +272,8 @@ impl<'a> Describer<'a> {
     /// A run on which a property fails, over all the `variables` that it reads in the source.
     ///
     /// The engines know only those that survive simplification, so the others are computed here.
-    /// `starts` tells whether the run begins at step 0.
-    pub(crate) fn failure(self, property: usize, given: &system::Trace, variables: &[VarId], starts: bool) -> Trace {
+    pub(super) fn failure(self, property: usize, given: &system::Trace, variables: &[VarId], run: Run) -> Trace {
+        let starts = run != Run::OfInduction;
         let (system, formula) = (&self.lowered.system, &self.lowered.formulas[property]);
         let parts = || formula.parts.iter().flat_map(|part| [part.term, part.context]);
         let slice = Slice::whole(system, variables.iter().map(|&variable| system.current(variable)).chain(parts()));
@@ -250,13 +281,42 @@ impl<'a> Describer<'a> {
         for term in parts() {
             simulator.watch(term);
         }
-        let mut trace = self.trace(&simulator.complete(given, starts, |_| {}), variables);
+        let complete = simulator.complete(given, starts, |_| {});
+        let mut trace = self.trace(&complete, variables);
         if starts {
             trace.false_parts = self.false_parts(formula, |term| simulator.value(term).is_true());
         } else {
             trace.streams.extend(self.streams(given, variables));
         }
+        if run == Run::Final && !self.text.is_for_jkind && !self.is_reachability(property) {
+            let variable = system.properties[property].variable;
+            let cause = cause::find(&slice, &mut simulator, &complete, variable, |it| self.has_own_line(it));
+            trace.cause = cause.values.iter().filter_map(|&(it, step)| self.cause_value(&complete, it, step)).collect();
+            trace.cause_omitted = cause.omitted;
+        }
         trace
+    }
+
+    /// Whether the author declared a variable, and it is more than the parameter that takes an argument.
+    fn has_own_line(self, variable: VarId) -> bool {
+        let origin = self.lowered.origins.variable(variable);
+        origin.shown && origin.role != lower::Role::Generated && !origin.is_parameter
+    }
+
+    fn cause_value(self, trace: &system::Trace, variable: VarId, step: usize) -> Option<CauseValue> {
+        let Lowered { system, origins, .. } = self.lowered;
+        let origin = origins.variable(variable);
+        Some(CauseValue {
+            stream: system.variable(variable).name.clone(),
+            step,
+            value: value(&origin.ty, trace.value(variable, step)?),
+            span: Some(self.span(origin.definition.unwrap_or(origin.span))),
+            kind: match system.equation(variable) {
+                None => CauseKind::Free,
+                Some(equation) if equation.alias && !equation.reads.is_empty() => CauseKind::Copy,
+                Some(_) => CauseKind::Equation,
+            },
+        })
     }
 
     fn streams(self, trace: &system::Trace, variables: &[VarId]) -> BTreeMap<String, Vec<String>> {

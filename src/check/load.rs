@@ -91,7 +91,9 @@ impl Model {
             Ok(program) => program,
             Err(errors) => return Err(LoadError::new(outline, Some(&source), &errors)),
         };
-        let text = Text { source, program, options: lowering(options) };
+        let requirements = lustre::requirements::find(&source, &program.ast);
+        let is_for_jkind = options.purpose == Purpose::ImitatingJKind;
+        let text = Text { source, program, options: lowering(options), requirements, is_for_jkind };
         match analyses(&text.program, options).and_then(|analyses| text.lower_all(analyses)) {
             Ok(lowered) => {
                 outline.diagnostics.extend(unused_flags(outcome.dialect, options));

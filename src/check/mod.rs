@@ -14,6 +14,7 @@ mod load;
 mod model;
 mod names;
 mod options;
+mod recheck;
 mod refinement;
 mod reporter;
 mod select;

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::describe::{self, Describer};
 use super::names::Names;
 use crate::lower::{self, Analysis, Lowered};
+use crate::lustre::requirements::Requirements;
 use crate::lustre::{self, Program, Source, limits};
 use crate::report::model::{Diagnostic, FileReport, Property};
 use crate::system::System;
@@ -26,6 +27,9 @@ pub(super) struct Text {
     pub source: Source,
     pub program: Program,
     pub options: lower::Options,
+    pub requirements: Requirements,
+    /// Whether results are for JKind's formats, which have numbers for enum values in invariants, and no causes.
+    pub is_for_jkind: bool,
 }
 
 struct File {
@@ -101,7 +105,7 @@ impl Model {
     }
 
     /// The model as each of its analyses, in order.
-    pub(super) fn analyses(&self) -> impl Iterator<Item = Self> {
+    pub(crate) fn analyses(&self) -> impl Iterator<Item = Self> {
         self.file.units.iter().map(|unit| Self { file: self.file.clone(), unit: unit.clone() })
     }
 
@@ -132,7 +136,7 @@ impl Model {
 
     /// The model as Lustre, cut down to `core` and `property`. The variables whose equations go become inputs.
     pub(crate) fn reduce(&self, property: &str, core: &[String]) -> Result<String, Box<Diagnostic>> {
-        let Text { source, program, options } = &self.file.text;
+        let Text { source, program, options, .. } = &self.file.text;
         let node = program.node_name(self.analysis().top);
         let names = self.system().elements.iter().map(|it| (self.names().element(node, &it.name), it.name.as_str()));
         let own_names: FxHashMap<String, &str> = names.collect();
@@ -166,7 +170,7 @@ impl Model {
 
     /// The model lowered again with those elements, unless that is over a limit.
     pub(super) fn lower_by_statement(&self) -> Option<Lowered> {
-        let Text { source, program, options } = &self.file.text;
+        let Text { source, program, options, .. } = &self.file.text;
         let (elements, granularity) = (lower::Elements::All, lower::Granularity::Equation);
         lower::lower(source, program, self.analysis(), &lower::Options { elements, granularity, ..*options }).ok()
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::describe::Describer;
+use super::describe::{Describer, Run};
 use super::faults::Faults;
 use super::gather::News;
 use super::supervise::{Limit, Sink};
@@ -78,7 +78,8 @@ impl<'a> Reporter<'a> {
             Event::Trace(FinalTrace { trace, canonical, stop }) => {
                 let (mut property, slice) = self.settled.remove(&place).expect("a trace follows an invalid verdict");
                 let shortest = property.counterexample.is_some_and(|earlier| earlier.shortest);
-                property.counterexample = Some(model::Trace { shortest, ..self.failure(place, &trace, &slice, true) });
+                property.counterexample =
+                    Some(model::Trace { shortest, ..self.failure(place, &trace, &slice, Run::Final) });
                 self.warn_of_fault(&property, "trace-failed", "counterexample", stop);
                 self.is_reproducible &= canonical;
                 (self.send)(News::Finished(place, answer(property)));
@@ -105,7 +106,7 @@ impl<'a> Reporter<'a> {
             }
             prove::Verdict::Invalid(engine, found) => {
                 (property.verdict, property.engine) = (Verdict::Invalid, Some(engine.name().to_owned()));
-                property.counterexample.insert(self.failure(place, &found.trace, &slice, true)).shortest =
+                property.counterexample.insert(self.failure(place, &found.trace, &slice, Run::First)).shortest =
                     found.shortest;
             }
             prove::Verdict::Unknown(gave_up) => {
@@ -115,7 +116,7 @@ impl<'a> Reporter<'a> {
                 }
                 (property.reason, property.true_for) = (Some(reason), Some(gave_up.true_for));
                 property.induction_counterexample =
-                    gave_up.induction_trace.map(|trace| self.failure(place, &trace, &slice, false));
+                    gave_up.induction_trace.map(|trace| self.failure(place, &trace, &slice, Run::OfInduction));
                 self.is_reproducible &= gave_up.cause.is_none() && property.induction_counterexample.is_none();
                 return (self.send)(News::Finished(place, answer(property)));
             }
@@ -124,9 +125,9 @@ impl<'a> Reporter<'a> {
         self.settled.insert(place, (property, slice));
     }
 
-    fn failure(&self, place: usize, trace: &Trace, slice: &StaticSlice, starts: bool) -> model::Trace {
+    fn failure(&self, place: usize, trace: &Trace, slice: &StaticSlice, run: Run) -> model::Trace {
         let all: Option<Vec<VarId>> = (!self.is_sliced).then(|| self.describer.lowered.system.variable_ids().collect());
-        self.describer.failure(self.taken[place], trace, all.as_ref().unwrap_or(&slice.variables), starts)
+        self.describer.failure(self.taken[place], trace, all.as_ref().unwrap_or(&slice.variables), run)
     }
 
     /// The variables that witnesses show. Beside a single core, those that it does not read play no part.

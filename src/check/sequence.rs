@@ -3,14 +3,18 @@
 //! Under a time limit each gets an equal share of what is left, so that a hard one starves no other. What it leaves
 //! open or unfinished is tried again once all have had their turn. Refinement tries open properties again with more bodies.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::refinement::Refinement;
 use super::share::Share;
 use super::supervise::{Limit, Sink};
-use super::{Event, Model, Options, Resources, Selection, analyse, gather};
+use super::{Event, Model, Options, Resources, Selection, Vacuity, analyse, gather, vacuity};
 use crate::certificate::Evidence;
 use crate::report::model::{Diagnostic, FileReport, Property, Severity, Verdict};
+use crate::smt::Stop;
 
 /// One analysis, and how far it has got.
 struct Turn {
@@ -197,9 +201,13 @@ impl Sequence<'_> {
 
         let properties = taken.iter().map(|&index| describer.open_property(index)).collect();
         let part = FileReport { properties, requested, reproducible: Some(false), ..FileReport::default() };
+        let has_ended = Arc::new(AtomicBool::new(false));
         let analysis = {
-            let (model, share) = (model.clone(), share.clone());
-            move |send: &Sink<_>| analyse::run(&model, &taken, &share, evidence.as_ref(), send)
+            let (model, share, has_ended) = (model.clone(), share.clone(), has_ended.clone());
+            move |send: &Sink<_>| {
+                analyse::run(&model, &taken, &share, evidence.as_ref(), send);
+                has_ended.store(true, Ordering::Relaxed);
+            }
         };
         let mut finished = FxHashSet::default();
         let mut part = gather::gather(part, &share.limit, analysis, &mut |event| match event {
@@ -218,6 +226,17 @@ impl Sequence<'_> {
             Event::Diagnostic(found) if !is_news(found) => {}
             event => (self.observer)(event),
         });
+        // An analysis that overran its time must not look as if the checks had found nothing.
+        if share.options.vacuity == Vacuity::Full
+            && !has_ended.load(Ordering::Relaxed)
+            && share.limit.budget.ended() == Some(Stop::Timeout)
+            && part.count(Verdict::Valid) > 0
+        {
+            let note = vacuity::cut_short(&Stop::Timeout);
+            (self.observer)(Event::Diagnostic(&note));
+            part.diagnostics.push(note);
+        }
+        part.mark_vacuous();
         part.diagnostics.retain(is_news);
         (part, finished)
     }

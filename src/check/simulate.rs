@@ -1,7 +1,5 @@
-//! Runs a model on a CSV file, and turns the run or the conflict into a result.
+//! Runs a model on a sheet, and turns the run or the conflict into a result.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use super::analyse;
@@ -12,7 +10,6 @@ use super::{Limit, Model, Options, UNREAD, solver};
 use crate::analysis::conflict;
 use crate::analysis::sheet::{self, Fault, Sheet};
 use crate::analysis::simulate::{Player, Run};
-use crate::lustre::limits::FILE_BYTES;
 use crate::report::model::{Conflict, ConflictCell, Diagnostic, FileReport, PropertyFailure, Severity, Simulation};
 use crate::smt::{Budget, Logic};
 
@@ -21,27 +18,32 @@ const MOST_VALUES: usize = 20_000_000;
 
 impl Model {
     /// Runs the model for `steps` steps, or else for as many as the file has rows.
-    pub(crate) fn simulate(&self, inputs: &Path, steps: Option<usize>, options: &Options, limit: &Limit) -> FileReport {
-        let name = inputs.display().to_string();
-        let mut sheet = match self.read_sheet(inputs, limit) {
-            Ok(sheet) => sheet,
+    pub(crate) fn simulate(
+        &self,
+        inputs: Option<&Path>,
+        steps: Option<usize>,
+        options: &Options,
+        limit: &Limit,
+    ) -> FileReport {
+        let name = inputs.map(|path| path.display().to_string()).unwrap_or_default();
+        let mut sheet = match inputs.map(|path| self.read_sheet(path, limit)).transpose() {
+            Ok(sheet) => sheet.unwrap_or_default(),
             Err(diagnostics) => return self.refuse(diagnostics),
         };
-        let steps = steps.unwrap_or(sheet.rows.len());
+        let steps = steps.unwrap_or(sheet.steps());
         let most = sheet::MOST_STEPS.min(MOST_VALUES / self.system().variables.len().max(1));
         if steps == 0 {
             return self.refuse(vec![error(&name, Fault::of_file("it has no step", "add rows, or give --steps"))]);
         } else if steps > most {
             let message = format!("a run of this model can have at most {most} steps, not {steps}");
-            return self.refuse(vec![error(&name, Fault::of_file(message, "give a smaller --steps"))]);
+            let subject = if inputs.is_some() { &name } else { &self.outline().path };
+            return self.refuse(vec![error(subject, Fault::of_file(message, "give a smaller --steps"))]);
         }
         sheet.cells.retain(|cell| cell.step < steps);
         let (options, budget) = (options.clone(), limit.budget.clone());
         self.report_with(limit, move |model, file| {
-            file.diagnostics.extend(sheet.skipped_row.map(|row| Diagnostic {
-                help: Some("for a step at which every stream is open, write `?` in one of its cells".to_owned()),
-                ..Diagnostic::new(Severity::Note, "empty-row", format!("{name}, row {row}: an empty row is no step"))
-            }));
+            file.diagnostics.extend(sheet.warnings.drain(..).map(|it| diagnostic(Severity::Warning, &name, it)));
+            file.diagnostics.extend(sheet.notes.drain(..).map(|it| diagnostic(Severity::Note, &name, it)));
             run(model, &sheet, Simulation { inputs: name, steps, ..Simulation::default() }, &options, &budget, file);
         })
     }
@@ -63,19 +65,15 @@ impl Model {
 }
 
 fn read_file(model: &Model, path: &Path) -> Result<Sheet, Vec<Fault>> {
-    let mut bytes = Vec::new();
-    let message = match File::open(path).and_then(|file| file.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes)) {
-        Ok(length) if length <= FILE_BYTES => return sheet::read(&bytes, model.describer().lowered),
-        Ok(_) => format!("it is larger than {} MB", FILE_BYTES >> 20),
-        Err(cause) => format!("it cannot be read: {cause}"),
-    };
-    Err(vec![Fault { code: "unreadable-file", row: None, message, help: None }])
+    sheet::read(&sheet::load(path).map_err(|fault| vec![fault])?, model.describer().lowered)
 }
 
 fn error(name: &str, fault: Fault) -> Diagnostic {
-    let row = fault.row.map(|row| format!(", row {row}")).unwrap_or_default();
-    let message = format!("{name}{row}: {}", fault.message);
-    Diagnostic { help: fault.help, ..Diagnostic::new(Severity::Error, fault.code, message) }
+    diagnostic(Severity::Error, name, fault)
+}
+
+fn diagnostic(severity: Severity, name: &str, fault: Fault) -> Diagnostic {
+    Diagnostic { help: fault.help.clone(), ..Diagnostic::new(severity, fault.code, fault.placed(name)) }
 }
 
 fn run(
@@ -125,7 +123,7 @@ fn record(describer: Describer, run: &Run, result: &mut Simulation) {
 
 fn describe_conflict(describer: Describer, sheet: &Sheet, conflict: &conflict::Conflict) -> Conflict {
     let cells = conflict.cells.iter().map(|cell| ConflictCell {
-        row: sheet.rows[cell.step],
+        row: sheet.row(cell),
         step: cell.step,
         stream: describer.lowered.system.variable(cell.variable).name.clone(),
         value: describe::value(&describer.lowered.origins.variable(cell.variable).ty, &cell.value),

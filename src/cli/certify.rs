@@ -20,26 +20,32 @@ const OVERTIME: Duration = Duration::from_millis(150);
 pub(super) struct Certificates {
     /// By the path of the model.
     folders: FxHashMap<PathBuf, PathBuf>,
-    load_options: LoadOptions,
     is_any_lost: AtomicBool,
 }
 
 impl Certificates {
-    pub(super) fn prepare(root: &Path, models: &[PathBuf], load_options: LoadOptions) -> Result<Self, Failure> {
+    pub(super) fn prepare(root: &Path, models: &[PathBuf]) -> Result<Self, Failure> {
         Writer::prepare(root).map_err(|error| {
             Failure::bad_input(format!("cannot write certificates in `{}`: {error}", root.display()))
         })?;
         let folders = certificate::model_folders(root, models);
-        Ok(Self { folders: models.iter().cloned().zip(folders).collect(), load_options, is_any_lost: false.into() })
+        Ok(Self { folders: models.iter().cloned().zip(folders).collect(), is_any_lost: false.into() })
     }
 
     /// Writes those of the model at `path`, whose analyses gave `evidence` and `result`.
-    pub(super) fn write(&self, path: &Path, evidence: &[(Model, Evidence)], result: &FileReport, limit: &Limit) {
+    pub(super) fn write(
+        &self,
+        path: &Path,
+        options: &LoadOptions,
+        evidence: &[(Model, Evidence)],
+        result: &FileReport,
+        limit: &Limit,
+    ) {
         let began = Instant::now();
         for (model, evidence) in evidence {
             let describer = model.describer();
             let writer = Writer {
-                subject: Subject::new(describer.source, describer.lowered, self.identity(path, model)),
+                subject: Subject::new(describer.source, describer.lowered, Self::identity(path, options, model)),
                 solver: result.solvers.first().map(|solver| solver.name.as_str()),
                 is_late: &|| limit.reached().is_some() && began.elapsed() > OVERTIME,
             };
@@ -50,7 +56,7 @@ impl Certificates {
         }
     }
 
-    fn identity(&self, path: &Path, model: &Model) -> ModelIdentity {
+    fn identity(path: &Path, options: &LoadOptions, model: &Model) -> ModelIdentity {
         let (outline, analysis, ast) = (model.outline(), model.analysis(), &model.program().ast);
         let flags = AnalysisFlags {
             modes: analysis.subject == lower::Subject::Modes,
@@ -66,8 +72,8 @@ impl Certificates {
             name: ModelIdentity::name_of(path),
             sha256: certificate::digest(outline.source.as_deref().unwrap_or_default()),
             main: model.describer().node.to_owned(),
-            elements: self.load_options.elements.map(|elements| name(ELEMENTS, elements)),
-            granularity: name(GRANULARITIES, self.load_options.granularity),
+            elements: options.elements.map(|elements| name(ELEMENTS, elements)),
+            granularity: name(GRANULARITIES, options.granularity),
             dialect: Some(name(DIALECTS, outline.dialect)),
             includes: outline.includes.iter().map(included).collect(),
             analysis: if ast.is_kind2() { flags } else { AnalysisFlags::default() },

@@ -38,7 +38,16 @@ struct Screen {
     /// The headings that were printed last.
     heading: Option<String>,
     node_heading: Option<String>,
+    /// What went to standard output last.
+    last: String,
     next_progress: Option<Instant>,
+}
+
+impl Screen {
+    fn print(&mut self, text: String) {
+        console::print(&[text::gap(&self.last, &text), &text].concat());
+        self.last = text;
+    }
 }
 
 enum Piece {
@@ -87,6 +96,7 @@ impl Live {
             files: InOrder::new(),
             heading: None,
             node_heading: None,
+            last: String::new(),
             next_progress,
         });
         let files = files.iter().cloned().zip(0..).collect();
@@ -94,11 +104,19 @@ impl Live {
     }
 
     /// Begins to show a model, whose `properties` will be checked.
-    pub(super) fn file<'a>(&'a self, path: &'a Path, outline: &'a FileReport, properties: Vec<String>) -> LiveFile<'a> {
-        let renderer = Renderer::new(outline, self.options);
+    pub(super) fn file<'a>(
+        &'a self,
+        path: &'a Path,
+        outline: &'a FileReport,
+        properties: Vec<String>,
+        brief: bool,
+    ) -> LiveFile<'a> {
+        let options = text::Options { brief, ..self.options };
+        let renderer = Renderer::new(outline, options);
         let mut file = LiveFile {
             live: self,
             path,
+            options,
             ready: outline.diagnostics.iter().map(|each| Piece::Diagnostic(renderer.diagnostic(each))).collect(),
             places: properties.into_iter().zip(0..).collect(),
             properties: InOrder::new(),
@@ -133,17 +151,20 @@ impl Live {
         }
         for piece in pieces {
             match piece {
-                Piece::Diagnostic(text) => console::eprint(&text),
+                Piece::Diagnostic(text) => {
+                    screen.print(String::new());
+                    console::eprint(&text);
+                }
                 Piece::Result { heading, node_heading, text } => {
                     if heading != screen.heading {
-                        console::print(heading.as_deref().unwrap_or_default());
+                        screen.print(heading.clone().unwrap_or_default());
                         (screen.heading, screen.node_heading) = (heading, None);
                     }
                     if node_heading.is_some() && node_heading != screen.node_heading {
-                        console::print(node_heading.as_deref().unwrap_or_default());
+                        screen.print(node_heading.clone().unwrap_or_default());
                         screen.node_heading = node_heading;
                     }
-                    console::print(&text);
+                    screen.print(text);
                 }
             }
         }
@@ -154,6 +175,7 @@ impl Live {
 pub(super) struct LiveFile<'a> {
     live: &'a Live,
     path: &'a Path,
+    options: text::Options,
     renderer: Renderer<'a>,
     /// By label: a property's place in source order.
     places: FxHashMap<String, usize>,
@@ -215,7 +237,7 @@ impl LiveFile<'_> {
 
     /// Shows what is known only at the end: the coverage and the like, and any statistics.
     pub(super) fn finish(mut self, file: &FileReport) {
-        let renderer = Renderer::new(file, self.live.options);
+        let renderer = Renderer::new(file, self.options);
         for (property, label) in file.properties.iter().zip(file.labels()) {
             if self.refined.contains(&label) {
                 self.add_result(&label, Some(&property.node), true, |_| renderer.property(property));

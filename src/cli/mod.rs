@@ -8,6 +8,7 @@ mod console;
 mod jkind;
 mod live;
 mod logger;
+mod project;
 mod reduce;
 mod report;
 mod signals;
@@ -28,9 +29,9 @@ use self::status::{Failure, Status};
 const EXIT_CODES: &str = "\
 Exit codes:
   0    every property is valid
-  1    a property is invalid, or a gate such as --min-coverage failed
+  1    a property is invalid, or a gate failed: --deny, --min-coverage or --locked
   2    bad usage or input, or no property to check
-  3    no property is invalid, but some are unknown
+  3    no property is invalid, but some are unknown, or a gate is undecided
   4    a solver or Pith itself failed, or a result could not be written
   130  ended by Ctrl-C (143 by SIGTERM)
 Where several apply, the first of 4, 2, 1 and 3 wins.";
@@ -51,13 +52,15 @@ struct Cli {
 enum Command {
     /// Prove or refute properties, and show the core of each proof
     #[command(after_long_help = EXIT_CODES)]
-    Check(check::CheckArgs),
+    Check(Box<check::CheckArgs>),
+    /// Write a pith.toml for the models below this folder, which a bare `pith check` then uses
+    Init,
     /// Print a model cut down to the core of one property
     Reduce(reduce::ReduceArgs),
     /// Find a test for each reachable branch, and a core for each dead one
     #[command(after_long_help = branches::EXIT_CODES)]
     Branches(branches::BranchesArgs),
-    /// Run a model on the values in a CSV file, or explain why no run has them
+    /// Run a model on the values in a sheet, or explain why no run has them
     #[command(after_long_help = simulate::EXIT_CODES)]
     Simulate(simulate::SimulateArgs),
     /// Turn saved JSON results into other formats, merging shards
@@ -119,7 +122,8 @@ fn suggest_check(mut error: clap::Error) -> clap::Error {
 
 fn run(command: Command) -> Result<Status, Failure> {
     match command {
-        Command::Check(args) => check::run(&args),
+        Command::Check(args) => check::run(args),
+        Command::Init => project::init::run(),
         Command::Reduce(args) => reduce::run(&args),
         Command::Branches(args) => branches::run(&args),
         Command::Simulate(args) => simulate::run(&args),

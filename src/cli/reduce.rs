@@ -48,7 +48,7 @@ pub(super) fn run(args: &ReduceArgs) -> Result<Status, Failure> {
     }
 
     let live = Live::new(std::slice::from_ref(&args.file), false, console::text_options());
-    let mut display = live.file(&args.file, model.outline(), selection.names(&model));
+    let mut display = live.file(&args.file, model.outline(), selection.names(&model), false);
     let file = model.check_selection(selection, &options, &limit, None, &mut |event| display.show(event));
     console::end_progress();
     let property = &file.properties[0];

@@ -69,7 +69,7 @@ pub(super) fn run(args: &ReportArgs) -> Result<Status, Failure> {
             report.files.iter().for_each(console::diagnose_file);
             console::print(&text::report(&report, options));
         }
-        Format::Text => console::print(&text::summary(&report)),
+        Format::Text => console::print(&text::summary(&report, options)),
     }
     Ok(Status::of(&report).max(written))
 }

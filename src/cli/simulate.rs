@@ -1,4 +1,4 @@
-//! `pith simulate`: a run with the values in a CSV file, or why there is none.
+//! `pith simulate`: a run with the values in a sheet, or why there is none.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -22,9 +22,9 @@ pub(super) struct SimulateArgs {
     /// The Lustre file
     file: PathBuf,
 
-    /// A column for each stream that has given values, and a row for each step; cells may be empty
-    #[arg(long, short, value_name = "CSV")]
-    inputs: PathBuf,
+    /// A CSV or XLSX file with a column for each stream that has given values, and a row for each step
+    #[arg(long, short, value_name = "SHEET", required_unless_present = "steps")]
+    inputs: Option<PathBuf>,
 
     /// How many steps to run [default: one for each row]
     #[arg(long, value_name = "N", value_parser = values::count)]
@@ -46,7 +46,8 @@ pub(super) struct SimulateArgs {
 }
 
 pub(super) fn run(args: &SimulateArgs) -> Result<Status, Failure> {
-    let outputs = prepare_outputs(&args.output, &[".trace.csv", ".json", ".txt"], &[&args.file, &args.inputs])?;
+    let inputs: Vec<_> = args.inputs.as_deref().into_iter().chain([args.file.as_path()]).collect();
+    let outputs = prepare_outputs(&args.output, &[".trace.csv", ".json", ".txt"], &inputs)?;
     let (options, cancel) = (args.solver.options(), signals::cancel_on_signal());
     let limit = Limit::from_now(options.timeout, &cancel);
     // Every assertion counts, and any statement may be part of a conflict.
@@ -54,7 +55,7 @@ pub(super) fn run(args: &SimulateArgs) -> Result<Status, Failure> {
         LoadOptions { purpose: Purpose::Running, elements: Some(Elements::All), slicing: false, ..args.text.options() };
     let (of_model, file) = match Model::load_within(&args.file, &load_options, &limit) {
         Ok(model) => {
-            let file = model.simulate(&args.inputs, args.steps.map(usize::from), &options, &limit);
+            let file = model.simulate(args.inputs.as_deref(), args.steps.map(usize::from), &options, &limit);
             (model.outline().diagnostics.len(), file)
         }
         Err(file) => (file.diagnostics.len(), *file),

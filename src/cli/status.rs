@@ -30,9 +30,12 @@ impl Status {
             Self::Internal
         } else if file.errors().next().is_some() {
             Self::BadInput
-        } else if file.has_failure() || file.coverage.as_ref().is_some_and(|it| !it.passes()) {
+        } else if file.has_failure() || file.fails_gate() {
             Self::Failed
-        } else if file.has_unknown() || file.diagnostics.iter().any(|it| it.code == UNREAD) {
+        } else if file.has_unknown()
+            || file.undecided_gates().next().is_some()
+            || file.diagnostics.iter().any(|it| it.code == UNREAD)
+        {
             Self::Unknown
         } else {
             Self::Success

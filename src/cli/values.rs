@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::check::{CoreMode, Elements, Engine, Granularity, Solver};
-use crate::report::model::{Dialect, Shard};
+use crate::check::{CoreMode, Elements, Engine, Granularity, Solver, UNREAD};
+use crate::lustre::{Code, hints};
+use crate::report::model::{Dialect, Gates, Shard, codes};
 
 /// Each value of a flag, with its name and its help.
 pub(super) type Table<T> = &'static [(T, &'static str, &'static str)];
@@ -90,6 +91,22 @@ pub(super) fn count(text: &str) -> Result<NonZeroUsize, &'static str> {
 pub(super) fn percent(text: &str) -> Result<f64, &'static str> {
     let number = text.trim_end_matches('%').parse().ok();
     number.filter(|it| (0.0..=100.0).contains(it)).ok_or("expected a percentage from 0 to 100")
+}
+
+/// The code of a finding that `pith check` can make and that is no error, or the word for all warnings.
+pub(super) fn finding(text: &str) -> Result<String, String> {
+    let of_gates = [codes::UNPROVED_CONTRACT, codes::UNSTABLE_GATE, codes::UNUSED_WAIVER, codes::VACUITY_UNDECIDED];
+    let of_lists = [codes::WITHOUT_PROPERTY, codes::WITHOUT_REQUIREMENT, codes::REPEATED_REQUIREMENT];
+    let of_runs =
+        [UNREAD, "core-failed", "no-elements", "not-refined", "solver-unknown", "trace-failed", "unused-flag"];
+    let known =
+        [&[Gates::WARNINGS][..], &codes::VACUITY, &Code::WARNINGS.map(Code::text), &of_gates, &of_lists, &of_runs]
+            .concat();
+    match hints::closest(text, known.iter().copied()) {
+        Some(code) if code == text => Ok(code.to_owned()),
+        Some(code) => Err(format!("no finding has this code; did you mean `{code}`?")),
+        None => Err(format!("expected one of {}", known.join(", "))),
+    }
 }
 
 pub(super) fn shard(text: &str) -> Result<Shard, &'static str> {

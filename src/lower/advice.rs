@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::origins::{integer, rational};
+use super::origins::{Origins, ScalarType, integer, rational};
 use super::translate::{binary, unary};
 use crate::lustre::ast::{Ast, BinaryOp, ExprId, ExprKind, Tree, UnaryOp};
 use crate::lustre::{limits, parse, parse_flat_expression};
@@ -20,6 +20,7 @@ pub(crate) struct InvariantReader<'s> {
     system: &'s System,
     variables: FxHashMap<&'s str, VarId>,
     functions: FxHashMap<&'s str, FunctionId>,
+    enum_values: FxHashMap<&'s str, i64>,
 }
 
 impl<'s> InvariantReader<'s> {
@@ -31,7 +32,19 @@ impl<'s> InvariantReader<'s> {
                 .zip(&system.functions)
                 .map(|(id, function)| (function.name.as_str(), FunctionId(id)))
                 .collect(),
+            enum_values: FxHashMap::default(),
         }
+    }
+
+    /// Reads the names of enum values too. `None` if the model has none.
+    pub fn with_enums(system: &'s System, origins: &'s Origins) -> Option<Self> {
+        let mut enum_values = FxHashMap::default();
+        for variable in &origins.variables {
+            if let ScalarType::Enum(ty) = &variable.ty {
+                enum_values.extend(ty.values.iter().map(String::as_str).zip(0..));
+            }
+        }
+        (!enum_values.is_empty()).then(|| Self { enum_values, ..Self::new(system) })
     }
 
     /// As [`read_invariants`], but `None` if the text is not Lustre at all.
@@ -80,10 +93,11 @@ impl<'s> InvariantReader<'s> {
             (ExprKind::Bool(value), _) => terms.bool(*value),
             (ExprKind::Int(value), _) => terms.int(integer(value)),
             (ExprKind::Real(value), _) => terms.number(rational(value), Real),
-            (ExprKind::Name(name), _) => {
-                let variable = *self.variables.get(&ast[*name])?;
-                if is_delayed { system.previous(variable) } else { system.current(variable) }
-            }
+            (ExprKind::Name(name), _) => match self.variables.get(&ast[*name]) {
+                Some(&variable) if is_delayed => system.previous(variable),
+                Some(&variable) => system.current(variable),
+                None => terms.int((*self.enum_values.get(&ast[*name])?).into()),
+            },
             (ExprKind::Unary(UnaryOp::Pre, _), _) => operands[0],
             (&ExprKind::Unary(op @ UnaryOp::Not, _), [Bool])
             | (&ExprKind::Unary(op @ (UnaryOp::Negate | UnaryOp::ToReal), _), [Int])

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causality::Causality;
 use super::instances::InstanceId;
-use super::origins::Origins;
+use super::origins::{Origins, PropertyKind};
 use super::ranges::Range;
 use crate::lustre::Span;
 use crate::lustre::ast::{BinaryOp, ExprId, UnaryOp};
@@ -38,6 +38,15 @@ pub(super) struct Flat {
     pub branches: Vec<(InstanceId, &'static str, Span, NodeId)>,
     /// In Kind 2's dialect: what must not depend on what within one step.
     pub causality: Causality,
+    /// In Kind 2's dialect: the properties that another analysis checks, and the ghosts of contracts.
+    pub unchecked: Vec<(NodeId, PropertyKind)>,
+    pub hidden_calls: Vec<HiddenCall>,
+}
+
+/// A call of a node that its contract stands for, so that no equation leads from its outputs to its inputs.
+pub(super) struct HiddenCall {
+    pub inputs: FxHashSet<VarId>,
+    pub outputs: FxHashSet<VarId>,
 }
 
 /// The right side of an equation, or an assertion.

@@ -4,13 +4,15 @@
 //! 2. [`flatten`] inlines the instances, splits compounds into leaves and spells out `condact`.
 //!    Kind 2 shares and numbers no calls, so for its dialect [`flatten`] makes each instance when it meets the call,
 //!    and turns contracts into assertions and properties. [`causality`] then refuses what is circular.
-//! 3. [`translate`] pushes `pre` down to the variables and builds the terms.
+//! 3. [`design`] tells the elements of the design from the rest.
+//! 4. [`translate`] pushes `pre` down to the variables and builds the terms.
 //!
 //! The result keeps the way back to the source in [`Origins`].
 
 mod advice;
 mod branches;
 mod causality;
+mod design;
 mod flat;
 mod flatten;
 mod formula;
@@ -31,7 +33,7 @@ pub(crate) use branches::Branch;
 pub(crate) use formula::Formula;
 pub(crate) use options::{Analysis, Elements, Granularity, Options, Subject};
 pub(crate) use origins::{Origins, PropertyKind, Role, ScalarType};
-pub(crate) use print::print_term;
+pub(crate) use print::{print_term, print_with_enums};
 pub(crate) use reduce::reduce;
 
 use crate::lustre::{Diagnostic, Program, Source};
@@ -56,7 +58,10 @@ pub(crate) fn lower(
     analysis: &Analysis,
     options: &Options,
 ) -> Result<Lowered, Diagnostic> {
-    let (flat, instances) = flatten::flatten(source, program, analysis, options)?;
+    let (mut flat, instances) = flatten::flatten(source, program, analysis, options)?;
+    if analysis.subject == Subject::Body {
+        design::mark(&mut flat);
+    }
     let is_kind2 = program.ast.is_kind2();
     let mut warnings = if is_kind2 { causality::check(&flat)? } else { Vec::new() };
     let mut translator = translate::Translator::new(&flat);

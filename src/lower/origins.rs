@@ -84,6 +84,8 @@ pub(crate) struct VariableOrigin {
     pub span: Span,
     /// The equation that defines it, or the argument passed for it. Only the main node's inputs have none.
     pub definition: Option<Span>,
+    /// Whether it takes an argument of a call.
+    pub is_parameter: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +110,7 @@ pub(crate) struct ElementOrigin {
     /// The variable on the left of an equation; otherwise the same as `span`.
     pub name_span: Span,
     pub item: Option<ItemOrigin>,
+    pub is_design: bool,
 }
 
 /// Of an element that is an assumption or a guarantee.

@@ -1,5 +1,6 @@
 //! Terms as Lustre text, with no more parentheses than a reader needs.
 
+use super::origins::{Origins, ScalarType};
 use crate::lustre::ast::BinaryOp;
 use crate::lustre::limits::deep;
 use crate::system::{Number, Op, Sort, System, Term, TermId, Value};
@@ -14,7 +15,12 @@ const MAX_LENGTH: usize = 1 << 20;
 
 /// The term in the names of the flat program. Enum values show as integers.
 pub(crate) fn print_term(system: &System, term: TermId) -> String {
-    let mut printer = Printer { system, text: String::new() };
+    print_with_enums(system, None, term)
+}
+
+/// As [`print_term`]. With `origins`, a comparison of an enum with constants names the values that satisfy it.
+pub(crate) fn print_with_enums(system: &System, origins: Option<&Origins>, term: TermId) -> String {
+    let mut printer = Printer { system, origins, text: String::new() };
     printer.term(term, LOOSEST);
     if printer.text.len() > MAX_LENGTH {
         printer.text += " ...";
@@ -66,6 +72,7 @@ pub(super) fn operand_precedences(op: BinaryOp) -> (u8, u8) {
 
 struct Printer<'s> {
     system: &'s System,
+    origins: Option<&'s Origins>,
     text: String,
 }
 
@@ -85,8 +92,46 @@ impl Printer<'_> {
             Term::Var(variable) => self.text += &system.variable(*variable).name,
             Term::Pre(variable) => self.text.extend(["pre ", &system.variable(*variable).name]),
             Term::Init => self.infix(BinaryOp::Arrow, &[TermId::TRUE, TermId::FALSE], needed),
+            Term::Apply(..) if self.enum_test(term, needed).is_some() => {}
             Term::Apply(op, operands) => self.application(*op, operands, needed),
         }
+    }
+
+    /// Writes `m = A or m = B`, or `m <> C` if that is shorter. `None` if the term is no test of one enum.
+    fn enum_test(&mut self, test: TermId, needed: u8) -> Option<()> {
+        let (origins, terms) = (self.origins?, &self.system.terms);
+        let comparison = if let Term::Apply(Op::Not, inner) = terms.get(test) { inner[0] } else { test };
+        let Term::Apply(Op::Eq | Op::Le | Op::Lt, sides) = terms.get(comparison) else { return None };
+        let side = [0, 1].into_iter().find(|&side| terms.as_constant(sides[1 - side]).is_some())?;
+        let stream = match terms.get(sides[side]) {
+            Term::Apply(Op::Mul, factors) if terms.as_constant(factors[0]).is_some() => factors[1],
+            _ => sides[side],
+        };
+        let (&Term::Var(variable) | &Term::Pre(variable)) = terms.get(stream) else { return None };
+        let ScalarType::Enum(ty) = &origins.variable(variable).ty else { return None };
+        let satisfies = |&(position, _): &(i64, &String)| {
+            let value = Value::Number(position.into());
+            terms.evaluate(test, &|_| &value).is_true()
+        };
+        let (inside, outside): (Vec<_>, Vec<_>) = (0..).zip(&ty.values).partition(satisfies);
+        let (values, relation, joint) = if inside.len() <= outside.len() {
+            (inside, BinaryOp::Equal, BinaryOp::Or)
+        } else {
+            (outside, BinaryOp::NotEqual, BinaryOp::And)
+        };
+        self.group(if values.len() > 1 { joint } else { relation }.precedence(), needed, |printer| {
+            if values.is_empty() {
+                printer.text += if joint == BinaryOp::And { "true" } else { "false" };
+            }
+            for (position, (_, name)) in values.iter().enumerate() {
+                if position > 0 {
+                    printer.text.extend([" ", joint.text(), " "]);
+                }
+                printer.term(stream, ATOM);
+                printer.text.extend([" ", relation.text(), " ", name]);
+            }
+        });
+        Some(())
     }
 
     fn literal(&mut self, value: &Value, sort: Sort, needed: u8) {

@@ -213,6 +213,7 @@ impl<'f> Translator<'f> {
             shown: false,
             span,
             definition: Some(span),
+            is_parameter: false,
         });
         self.builder.equations.push(Equation {
             variable,

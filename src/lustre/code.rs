@@ -106,6 +106,22 @@ codes! {
 }
 
 impl Code {
+    /// Those that a model can have and still be checked.
+    pub const WARNINGS: [Self; 9] = {
+        use Code::*;
+        [
+            UnguardedPre,
+            IgnoredAssertion,
+            UnrelatedAssertion,
+            IgnoredContract,
+            IgnoredAnnotation,
+            UndefinedVariable,
+            AlgebraicLoop,
+            Nonlinear,
+            NoProperties,
+        ]
+    };
+
     /// Whether the text is malformed, as opposed to well-formed but meaningless.
     pub fn is_syntax_error(self) -> bool {
         use Code::*;

@@ -72,6 +72,44 @@ pub(super) fn unsupported_word(word: &str, span: Span) -> Option<Diagnostic> {
     Some(unsupported(what, span).help(help))
 }
 
+/// Where its word ends, if a comment starts nearly as an annotation does: `-- %PROPERTY`, `--PROPERTY ok;`.
+pub(super) fn near_annotation(comment: &str) -> Option<usize> {
+    let line = comment.lines().next()?;
+    let start = line.find(|it: char| !"-(/*%!@# \t".contains(it))?;
+    let length = line[start..].bytes().take_while(u8::is_ascii_alphabetic).count();
+    let (signs, word, rest) = (&line[..start], &line[start..start + length], line[start + length..].trim());
+    let is_keyword = || matches!(word, "PROPERTY" | "MAIN" | "IVC");
+    let is_near = if signs.contains('*') && signs.contains('@') && word == "contract" {
+        true
+    } else if signs.contains(['%', '!']) {
+        is_keyword() || (rest.contains(';') && closest(word, ["PROPERTY", "MAIN"]).is_some())
+    } else {
+        is_keyword() && rest.strip_suffix(';').is_some_and(|name| !name.trim().contains(' '))
+    };
+    is_near.then_some(start + length)
+}
+
+/// What to write for a number and the letters that follow it without a space.
+pub(super) fn glued_number(number: &str, letters: &str) -> &'static str {
+    let is_in_base = |marks: [char; 2], base: u32| {
+        number == "0" && letters.strip_prefix(marks).is_some_and(|digits| digits.chars().all(|it| it.is_digit(base)))
+    };
+    let is_digits = |text: &str| text.chars().all(|it| it.is_ascii_digit() || it == '_');
+    match &*letters.to_ascii_lowercase() {
+        _ if is_in_base(['x', 'X'], 16) || is_in_base(['b', 'B'], 2) || is_in_base(['o', 'O'], 8) => {
+            "this is a number in C's notation: write it in decimal digits"
+        }
+        "f" | "d" | "l" | "u" | "ul" | "lu" | "ll" | "ull" => {
+            "this is a number in C's notation: drop the suffix, and write `1` for an int and `1.0` for a real"
+        }
+        rest if rest.strip_prefix('e').is_some_and(|it| is_digits(it.trim_end_matches('f'))) => {
+            "numbers have no exponent: write the digits out"
+        }
+        rest if is_digits(rest) => "a number has no `_` between its digits",
+        _ => "a name cannot start with a digit, and a product needs its `*`",
+    }
+}
+
 /// The candidate that `word` is most likely a misspelling of.
 pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     /// Edit distance is quadratic, so huge names and huge scopes are not searched through.

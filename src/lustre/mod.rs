@@ -12,7 +12,9 @@ mod include;
 pub(crate) mod limits;
 mod parse;
 mod program;
+pub(crate) mod requirements;
 mod source;
+mod statements;
 pub(crate) mod types;
 
 pub(crate) use code::Code;
@@ -21,7 +23,8 @@ pub(crate) use diagnostic::{Diagnostic, Severity};
 pub(crate) use dialect::{Dialect, DialectChoice, Reading, read};
 pub(crate) use parse::{Mark, is_space, parse, parse_flat_expression};
 pub(crate) use program::{Binding, Facts, Program, Scope};
-pub(crate) use source::{Source, Span, sha256};
+pub(crate) use source::{Position, Source, Span, sha256};
+pub(crate) use statements::{Statement, Statements};
 
 /// After this many errors in a file, more would only be noise.
 const MAX_ERRORS: usize = 50;

@@ -121,6 +121,14 @@ impl Source {
         &self.text[span.range()]
     }
 
+    /// The byte offset of a position that [`Self::position`] gave.
+    pub fn offset(&self, Position { include, line, column }: Position) -> u32 {
+        let first = include.map_or(0, |at| self.includes[at as usize].span.start);
+        let start = self.line_starts[self.line_starts.partition_point(|&start| start < first) + line as usize - 1];
+        let characters = self.text[start as usize..].chars().take(column as usize - 1);
+        start + if self.is_ascii { column - 1 } else { characters.map(|it| it.len_utf8() as u32).sum() }
+    }
+
     /// The position of a byte offset, such as either end of a span.
     pub fn position(&self, offset: u32) -> Position {
         let line_of = |offset: u32| self.line_starts.partition_point(|&start| start <= offset);

@@ -11,12 +11,17 @@ use crate::analysis::coverage::Use;
 pub(super) fn matrix(report: &Report) -> io::Result<Vec<u8>> {
     let table = MatrixTable::new(report);
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(LEADING_TITLES.into_iter().chain(table.properties.iter().map(String::as_str)).map(escape))?;
+    let (titles, waiver_title) = (table.properties.iter().map(String::as_str), table.waiver_title());
+    writer.write_record(LEADING_TITLES.into_iter().chain(titles).chain(waiver_title).map(escape))?;
     for row in table.rows() {
         for cell in row.leading() {
             writer.write_field(escape(&cell))?;
         }
-        writer.write_record(row.cells.iter().map(|cell| cell.map_or("", Use::name)))?;
+        let waiver = waiver_title.map(|_| escape(row.waiver));
+        writer.write_record(row.cells.iter().map(|cell| cell.map_or("", Use::name)).chain(waiver.as_deref()))?;
+    }
+    for row in table.requirement_rows() {
+        writer.write_record(row.into_iter().map(escape))?;
     }
     finish(writer)
 }

@@ -8,19 +8,20 @@ use std::collections::BTreeMap;
 use std::io;
 
 use askama::Template;
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::fold::{self, Column};
-use super::matrix::{self, Matrix};
+use super::matrix::{self, ElementIndex, Matrix};
 use super::model::{
-    Branch, Coverage, Diagnostic, Dialect, Element, FileReport, Property, Reachability, Report, Severity, Span, Trace,
-    Traceability, Verdict,
+    Branch, Coverage, Diagnostic, Dialect, Difference, Element, FileReport, Property, Reachability, Report, Severity,
+    Span, Trace, Traceability, Verdict,
 };
 use super::source::{Sources, one_line};
 use super::text::{Options, Renderer, plain};
 use super::tree::{Ground, Row, Tree};
-use super::wording;
+use super::{changes, wording};
 
 const STYLE: &str = include_str!("../../templates/report.css");
 const SCRIPT: &str = concat!(
@@ -75,6 +76,8 @@ struct Gap<'a> {
     node: &'a str,
     names: Vec<&'a str>,
     text: String,
+    /// Why it is waived, if it is.
+    reason: Option<&'a str>,
 }
 
 /// What the scripts read.
@@ -168,7 +171,7 @@ impl<'a> FileView<'a> {
 
     /// Whether a proof may rest on statements that are no elements, which dimming alone would hide.
     fn has_fixed_statements(&self, report: &Report) -> bool {
-        match report.options.get("elements") {
+        match self.file.options.get("elements").or(report.options.get("elements")) {
             Some(elements) => elements != "all",
             None => self.file.source.as_ref().is_some_and(|source| source.contains("--%IVC")),
         }
@@ -176,7 +179,8 @@ impl<'a> FileView<'a> {
 
     /// Whether a warning says that the property may hold for a wrong reason.
     fn is_vacuous(&self, position: usize) -> bool {
-        self.file.diagnostics.iter().any(|each| each.vacuous_property() == Some(&self.labels[position]))
+        self.file.properties[position].vacuous
+            || self.file.diagnostics.iter().any(|each| each.vacuous_property() == Some(&self.labels[position]))
     }
 
     /// Each branch with its text, those that need a look first.
@@ -185,6 +189,14 @@ impl<'a> FileView<'a> {
             self.file.branches.iter().flatten().map(|each| (each, self.text(&each.span))).collect();
         branches.sort_by_key(|(branch, _)| branch.reachability == Reachability::Reachable);
         branches
+    }
+
+    fn differences(&self) -> Vec<&'a Difference> {
+        changes::differences(self.file).collect()
+    }
+
+    fn denied(&self) -> usize {
+        self.file.diagnostics.iter().filter(|each| each.denied).count()
     }
 
     fn has_traces(&self) -> bool {
@@ -198,7 +210,7 @@ impl<'a> FileView<'a> {
 
     /// Each diagnostic with what the terminal shows under its first line.
     fn diagnostics(&self) -> Vec<(&'a Diagnostic, String)> {
-        let renderer = Renderer::new(self.file, Options { explain: true, width: 120 });
+        let renderer = Renderer::new(self.file, Options { explain: true, width: 120, ..Options::default() });
         let body = |diagnostic: &Diagnostic| {
             let text = plain(&renderer.diagnostic(diagnostic));
             let lines = text.lines().skip(diagnostic.message.lines().count().max(1));
@@ -208,9 +220,46 @@ impl<'a> FileView<'a> {
         self.file.diagnostics.iter().map(|each| (each, body(each))).collect()
     }
 
-    fn gaps(&self, coverage: &Coverage) -> Vec<Gap<'a>> {
+    /// The uncovered elements by their kind, each with a title and a sentence.
+    fn gap_lists(&self, coverage: &'a Coverage) -> Vec<(&'static str, &'static str, Vec<Gap<'a>>)> {
+        let waivers = coverage.design.iter().flat_map(|design| &design.waived);
+        let reasons: FxHashMap<_, _> = waivers.clone().map(|waiver| (&*waiver.element, &*waiver.reason)).collect();
+        let index = ElementIndex::new(self.file);
+        let is_other = |name: &String| index.get(name).is_some_and(|at| self.file.elements[at].design == Some(false));
+        let unwaived = coverage.uncovered.iter().filter(|name| !reasons.contains_key(name.as_str()));
+        let (others, design): (Vec<_>, Vec<_>) = unwaived.cloned().partition(is_other);
+        let lists = [
+            (
+                "Needed by no proof",
+                "Each of these points to a missing requirement, or to design that no requirement calls for.",
+                design,
+            ),
+            (
+                "Needed only by vacuous proofs",
+                "This design counts as covered once those requirements demand something.",
+                coverage.vacuously_covered(),
+            ),
+            (
+                "Waived",
+                "The project gives a reason why this design needs no requirement.",
+                waivers.map(|it| it.element.clone()).collect(),
+            ),
+            (
+                "Unneeded, and no design",
+                "No proof needs these assertions, observers and parts of properties or contracts.",
+                others,
+            ),
+        ];
+        let filled = lists.into_iter().filter(|(.., names)| !names.is_empty());
+        filled.map(|(title, lead, names)| (title, lead, self.gaps(&names, &reasons))).collect()
+    }
+
+    fn gaps(&self, uncovered: &[String], reasons: &FxHashMap<&str, &'a str>) -> Vec<Gap<'a>> {
         let elements = &self.file.elements;
-        let same_place = |a: &usize, b: &usize| elements[*a].span.is_some() && elements[*a].span == elements[*b].span;
+        let reason = |at: usize| reasons.get(&*elements[at].name).copied();
+        let same_place = |&a: &usize, &b: &usize| {
+            elements[a].span.is_some() && (elements[a].span, reason(a)) == (elements[b].span, reason(b))
+        };
         let gap = |group: &[usize]| {
             let first = &elements[group[0]];
             Gap {
@@ -219,9 +268,10 @@ impl<'a> FileView<'a> {
                 node: &first.node,
                 names: group.iter().map(|at| elements[*at].name.as_str()).collect(),
                 text: self.summary(first),
+                reason: reason(group[0]),
             }
         };
-        matrix::gaps(self.file, coverage).chunk_by(same_place).map(gap).collect()
+        matrix::gaps(self.file, uncovered).chunk_by(same_place).map(gap).collect()
     }
 }
 

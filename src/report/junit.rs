@@ -7,17 +7,19 @@ use std::io;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::model::{Dialect, FileReport, Report, Span, Verdict};
+use super::model::{Diagnostic, Dialect, FileReport, Report, Requirement, Span, Verdict};
 use super::text::{Options, Renderer, plain};
 use super::wording;
 
 const FAILURE: &str = "failure";
 const ERROR: &str = "error";
 
+#[derive(Default)]
 struct Case {
     name: String,
     /// In Kind 2's dialect, where each analysed node is a class of its own.
     node: Option<String>,
+    requirement: Option<Requirement>,
     span: Option<Span>,
     seconds: f64,
     problem: Option<Problem>,
@@ -51,6 +53,7 @@ fn cases(file: &FileReport) -> Vec<Case> {
         Case {
             name: property.name.clone(),
             node: (file.dialect == Some(Dialect::Kind2)).then(|| property.node.clone()),
+            requirement: property.requirement.clone(),
             span: property.span,
             seconds: property.seconds.map_or(0.0, |seconds| seconds.total()),
             problem: match property.verdict {
@@ -62,27 +65,28 @@ fn cases(file: &FileReport) -> Vec<Case> {
         }
     });
     // Parentheses keep these names apart from any property's.
-    let errors = file.errors().zip(1..).map(|(error, number)| Case {
-        name: format!("(error {number})"),
-        node: None,
-        span: error.span,
-        seconds: 0.0,
-        problem: Some(Problem { tag: ERROR, kind: error.code.clone(), message: error.message.clone() }),
-        details: renderer.diagnostic(error),
-    });
-    let gate = file.coverage.as_ref().and_then(|coverage| {
-        let message = wording::gate(coverage)?;
-        let problem = Problem { tag: FAILURE, kind: "coverage".to_owned(), message };
-        Some(Case {
-            name: "(coverage)".to_owned(),
-            node: None,
-            span: None,
-            seconds: 0.0,
-            problem: (!coverage.passes()).then_some(problem),
-            details: renderer.coverage(),
-        })
-    });
-    properties.chain(errors).chain(gate).collect()
+    let finding = |word: &str, tag, (finding, number): (&Diagnostic, usize)| Case {
+        name: format!("({word} {number})"),
+        span: finding.span,
+        problem: Some(Problem { tag, kind: finding.code.clone(), message: finding.message.clone() }),
+        details: renderer.diagnostic(finding),
+        ..Case::default()
+    };
+    let errors = file.errors().zip(1..).map(|it| finding("error", ERROR, it));
+    let denied = file.diagnostics.iter().filter(|it| it.denied).zip(1..).map(|it| finding("denied", FAILURE, it));
+    let undecided = file.undecided_gates().zip(1..).map(|it| finding("undecided", ERROR, it));
+    let gate = |kind: &str, fails: bool, message: String, details: String| Case {
+        name: format!("({kind})"),
+        problem: fails.then(|| Problem { tag: FAILURE, kind: kind.to_owned(), message }),
+        details,
+        ..Case::default()
+    };
+    let coverage = file.coverage.as_ref();
+    let coverage =
+        coverage.and_then(|it| Some(gate("coverage", !it.passes(), wording::gate(it)?, renderer.coverage())));
+    let lock = file.changes.as_ref();
+    let lock = lock.map(|_| gate("lock", file.breaks_lock(), wording::BROKEN_LOCK.to_owned(), renderer.changes("")));
+    properties.chain(errors).chain(denied).chain(undecided).chain(coverage).chain(lock).collect()
 }
 
 fn totals(name: &str, cases: &[&Case], seconds: f64) -> [(&'static str, String); 5] {
@@ -107,12 +111,8 @@ fn suite(writer: &mut Writer<Vec<u8>>, report: &Report, file: &FileReport, cases
             ("sha256", file.sha256.clone().unwrap_or_default()),
         ];
         let dialect = wording::dialect(file).map(|dialect| ("dialect", dialect));
-        element(writer, "properties", &[]).write_inner_content(|writer| {
-            facts.into_iter().chain(dialect).try_for_each(|(name, value)| {
-                let attributes = [("name", name.to_owned()), ("value", value)];
-                element(writer, "property", &attributes).write_empty().map(drop)
-            })
-        })?;
+        let own_options = wording::own_options(file).map(|options| ("model-options", options));
+        facts_of(writer, facts.into_iter().chain(dialect).chain(own_options).collect())?;
         cases.iter().try_for_each(|each| case(writer, file, each))?;
         let renderer = Renderer::new(file, Options::default());
         let diagnostics: String = file.diagnostics.iter().map(|each| renderer.diagnostic(each)).collect();
@@ -120,6 +120,15 @@ fn suite(writer: &mut Writer<Vec<u8>>, report: &Report, file: &FileReport, cases
             return Ok(());
         }
         text_element(writer, "system-err", &[], &diagnostics)
+    })?;
+    Ok(())
+}
+
+fn facts_of(writer: &mut Writer<Vec<u8>>, facts: Vec<(&str, String)>) -> io::Result<()> {
+    element(writer, "properties", &[]).write_inner_content(|writer| {
+        facts.into_iter().try_for_each(|(name, value)| {
+            element(writer, "property", &[("name", name.to_owned()), ("value", value)]).write_empty().map(drop)
+        })
     })?;
     Ok(())
 }
@@ -133,12 +142,17 @@ fn case(writer: &mut Writer<Vec<u8>>, file: &FileReport, case: &Case) -> io::Res
         ("file", file.path_of(case.span).to_owned()),
     ];
     attributes.extend(case.span.map(|span| ("line", span.line.to_string())));
-    element(writer, "testcase", &attributes).write_inner_content(|writer| match &case.problem {
-        Some(Problem { tag, kind, message }) => {
-            let attributes = [("type", kind.clone()), ("message", message.clone())];
-            text_element(writer, tag, &attributes, &case.details)
+    element(writer, "testcase", &attributes).write_inner_content(|writer| {
+        if let Some(Requirement { id, text }) = case.requirement.clone() {
+            facts_of(writer, vec![("requirement", id), ("requirement-text", text)])?;
         }
-        None => text_element(writer, "system-out", &[], &case.details),
+        match &case.problem {
+            Some(Problem { tag, kind, message }) => {
+                let attributes = [("type", kind.clone()), ("message", message.clone())];
+                text_element(writer, tag, &attributes, &case.details)
+            }
+            None => text_element(writer, "system-out", &[], &case.details),
+        }
     })?;
     Ok(())
 }

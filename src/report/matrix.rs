@@ -113,6 +113,7 @@ impl<'a> Matrix<'a> {
             required,
             nodes,
             uncovered,
+            design: None,
         }
     }
 }
@@ -139,8 +140,8 @@ fn support(property: &Property, index: &ElementIndex, elements: usize) -> Suppor
 
 /// The positions of the uncovered elements, in source order, less the branches and conjuncts that lie
 /// within another of them: an equation that no proof needs is one finding, not one for each part.
-pub(super) fn gaps(file: &FileReport, coverage: &Coverage) -> Vec<usize> {
-    let mut positions: Vec<_> = ElementIndex::new(file).positions(&coverage.uncovered).collect();
+pub(super) fn gaps(file: &FileReport, uncovered: &[String]) -> Vec<usize> {
+    let mut positions: Vec<_> = ElementIndex::new(file).positions(uncovered).collect();
     let end = |span: Span| (span.end_line, span.end_column);
     positions.sort_by_key(|at| {
         file.elements[*at].span.map(|span| (span.include, span.line, span.column, Reverse(end(span))))
@@ -155,6 +156,22 @@ pub(super) fn gaps(file: &FileReport, coverage: &Coverage) -> Vec<usize> {
         !(is_within && element.kind.is_part())
     });
     positions
+}
+
+impl Coverage {
+    /// What is uncovered in the figure that a gate on the design holds, or else in that of all elements.
+    pub(super) fn gated_gaps(&self) -> &[String] {
+        self.design
+            .as_ref()
+            .filter(|design| design.required.is_some())
+            .map_or(&self.uncovered, |design| &design.uncovered)
+    }
+
+    /// The design that is in some core, and only in those of vacuous properties.
+    pub(super) fn vacuously_covered(&self) -> Vec<String> {
+        let in_no_core: FxHashSet<_> = self.uncovered.iter().collect();
+        self.design.iter().flat_map(|design| &design.uncovered).filter(|it| !in_no_core.contains(it)).cloned().collect()
+    }
 }
 
 impl FileReport {
@@ -182,8 +199,11 @@ impl FileReport {
             return;
         }
         let matrix = Matrix::new(self);
-        let (coverage, traceability) = (matrix.coverage(self, required), matrix.traceability(self));
-        (self.coverage, self.traceability) = (Some(coverage), Some(traceability));
+        let on_design = self.gates.as_ref().is_some_and(|gates| gates.on_design);
+        let (coverage, traceability) =
+            (matrix.coverage(self, required.filter(|_| !on_design)), matrix.traceability(self));
+        let design = self.measure_design(required.filter(|_| on_design));
+        (self.coverage, self.traceability) = (Some(Coverage { design, ..coverage }), Some(traceability));
         if required.is_some() && self.reproducible == Some(false) {
             self.diagnostics.push(Diagnostic {
                 help: Some("--core smallest without a time limit gives the same cores wherever it ends".to_owned()),

@@ -5,11 +5,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matrix::ElementIndex;
-use super::model::{Dialect, FileReport, Property, Report, Shard};
+use super::model::{Change, Dialect, FileReport, Property, Report, Shard};
 
 /// Options that say where and how fast a run works, and may differ between machines.
-const LOCAL_OPTIONS: [&str; 8] =
-    ["advice", "certificate", "explain", "include-dir", "jobs", "offline", "shard", "solver-command"];
+const LOCAL_OPTIONS: [&str; 10] = [
+    "advice",
+    "certificate",
+    "explain",
+    "include-dir",
+    "jobs",
+    "lock",
+    "offline",
+    "requirements",
+    "shard",
+    "solver-command",
+];
 const MOST_SHARDS_NAMED: usize = 20;
 
 /// Why results do not make up one run. The message names the files and shards concerned.
@@ -48,6 +58,11 @@ pub fn merge(mut parts: Vec<(String, Report)>) -> Result<Report, MergeError> {
         version: first.1.version.clone(),
         options: first.1.options.clone(),
         interrupted: parts.iter().any(|(_, part)| part.interrupted),
+        requirements: first
+            .1
+            .requirements
+            .clone()
+            .filter(|list| others.iter().all(|(_, it)| it.requirements.as_ref() == Some(list))),
         ..Report::default()
     };
     let shard = first.1.shard;
@@ -61,7 +76,8 @@ pub fn merge(mut parts: Vec<(String, Report)>) -> Result<Report, MergeError> {
         let required = merged.options.get("min-coverage").and_then(|percent| percent.parse().ok());
         for file in &mut merged.files {
             file.weigh_contracts();
-            file.measure_coverage(required);
+            file.measure_coverage(file.gates.as_ref().map_or(required, |gates| gates.min_coverage));
+            file.apply_gates(false);
         }
     } else {
         merged.files = concatenate(parts)?;
@@ -175,6 +191,10 @@ fn difference(ours: &FileReport, theirs: &FileReport) -> Option<&'static str> {
         Some("the main node")
     } else if conflict(&ours.requested, &theirs.requested) {
         Some("the properties")
+    } else if conflict(ours.gates.as_slice(), theirs.gates.as_slice()) {
+        Some("the gates")
+    } else if ours.main.is_some() && theirs.main.is_some() && ours.options != theirs.options {
+        Some("the options")
     } else if elements_conflict(ours, theirs) {
         Some("the elements")
     } else {
@@ -200,6 +220,20 @@ fn absorb(merged: &mut FileReport, file: FileReport) {
     }
     merged.properties.extend(file.properties);
     add_new(&mut merged.diagnostics, file.diagnostics);
+    merged.gates = merged.gates.take().or(file.gates);
+    if let Some(more) = file.changes {
+        let known = merged.changes.get_or_insert_default();
+        let key = |change: &Change| (change.model.clone(), change.property.is_none(), change.property.clone());
+        known.extend(more);
+        known.sort_by_cached_key(key);
+        known.dedup_by(|later, earlier| {
+            let is_same = key(later) == key(earlier);
+            if is_same {
+                add_new(&mut earlier.differences, std::mem::take(&mut later.differences));
+            }
+            is_same
+        });
+    }
     add_new(&mut merged.solvers, file.solvers);
     add_new(&mut merged.signals, file.signals);
     add_new(&mut merged.elements, file.elements);

@@ -18,7 +18,11 @@
 pub(crate) mod model;
 
 // What the formats share.
+mod cause;
+mod changes;
+mod design;
 mod fold;
+mod gate;
 mod matrix;
 mod source;
 mod streams;
@@ -50,4 +54,4 @@ pub use output::{Output, OutputError};
 pub(crate) use output::{check_writable, write_atomically};
 pub(crate) use source::one_line;
 pub(crate) use unproved::{Debt, ProvedGuarantees, debts, note_unproved};
-pub(crate) use wording::{answer, contracts, count, in_place_of_bodies, quoted};
+pub(crate) use wording::{answer, contracts, count, in_place_of_bodies, is_answer, quoted};

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::matrix::Matrix;
-use super::model::{Element, FileReport, Report};
+use super::model::{Element, FileReport, Report, Requirement};
 use super::source::Sources;
 use crate::analysis::coverage::Use;
 
@@ -24,6 +24,8 @@ pub(super) struct Row<'a> {
     element: &'a Element,
     source: String,
     covered: bool,
+    /// The reason, if it is waived.
+    pub(super) waiver: &'a str,
     /// By column; `None` where this file has no such valid property.
     pub(super) cells: Vec<Option<Use>>,
 }
@@ -57,9 +59,33 @@ impl<'a> MatrixTable<'a> {
         Self { report, properties, columns }
     }
 
+    /// The title of a last column, where there are waivers.
+    pub(super) fn waiver_title(&self) -> Option<&'static str> {
+        self.report.files.iter().any(|file| !waivers(file).is_empty()).then_some("waived because")
+    }
+
+    /// The rows below those of the elements: for each file that has requirements, their IDs and then their texts.
+    pub(super) fn requirement_rows(&self) -> Vec<Vec<&'a str>> {
+        let mut rows = Vec::new();
+        for file in &self.report.files {
+            let stated = file.properties.iter().zip(file.labels()).filter(|(it, _)| it.is_valid_invariant());
+            let stated: Vec<_> =
+                stated.filter_map(|(it, label)| Some((self.columns[&label], it.requirement.as_ref()?))).collect();
+            let fields: [(_, fn(&Requirement) -> &str); 2] =
+                [("(requirement)", |it| &it.id), ("(requirement text)", |it| &it.text)];
+            for (title, field) in fields.into_iter().filter(|_| !stated.is_empty()) {
+                let mut row = vec![""; LEADING_TITLES.len() + self.properties.len() + self.waiver_title().iter().len()];
+                (row[0], row[2], row[3]) = (&file.path, title, "requirement");
+                stated.iter().for_each(|(column, it)| row[LEADING_TITLES.len() + column] = field(it));
+                rows.push(row);
+            }
+        }
+        rows
+    }
+
     pub(super) fn rows(&self) -> impl Iterator<Item = Row<'a>> {
         self.report.files.iter().flat_map(move |file| {
-            let (matrix, source) = (Matrix::new(file), Sources::of(file));
+            let (matrix, source, waivers) = (Matrix::new(file), Sources::of(file), waivers(file));
             let columns: Vec<_> = matrix.labels.iter().map(|label| self.columns[label]).collect();
             file.elements.iter().enumerate().map(move |(position, element)| {
                 let mut cells = vec![None; self.properties.len()];
@@ -71,9 +97,16 @@ impl<'a> MatrixTable<'a> {
                     element,
                     source: source.element_summary(element, SOURCE_CHARACTERS),
                     covered: matrix.covered.contains(position),
+                    waiver: waivers.get(&*element.name).copied().unwrap_or_default(),
                     cells,
                 }
             })
         })
     }
+}
+
+/// The reason for each element that is waived.
+fn waivers(file: &FileReport) -> FxHashMap<&str, &str> {
+    let waived = file.coverage.iter().flat_map(|coverage| &coverage.design).flat_map(|design| &design.waived);
+    waived.map(|waiver| (&*waiver.element, &*waiver.reason)).collect()
 }

@@ -48,6 +48,8 @@ fn spans(file: &FileReport) -> impl Iterator<Item = Span> {
         .chain(file.diagnostics.iter().map(|it| it.span))
         .chain(file.branches.iter().flatten().map(|it| it.span))
         .chain(false_parts.map(|it| it.span))
+        .chain(file.properties.iter().filter_map(Property::run).flat_map(|trace| &trace.cause).map(|it| it.span))
+        .chain(file.changes.iter().flatten().flat_map(|change| &change.differences).map(|it| it.span))
         .flatten()
         .chain(labels.map(|it| it.span))
 }
@@ -101,6 +103,9 @@ fn check_length(length: usize) -> Result<(), String> {
 
 fn check_trace(trace: &Trace) -> Result<(), String> {
     check_length(trace.length)?;
+    if let Some(value) = trace.cause.iter().find(|value| value.step >= trace.length) {
+        return Err(format!("has a cause at step {}, which its trace lacks", value.step));
+    }
     match trace.streams.iter().find(|(_, values)| values.len() != trace.length) {
         Some((name, values)) => {
             let (steps, values) = (count(trace.length, "step"), count(values.len(), "value"));

@@ -1,12 +1,18 @@
 //! Phrases and numbers that every format spells the same way.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
 
-use super::model::{Coverage, CoverageMeasure, Dialect, FileReport, Guarantee, Property, Report, Span, Verdict};
+use super::model::{
+    Coverage, CoverageMeasure, DesignCoverage, Dialect, FileReport, Guarantee, Property, Report, Requirement,
+    RequirementList, Span, Verdict,
+};
 use crate::analysis::coverage::{self, Use};
 
+pub(super) const BROKEN_LOCK: &str = "the model differs from the lock file; to accept that, run without --locked";
+pub(super) const DESIGN: &str = "properties, observers, assertions, contracts and vacuous proofs do not count";
 pub(super) const NOT_REPRODUCIBLE: &str = "all of this is checked, but another run may give other results";
 
 /// What each kind of cell in the matrix means.
@@ -26,6 +32,10 @@ pub(super) const ANSWERS: [(&str, Verdict); 5] = [
     ("unreachable", Verdict::Invalid),
     ("unknown", Verdict::Unknown),
 ];
+
+pub(crate) fn is_answer(word: &str) -> bool {
+    ANSWERS.iter().any(|(answer, _)| *answer == word)
+}
 
 /// `1 step`, `2 steps`, `2 properties`.
 pub(crate) fn count(number: usize, noun: &str) -> String {
@@ -79,6 +89,33 @@ pub(super) fn decimal(value: &str) -> String {
     let digits = format!("{digits:0>width$}", width = MOST_PLACES + 1);
     let (whole, places) = digits.split_at(digits.len() - MOST_PLACES);
     format!("{sign}{whole}.{:0<1}", places.trim_end_matches('0'))
+}
+
+/// As [`decimal`], and a long fraction with its first digits beside it: `1000/7 (~142.857)`.
+pub(super) fn readable(value: &str) -> String {
+    const SHORT_FRACTION: usize = "-1/3".len();
+    let shown = decimal(value);
+    let approximate = || {
+        let (numerator, denominator) = shown.split_once('/').filter(|_| shown.len() > SHORT_FRACTION)?;
+        let denominator = denominator.parse::<UBig>().ok().filter(|each| !each.is_zero())?;
+        let digits = format!("{:.5e}", RBig::from_parts(numerator.parse().ok()?, denominator).to_f64_fast());
+        let rounded = digits.parse::<f64>().ok().filter(|it| it.is_normal())?;
+        Some(if (1e-6..1e9).contains(&rounded.abs()) { rounded.to_string() } else { digits })
+    };
+    approximate().map_or_else(|| shown.clone(), |digits| format!("{shown} (~{digits})"))
+}
+
+/// `SRS-008: text`, unless the property's name says as much.
+pub(super) fn requirement(property: &Property) -> Option<String> {
+    let Requirement { id, text } = property.requirement.as_ref()?;
+    let is_in_name = property.name.contains(id) && property.name.contains(text);
+    (!is_in_name).then(|| if text.is_empty() { id.clone() } else { format!("{id}: {text}") })
+}
+
+/// `12 in srs.csv, 1 without a property; 2 properties without a requirement`.
+pub(super) fn requirement_list(list: &RequirementList) -> String {
+    let (missing, untraced) = (list.without_property.len(), count(list.without_requirement.len(), "property"));
+    format!("{} in {}, {missing} without a property; {untraced} without a requirement", list.total, list.path)
 }
 
 /// How a verdict came about, without its time: `k-induction, k = 1`, `fails at step 3, bmc`.
@@ -210,6 +247,13 @@ pub(super) fn covered(coverage: &Coverage) -> String {
     format!("{} of {} ({share})", coverage.covered, count(coverage.total, "element"))
 }
 
+/// `3 of 4 elements (75%), and 1 waived`.
+pub(super) fn design_covered(design: &DesignCoverage) -> String {
+    let waived = (!design.waived.is_empty()).then(|| format!(", and {} waived", design.waived.len()));
+    let share = percent(design.covered, design.total);
+    format!("{} of {} ({share}){}", design.covered, count(design.total, "element"), waived.unwrap_or_default())
+}
+
 /// Which measure of coverage this is.
 pub(super) fn measure(coverage: &Coverage) -> &'static str {
     match coverage.measure {
@@ -233,21 +277,31 @@ pub(super) fn coverage_notes(coverage: &Coverage) -> Vec<String> {
 
 /// The answer of the `--min-coverage` gate, if there is one.
 pub(super) fn gate(coverage: &Coverage) -> Option<String> {
-    let share = percent(coverage.covered, coverage.total);
+    let design = coverage.design.as_ref().and_then(|it| Some(("design coverage", it.covered, it.total, it.required?)));
+    let (what, covered, total, required) =
+        design.or_else(|| Some(("coverage", coverage.covered, coverage.total, coverage.required?)))?;
     let relation = if coverage.passes() { "reaches" } else { "is below" };
-    Some(format!("coverage of {share} {relation} the required {}%", coverage.required?))
+    Some(format!("{what} of {} {relation} the required {required}%", percent(covered, total)))
 }
 
 /// The options as they would be typed.
 pub(super) fn options(report: &Report) -> String {
-    let typed = report.options.iter().filter_map(|(flag, value)| match value.as_str() {
+    let shard = report.shard.filter(|_| !report.options.contains_key("shard"));
+    let shard = shard.map(|shard| format!("--shard {shard}"));
+    typed(&report.options).chain(shard).collect::<Vec<_>>().join(" ")
+}
+
+/// Those that the project gives one model, if any.
+pub(super) fn own_options(file: &FileReport) -> Option<String> {
+    typed(&file.options).reduce(|earlier, next| format!("{earlier} {next}"))
+}
+
+fn typed(options: &BTreeMap<String, String>) -> impl Iterator<Item = String> {
+    options.iter().filter_map(|(flag, value)| match value.as_str() {
         "false" => None,
         "true" | "" => Some(format!("--{flag}")),
         _ => Some(format!("--{flag} {value}")),
-    });
-    let shard = report.shard.filter(|_| !report.options.contains_key("shard"));
-    let shard = shard.map(|shard| format!("--shard {shard}"));
-    typed.chain(shard).collect::<Vec<_>>().join(" ")
+    })
 }
 
 #[cfg(test)]
@@ -259,6 +313,15 @@ mod tests {
         let values = ["5/2", "-1/8", "4/2", "1/3", "-7", "1/0", "a/b", "1/1000000000000000"];
         let shown = ["2.5", "-0.125", "2.0", "1/3", "-7", "1/0", "a/b", "1/1000000000000000"];
         assert_eq!(values.map(decimal), shown);
+    }
+
+    #[test]
+    fn a_long_fraction_has_its_decimal_beside_it() {
+        let values = ["1/3", "5/2", "-1000/7", "1/3000000000", "123456", "1/0000"];
+        assert_eq!(
+            values.map(readable),
+            ["1/3", "2.5", "-1000/7 (~-142.857)", "1/3000000000 (~3.33333e-10)", "123456", "1/0000"]
+        );
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! The constants of the checks for vacuity.
+//! The constants of the checks for vacuity, of causes, and of the comparison with a lock file.
 
 use std::time::Duration;
 
@@ -40,3 +40,12 @@ pub const TRIES_PER_STEP: usize = 12;
 pub const FEWEST_TRIES: usize = 24;
 /// A random run ends once a number outgrows this, as products of streams soon do.
 pub const LARGEST_BITS: usize = 256;
+
+/// A stream that is part of a cause at more steps than this keeps only so many at each end.
+pub const CAUSE_STEPS: usize = 8;
+pub const CAUSE_ENDS: usize = 2;
+/// A cause keeps this many values, those nearest to the failure.
+pub const CAUSE_VALUES: usize = 400;
+
+/// What it may take to prove a core of a lock file again.
+pub const RECHECK_TIME: Duration = Duration::from_secs(30);

@@ -1,6 +1,6 @@
 // The source and its panel, kept in step with the chosen property, core and element.
 
-const KEY = "● in the core · ◐ some instances or leaves are · ✕ false at the failing step";
+const KEY = "● in the core · ◐ some instances or leaves are · ✕ false at the failing step · ◆ part of the cause";
 
 class Explorer {
   constructor(model, container) {
@@ -23,7 +23,8 @@ class Explorer {
       h("p", { class: "quiet key" }, KEY,
         h("span", { class: "screen-only" }, ". Click an equation to see what needs it, or use ↑ ↓ and Enter; n and p step through the core.")),
       this.status);
-    this.showProperty(model.properties.find((property) => property.cores.length > 0) ?? model.properties[0]);
+    const first = (matches) => model.properties.find(matches);
+    this.showProperty(first(({ causeSites }) => causeSites.length > 0) ?? first(({ cores }) => cores.length > 0) ?? model.properties[0]);
   }
 
   /** Of the elements written at one site, one that is lit, or else one that some proof needs. */
@@ -35,9 +36,9 @@ class Explorer {
   showProperty(property, core = property?.cores[0]) {
     Object.assign(this, { property, core, lit: property ? core && new Set(core.elements) : this.model.union });
     this.picker.value = property?.index ?? "union";
-    this.source.light(this.lit, property?.falseSites);
+    this.source.light(this.lit, property?.falseSites, property?.causeSites);
     this.source.reveal(this.source.marked[0]?.site.line ?? property?.line);
-    const marked = property ? core && `the core of ${property.name}` : "the union of all cores";
+    const marked = property ? (core || property.causeSites.length > 0) && `the ${core ? "core" : "cause"} of ${property.name}` : "the union of all cores";
     this.caption.textContent = marked ? `The source, with ${marked} marked` : "The source";
     this.describeProperty();
   }

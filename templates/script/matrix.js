@@ -27,7 +27,9 @@ function matrixTable(model, elements, properties) {
     h("td", { class: "number" }, isPresent(element.include) ? model.place(element.line).replace("line ", "") : element.line),
     h("td", { class: `union ${model.union.has(element.name) ? "" : "quiet"}` }, model.union.has(element.name) ? "yes" : "no"),
     properties.map((property) => cell(element, property)));
-  return h("table", { class: "grid" }, h("thead", {}, head), h("tbody", {}, elements.map(row)));
+  const id = (property) => h("th", { class: turned, title: requirementOf(property) }, h("span", {}, requirementOf(property) && property.requirement.id));
+  const foot = properties.some(requirementOf) && h("tfoot", {}, h("tr", {}, h("th", { scope: "row" }, "requirement"), h("td"), h("td", { class: "union" }), properties.map(id)));
+  return h("table", { class: "grid" }, h("thead", {}, head), h("tbody", {}, elements.map(row)), foot);
 }
 
 class MatrixView {
@@ -44,7 +46,7 @@ class MatrixView {
 
     const options = Object.entries(ROW_FILTERS).filter(([value]) => present.has(value));
     this.elementQuery = h("input", { type: "search", name: "elements", placeholder: "name, node or kind", oninput: refilter });
-    this.propertyQuery = h("input", { type: "search", name: "properties", placeholder: "name", oninput: refilter });
+    this.propertyQuery = h("input", { type: "search", name: "properties", placeholder: "name or requirement", oninput: refilter });
     this.rowFilter = h("select", { name: "rows", onchange: refilter }, options.map(([value, [label]]) => h("option", { value }, label)));
     // In a large model the first pages would otherwise be blank.
     if (model.elements.length > MATRIX_ROWS) this.rowFilter.value = "used";
@@ -64,7 +66,7 @@ class MatrixView {
 
   refilter() {
     const [isElement, isProperty] = [matcher(this.elementQuery.value), matcher(this.propertyQuery.value)];
-    this.properties = this.model.valid.filter((property) => isProperty(property.name));
+    this.properties = this.model.valid.filter((property) => isProperty(`${property.name} ${requirementOf(property) ?? ""}`));
     const listed = new Set(this.properties.map((property) => property.name));
     const coreless = this.properties.some((property) => property.cores.length === 0) ? ["undecided"] : [];
     const uses = (element) => [...element.uses].filter(([name]) => listed.has(name)).map(([, use]) => use).concat(coreless);

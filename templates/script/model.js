@@ -4,6 +4,12 @@ const USES = ["must", "may", "core", "undecided"];
 const SIGNS = { must: "●", may: "◐", core: "■", undecided: "?", unused: "·" };
 const LONGEST_SUMMARY = 200;
 
+/** The ID and the text of the requirement that a property states, unless its name says as much. */
+function requirementOf({ name, requirement }) {
+  const words = [...new Set([requirement?.id, requirement?.text])].filter(Boolean);
+  return words.every((each) => name.includes(each)) ? undefined : words.join(": ");
+}
+
 class Model {
   constructor(article) {
     const { file, traceability, labels, outcomes } = JSON.parse(article.querySelector(".data").textContent);
@@ -35,8 +41,8 @@ class Model {
       this.lines = this.lines.concat(path, split(source));
       return { path, title };
     });
-    const falseParts = properties.flatMap((each) => each.counterexample?.false_parts ?? []);
-    for (const span of [...elements, ...properties, ...falseParts].filter((each) => isPresent(each.include))) {
+    const blamed = properties.flatMap(({ counterexample: trace }) => [...(trace?.false_parts ?? []), ...(trace?.cause ?? [])]);
+    for (const span of [...elements, ...properties, ...blamed].filter((each) => isPresent(each.include))) {
       span.line += this.includes[span.include].title;
       span.end_line += this.includes[span.include].title;
     }
@@ -61,7 +67,7 @@ class Model {
     return { ...signal, element: [name, `${node}.${name}`].map((each) => this.elementsByName.get(each)).find(isOwn) };
   }
 
-  /** A site is a stretch of source: instances and leaves share one, and a false part has one too. */
+  /** A site is a stretch of source: instances and leaves share one, and a false part or a cause has one too. */
   findSites() {
     const sites = new Map();
     const siteOf = ({ line, column, end_line, end_column }) => {
@@ -76,6 +82,7 @@ class Model {
     }
     for (const property of this.properties) {
       property.falseSites = (property.counterexample?.false_parts ?? []).map(siteOf).filter(Boolean);
+      property.causeSites = [...new Set((property.counterexample?.cause ?? []).map(siteOf).filter(Boolean))];
     }
     // An enclosing site comes before those within it.
     const order = (a, b) => a.line - b.line || a.column - b.column || b.end_line - a.end_line || b.end_column - a.end_column;
@@ -120,7 +127,7 @@ class Model {
   }
 
   propertyLink(property) {
-    return h("a", { href: `#${this.id}-p${property.index}`, title: property.name }, property.name);
+    return h("a", { href: `#${this.id}-p${property.index}`, title: requirementOf(property) ?? property.name }, property.name);
   }
 }
 

@@ -2,6 +2,7 @@
 
 const NAMES_AT_FIRST = 24;
 const ROWS_AT_FIRST = 12;
+const ROWS_OF_CAUSE = 24;
 const SERVES = {
   must: "In every core of",
   may: "In some cores of",
@@ -38,6 +39,21 @@ function cutShort(missed) {
   return h("p", { class: "notice" }, `The search was cut short: there may be ${missed}.`);
 }
 
+/** The cause of a failure, with a row for each stream that has an equation. */
+function causeList(model, { cause = [], cause_omitted: omitted }, limit) {
+  const links = new Map();
+  for (const value of cause.filter(({ kind }) => kind !== "free")) links.set(value.stream, { ...(links.get(value.stream) ?? value), first: value });
+  const row = ({ stream, value, step, first, line }) => [
+    h("code", {}, `${stream} = ${decimal(value)}`),
+    h("span", { class: "quiet" }, ` at step ${step}`, first.step !== step && `, from ${decimal(first.value)} at step ${first.step}`),
+    line && h("a", { href: `#${model.id}-l${line}` }, model.place(line)),
+  ];
+  return titled("Cause, from the failure backwards", [...links.values()], (all) => [
+    shortList("rows cause", all, row, limit),
+    omitted && h("p", { class: "quiet" }, `${count(omitted, "value")} in long stretches or far from the failure are left out.`),
+  ]);
+}
+
 function unionPanel(model) {
   const unused = model.elements.filter((element) => !model.union.has(element.name)).map((element) => element.name);
   return [
@@ -54,8 +70,9 @@ function propertyPanel(model, property, core, onchoose) {
   const { trace, caption } = refutation(property) ?? {};
   return [
     h("h3", {}, h("code", {}, h("b", {}, property.name)), " ", badge(property.verdict)),
+    requirementOf(property) && h("p", {}, requirementOf(property)),
     h("p", { class: "quiet" }, property.outcome),
-    trace && [h("p", {}, caption), waveform(model, trace, property)],
+    trace && [causeList(model, trace, ROWS_OF_CAUSE), h("p", {}, caption), waveform(model, trace, property)],
     ["valid", "unreachable"].includes(property.verdict) && !core && h("p", {}, "No core was computed."),
     property.complete === false && cutShort(property.may ? "other cores" : "a smaller core"),
     property.cores.length > 1 && titled("Alternative cores", property.cores, () => alternatives(property, core, onchoose)),

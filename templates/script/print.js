@@ -34,8 +34,9 @@ function printedProperty(model, property) {
   const code = (names) => h("code", {}, names.join(", "));
   return [
     h("h3", {}, h("code", {}, h("b", {}, property.name)), " ", badge(property.verdict)),
+    requirementOf(property) && h("p", {}, requirementOf(property)),
     h("p", { class: "lead" }, property.outcome),
-    trace && [h("p", { class: "lead" }, caption), printedTrace(model, trace, property)],
+    trace && [h("p", { class: "lead" }, caption), printedTrace(model, trace, property), causeList(model, trace, Infinity)],
     core && [h("h4", {}, coreTitle(property, core)), h("p", { class: "lead" }, coreCaption(model, property, core)), printedCore(model, core.elements)],
     titled("Necessity undecided", core?.undecided, code),
     titled("Other cores", others, lines((each, position) => [`Core ${position + 2}${each.minimal ? "" : ", not shown minimal"}: `, code(each.elements)])),

@@ -3,7 +3,7 @@
 // The browser lays out only the chunks that are in view.
 const LINES_PER_CHUNK = 100;
 const LONGEST_PLAIN_TEXT = 1000;
-const LINE_SIGNS = { partly: "◐", lit: "●", false: "✕" };
+const LINE_SIGNS = { partly: "◐", lit: "●", cause: "◆", false: "✕" };
 
 class SourceView {
   /** `onchoose` gets the site that the reader picks. */
@@ -51,8 +51,8 @@ class SourceView {
     });
   }
 
-  /** Lights the elements with these names, and marks `falseSites`. Without names, dims nothing. */
-  light(names, falseSites = []) {
+  /** Lights the elements with these names, and marks `falseSites` and `causeSites`. Without names, dims nothing. */
+  light(names, falseSites = [], causeSites = []) {
     for (const { site, state } of this.marked) {
       for (const piece of site.pieces) {
         piece.classList.remove(state);
@@ -65,15 +65,16 @@ class SourceView {
     const isWhole = ({ elements }) => elements.every((each) =>
       names.has(each.name) || !elements.some((other) => !other.instance === !each.instance && names.has(other.name)));
     const lit = this.model.sites.filter(needed).map((site) => ({ site, state: isWhole(site) ? "lit" : "partly" }));
-    this.marked = [...lit, ...falseSites.map((site) => ({ site, state: "false" }))].filter(({ site }) => site.pieces.length > 0);
+    const marks = (sites, state) => sites.map((site) => ({ site, state }));
+    this.marked = [...lit, ...marks(causeSites, "cause"), ...marks(falseSites, "false")].filter(({ site }) => site.pieces.length > 0);
     for (const { site, state } of this.marked) {
       for (const piece of site.pieces) {
         piece.classList.add(state);
         piece.parentNode.dataset.sign = LINE_SIGNS[state];
       }
-      site.pieces[0].setAttribute("aria-description", state === "false" ? "false" : "in the core");
+      site.pieces[0].setAttribute("aria-description", { false: "false", cause: "part of the cause" }[state] ?? "in the core");
     }
-    this.element.classList.toggle("plain", !names);
+    this.element.classList.toggle("plain", !names && causeSites.length === 0);
     this.fold(this.isFolded);
   }
 

@@ -27,7 +27,7 @@ function streamsOf(model, trace, property, freed = [], core = undefined) {
   return streams.sort((a, b) => roles.indexOf(a.role) - roles.indexOf(b.role) || a.rank - b.rank);
 }
 
-function waveCell(values, step, isFailing) {
+function waveCell(values, step, isFailing, isCause) {
   const value = values[step];
   const changes = value !== values[step - 1];
   const level = { true: "high", false: "low" };
@@ -35,10 +35,11 @@ function waveCell(values, step, isFailing) {
     ? [level[value], changes && step > 0 && "edge"]
     : ["bus", changes && "opens", value !== values[step + 1] && "closes"];
   const classes = [...shape, !changes && !isFailing && "same"].filter(Boolean).join(" ");
-  return h("td", { class: isFailing && "failing" }, h("div", { class: classes }, decimal(value)));
+  return h("td", { class: [isFailing && "failing", isCause && "cause"].filter(Boolean).join(" ") || false, title: isCause && "part of the cause" }, h("div", { class: classes }, decimal(value)));
 }
 
-function waveTable(streams, steps, { length, columns }, { reachability }) {
+function waveTable(streams, steps, { length, columns, cause = [] }, { reachability }) {
+  const causes = new Set(cause.map(({ stream, step }) => `${step} ${stream}`));
   const number = (step) => columns?.[step] ?? step;
   const fails = (step) => number(step) === length - 1;
   const folded = (step, tag, text) => isFold(number(step)) && h(tag, { class: "folded", title: number(step), scope: tag === "th" && "col" }, text);
@@ -48,7 +49,7 @@ function waveTable(streams, steps, { length, columns }, { reachability }) {
       h("tr", { class: "role" }, h("th", {}, reachability && stream.role === "focus" ? "at the goal" : ROLES[stream.role]), steps.map((step) => folded(step, "td") || h("td", { class: fails(step) && "failing" }))),
     h("tr", { class: `${stream.focus ? "focus" : ""} ${stream.isProperty ? "property" : ""}` },
       h("th", { scope: "row", title: [stream.name, stream.type].filter(Boolean).join(": ") }, h("div", {}, stream.name, stream.remark)),
-      steps.map((step) => folded(step, "td", "…") || waveCell(stream.values, step, fails(step)))),
+      steps.map((step) => folded(step, "td", "…") || waveCell(stream.values, step, fails(step), causes.has(`${number(step)} ${stream.name}`)))),
   ]);
   return h("table", { class: reachability ? "wave example" : "wave" }, h("thead", {}, h("tr", {}, h("th", { scope: "col" }, "step"), heads)), h("tbody", {}, rows));
 }

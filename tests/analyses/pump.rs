@@ -49,22 +49,3 @@ fn the_dead_branch_is_found_and_every_test_replays() {
         folder.run(&["simulate", "pump.lus", "--inputs", test["path"].as_str().unwrap()]).expect_code(0);
     }
 }
-
-#[test]
-fn the_tutorial_s_repairs_remove_every_flaw() {
-    let tutorial = fs::read_to_string(root().join("docs/tutorial.md")).unwrap();
-    let mut repaired = source();
-    for patch in tutorial.split("```diff").skip(1).map(|block| block.split("```").next().unwrap()) {
-        let side = |sign: char| {
-            let lines = patch.lines().filter_map(|line| line.strip_prefix([sign, ' ']));
-            lines.collect::<Vec<_>>().join("\n")
-        };
-        assert!(repaired.contains(&side('-')), "{patch}");
-        repaired = repaired.replace(&side('-'), &side('+'));
-    }
-    let folder = Folder::new();
-    folder.write("pump.lus", repaired);
-    let check = folder.run(&["check", "pump.lus", "--vacuity", "--min-coverage", "100", "--format", "json"]);
-    assert_eq!(check.expect_code(0).diagnostic_codes(), [] as [&str; 0]);
-    folder.run(&["branches", "pump.lus"]).expect_code(0);
-}

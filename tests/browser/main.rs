@@ -316,3 +316,15 @@ fn system_each_analysed_node_has_its_own_marks_and_streams() {
         return [own, texts(".panel .wave .focus th"), texts(".traces thead th")];"#;
     assert_eq!(browse(&drive(), script), json!([[[3, 8], 0], ["y (free)"], ["step", "0 ✓ reached"]]));
 }
+
+#[test]
+#[ignore = "system group: needs Chromium"]
+fn system_the_cause_of_a_failure_is_lit_in_the_source() {
+    let model = "node main(x: int) returns (ok, fine: bool); var near, far: bool;\nlet\nnear = x > 3;\nfar = x > 9;
+        -- R-1: Never near.\nok = not near; fine = far => near; --%PROPERTY fine; --%PROPERTY ok;\ntel";
+    let script = r#"
+        const signs = all(".line[data-sign]").map((line) => line.dataset.line + line.dataset.sign);
+        return [signs, texts(".panel > p")[0], texts(".panel .cause li a"), texts(".panel td.cause")];"#;
+    let expected = json!([["1◆", "3◆", "6✕"], "R-1: Never near.", ["line 6", "line 3"], ["4", "false", "true"]]);
+    assert_eq!(browse(&common::check(model, &[]).json(), script), expected);
+}

@@ -7,7 +7,7 @@ use walkdir::WalkDir;
 
 use crate::common::root;
 
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "tuning",
     "lustre",
     "system",
@@ -20,6 +20,7 @@ const LAYERS: [&str; 13] = [
     "certificate",
     "report",
     "check",
+    "baseline",
     "cli",
 ];
 

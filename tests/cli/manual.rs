@@ -1,22 +1,24 @@
 //! Runs the commands that the manual shows, and compares what they print.
 //!
-//! In a `console` block, `$ pith ...` or `$ cat FILE` is a command. The lines below it must appear in that order in
-//! its output, with times and spacing ignored. `...` stands for lines that are left out.
+//! In a `console` block, a line after `$` is a command. The lines below it must appear in that order in its output,
+//! with times and spacing ignored. `...` stands for lines that are left out. A `diff` block edits the one file that
+//! has its old lines.
 
 use std::fs::{self, File};
+use std::path::PathBuf;
+
+use walkdir::WalkDir;
 
 use crate::common::{Folder, root, run};
 
-/// Each command of a page, with the lines shown for it.
-fn sessions(page: &str) -> Vec<(&str, Vec<&str>)> {
+/// Each command of a block, with the lines shown for it.
+fn sessions(block: &str) -> Vec<(&str, Vec<&str>)> {
     let mut sessions: Vec<(&str, Vec<&str>)> = Vec::new();
-    for block in page.split("```console").skip(1) {
-        for line in block.split("```").next().unwrap().lines() {
-            match line.strip_prefix("$ ") {
-                Some(command) => sessions.push((command, Vec::new())),
-                None if matches!(line.trim(), "" | "...") => {}
-                None => sessions.last_mut().expect("output follows a command").1.push(line),
-            }
+    for line in block.lines() {
+        match line.strip_prefix("$ ") {
+            Some(command) => sessions.push((command, Vec::new())),
+            None if matches!(line.trim(), "" | "...") => {}
+            None => sessions.last_mut().expect("output follows a command").1.push(line),
         }
     }
     sessions
@@ -35,19 +37,47 @@ fn words(line: &str) -> Vec<&str> {
     (0..words.len()).filter(|&at| !is_time(at)).map(|at| words[at]).collect()
 }
 
-/// What a command prints on a terminal.
-fn run_in(folder: &Folder, command: &str) -> String {
-    if let Some(file) = command.strip_prefix("cat ") {
-        return folder.read(file);
+/// A reader at a terminal, in a folder that has the examples.
+struct Reader {
+    folder: Folder,
+    here: PathBuf,
+    exit_code: Option<i32>,
+}
+
+impl Reader {
+    /// What a command prints.
+    fn run(&mut self, command: &str) -> String {
+        let words = shlex::split(&command.replace("cargo run --release -- ", "pith ")).unwrap();
+        match Vec::from_iter(words.iter().map(String::as_str))[..] {
+            ["cat", file] => return fs::read_to_string(self.here.join(file)).unwrap(),
+            ["echo", "$?"] => return self.exit_code.unwrap().to_string(),
+            ["mkdir", folder] => fs::create_dir(self.here.join(folder)).unwrap(),
+            ["cp", from, to] => drop(fs::copy(self.here.join(from), self.here.join(to)).unwrap()),
+            ["cd", folder] => self.here.push(folder),
+            ["pith", ref args @ ..] => {
+                // One file takes both streams.
+                let (terminal, mut pith) = (File::create(self.folder.join("terminal")).unwrap(), self.folder.pith());
+                pith.current_dir(&self.here).args(args).stdout(terminal.try_clone().unwrap()).stderr(terminal);
+                self.exit_code = pith.status().unwrap().code();
+                let printed = self.folder.read("terminal");
+                assert!(matches!(self.exit_code, Some(0 | 1 | 3)), "`{command}` failed:\n{printed}");
+                return printed;
+            }
+            _ => panic!("`{command}` is no command of the manual"),
+        }
+        String::new()
     }
-    let args = command.strip_prefix("pith ").or(command.strip_prefix("cargo run --release -- "));
-    let args = args.and_then(shlex::split).unwrap_or_else(|| panic!("`{command}` does not run Pith"));
-    // One file takes both streams.
-    let terminal = File::create(folder.join("terminal")).unwrap();
-    let status = folder.pith().args(args).stdout(terminal.try_clone().unwrap()).stderr(terminal).status().unwrap();
-    let printed = folder.read("terminal");
-    assert!(matches!(status.code(), Some(0 | 1 | 3)), "`{command}` failed:\n{printed}");
-    printed
+
+    fn edit(&self, diff: &str) {
+        let side =
+            |sign: char| diff.lines().filter_map(|line| line.strip_prefix([sign, ' '])).collect::<Vec<_>>().join("\n");
+        let files = WalkDir::new(&self.here).into_iter().map(|entry| entry.unwrap().into_path());
+        let texts = files.filter(|path| path.extension().is_some_and(|it| it == "lus" || it == "toml"));
+        let texts =
+            texts.map(|path| (fs::read_to_string(&path).unwrap(), path)).filter(|(text, _)| text.contains(&side('-')));
+        let [(text, path)] = &texts.collect::<Vec<_>>()[..] else { panic!("not one file has the old lines of {diff}") };
+        fs::write(path, text.replacen(&side('-'), &side('+'), 1)).unwrap();
+    }
 }
 
 fn follow(page: &str, text: &str) {
@@ -55,12 +85,18 @@ fn follow(page: &str, text: &str) {
     for entry in fs::read_dir(root().join("examples")).unwrap().map(Result::unwrap) {
         folder.write(&format!("examples/{}", entry.file_name().display()), fs::read(entry.path()).unwrap());
     }
-    for (command, shown) in sessions(text) {
-        let printed = run_in(&folder, command);
-        let mut lines = printed.lines();
-        for line in shown {
-            let found = lines.any(|printed| words(printed) == words(line));
-            assert!(found, "{page}: `{command}` did not print\n{line}\nbut\n{printed}");
+    let mut reader = Reader { here: folder.path().to_owned(), folder, exit_code: None };
+    for block in text.split("```").skip(1).step_by(2) {
+        if let Some(diff) = block.strip_prefix("diff") {
+            reader.edit(diff);
+        }
+        for (command, shown) in block.strip_prefix("console").map(sessions).unwrap_or_default() {
+            let printed = reader.run(command);
+            let mut lines = printed.lines();
+            for line in shown {
+                let found = lines.any(|printed| words(printed) == words(line));
+                assert!(found, "{page}: `{command}` did not print\n{line}\nbut\n{printed}");
+            }
         }
     }
 }
@@ -76,7 +112,7 @@ fn pages() -> Vec<(String, String)> {
 #[test]
 fn every_page_shows_real_output() {
     let pages = pages();
-    assert!(!sessions(&pages[0].1).is_empty(), "the README shows no command");
+    assert!(pages[0].1.contains("```console"), "the README shows no command");
     for (page, text) in &pages {
         follow(page, text);
     }

@@ -35,12 +35,12 @@ fn the_text_is_the_same_live_and_from_the_result() {
     let live = check_drive(&folder, &[&BY_PARTS[..], &["--output", "out.json"]].concat());
     live.expect_stdout("node limit\n\ninvalid: bounded")
         .expect_stdout("false at step 0: y <= top (line 4 of parts.lus)")
-        .expect_stdout("    in parts.lus:\n    18 | y = heat > 80")
         .expect_stdout("reachable: lamp can light (reached at step 0")
         .expect_stdout("with the contract of limit in place of its body")
         .expect_stdout("^ reached")
         .expect_stdout("invalid: limit::bounded\nunreachable: drive::torque can be negative\n")
         .expect_stdout("11 properties: 8 valid, 1 reachable, 1 invalid, 1 unreachable");
+    folder.run(&["report", "out.json", "--explain"]).expect_stdout("    in parts.lus:\n    18 | y = heat > 80");
     let stored = folder.run(&["report", "out.json"]);
     assert_eq!((stored.stdout, stored.stderr), (format!("drive.lus\n\n{}", live.stdout), live.stderr));
 }

@@ -99,7 +99,8 @@ fn a_refined_proof_shows_the_body_and_adds_only_what_it_needs_to_the_coverage() 
         node top(x: int) returns (y: int); (*@contract guarantee "exact" y = x + 1; *)
         let y = next(x); tel"#;
     let run = check_by_parts(source, &[]);
-    run.expect_code(0).expect_stdout("after refinement, with the body of next").expect_stdout("4 | y = x + 1;  [next~");
+    run.expect_code(0).expect_stdout("after refinement, with the body of next");
+    check_by_parts(source, &["--explain"]).expect_stdout("4 | y = x + 1;  [next~");
     assert!(tree(&run).starts_with("  valid: top::exact\n  |  line 4: y = x + 1;\n"), "{run:#?}");
     let file = check_by_parts(source, &["--format", "json"]).file();
     assert_eq!(file["coverage"]["uncovered"], json!(["next[L6C17].up", "idle"]));
@@ -109,7 +110,7 @@ fn a_refined_proof_shows_the_body_and_adds_only_what_it_needs_to_the_coverage() 
 fn a_contract_that_was_not_checked_is_named() {
     let folder = drive();
     check_drive(&folder, &["--compositional"])
-        .expect_stdout("  rests on the unproved contracts of alarm, governor\n")
+        .expect_stdout(", rests on the unproved contracts of alarm, governor)\n")
         .expect_stdout("conditional: never too strong, gentle when hot, torque can be negative")
         .expect_stderr("the proof of `gentle when hot` rests on the contract of `alarm`, which this run did not prove")
         .expect_stderr("--> parts.lus:13:3");

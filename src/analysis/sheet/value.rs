@@ -47,6 +47,13 @@ pub(super) fn parse(text: &str, ty: &ScalarType, mark: DecimalMark) -> Result<Va
     }
 }
 
+/// Whether the text starts as a number does, or is a spreadsheet's error. A unit such as `1/s` does not.
+pub(super) fn is_numeric(text: &str) -> bool {
+    let rest = unsigned(text).1.trim_start_matches(['.', ',']);
+    let is_reciprocal = rest.strip_prefix("1/").is_some_and(|unit| unit.starts_with(char::is_alphabetic));
+    (rest.starts_with(|it: char| it.is_ascii_digit()) && !is_reciprocal) || (text.starts_with('#') && text.len() > 1)
+}
+
 fn boolean(text: &str) -> Option<bool> {
     let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     // A column with gaps, or with a number format, has 1.0 for 1.

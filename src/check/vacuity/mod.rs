@@ -9,12 +9,12 @@ use rustc_hash::FxHashSet;
 use super::{Limit, Model, Options, Vacuity};
 use crate::analysis::vacuity::{Depth, Finding, Inquiry, Proved};
 use crate::prove::{Proof, Settings, as_invariant};
-use crate::report::model::{Diagnostic, Severity};
+use crate::report::model::{Diagnostic, Severity, codes};
 use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{System, TermId};
 use crate::tuning::analyses::{CHEAP_RESERVE, FULL_RESERVE, LONGEST_CHEAP_RESERVE};
 
-const UNDECIDED: &str = "vacuity-undecided";
+const UNDECIDED: &str = codes::VACUITY_UNDECIDED;
 
 /// The budget for proofs and cores. It ends a little early, so that one hard property leaves time for these checks.
 pub(super) fn budget_before(options: &Options, limit: &Limit) -> Budget {
@@ -25,6 +25,11 @@ pub(super) fn budget_before(options: &Options, limit: &Limit) -> Budget {
         Vacuity::Full => timeout.mul_f64(FULL_RESERVE),
     };
     limit.budget.within(limit.budget.time_left().saturating_sub(reserve))
+}
+
+pub(super) fn cut_short(stop: &Stop) -> Diagnostic {
+    let message = format!("a check for vacuity was cut short: {stop}");
+    Diagnostic::new(Severity::Note, UNDECIDED, message).leaving_open(&codes::VACUITY)
 }
 
 /// Gathers the valid properties of a run.
@@ -70,13 +75,13 @@ impl Proofs {
             if is_shown { report(diagnostic) } else { log::info!("vacuity: {}", diagnostic.message) }
         });
         outcome.unwrap_or_else(|stop| {
-            let message = format!("a check for vacuity was cut short: {stop}");
+            let note = cut_short(&stop);
             if stop.is_fault() {
-                report(Diagnostic { internal: true, ..Diagnostic::new(Severity::Warning, UNDECIDED, message) });
+                report(Diagnostic { internal: true, severity: Severity::Warning, ..note });
             } else if depth == Depth::Full && stop != Stop::Cancelled {
-                report(Diagnostic::new(Severity::Note, UNDECIDED, message));
+                report(note);
             } else {
-                log::info!("{message}");
+                log::info!("{}", note.message);
             }
             false
         })

@@ -55,16 +55,19 @@ pub(super) fn diagnostic(describer: Describer, inquiry: &Inquiry, finding: Findi
         }
         Finding::Undecided(Question::RunsGoOn(steps)) => {
             let message = format!("the assertions allow a run of {steps} steps, but none was shown to go on for ever");
-            Diagnostic::new(Severity::Note, UNDECIDED, message)
+            Diagnostic::new(Severity::Note, UNDECIDED, message).leaving_open(&[codes::CONTRADICTION])
         }
         Finding::Undecided(Question::Condition { property, part }) => {
             about_part(Severity::Note, UNDECIDED, property, part, "was not shown to be ever true")
+                .leaving_open(&[codes::NEVER_TRUE])
         }
         Finding::Undecided(Question::Part { property, part }) => {
             about_part(Severity::Note, UNDECIDED, property, part, "was not shown to be needed")
+                .leaving_open(&[codes::IRRELEVANT])
         }
         Finding::Undecided(Question::Design { property }) => {
             about(Severity::Note, UNDECIDED, property, format!("`{}` was not shown to need the design", name(property)))
+                .leaving_open(&[codes::WITHOUT_DESIGN, codes::BY_ASSERTIONS])
         }
     }
 }
@@ -88,6 +91,8 @@ fn contradiction(describer: Describer, conflict: &Conflict) -> Diagnostic {
         notes: std::iter::once(format!("{effect}, whatever it says")).chain(doubt).collect(),
         ..Diagnostic::new(Severity::Warning, codes::CONTRADICTION, message)
     }
+    // Without any run, the other checks are not made.
+    .leaving_open(if *step == 0 { &codes::VACUITY[1..] } else { &[] })
 }
 
 fn labels(describer: Describer, elements: impl Iterator<Item = ElementId>, message: &str) -> Vec<Label> {

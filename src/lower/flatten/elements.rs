@@ -94,7 +94,14 @@ impl Flattener<'_> {
         let instance = instance.prefix.trim_end_matches('.').to_owned();
         self.size_limit.bytes(name.len() + node.len() + instance.len(), span)?;
         self.flat.elements.push(Element { name, kind });
-        self.flat.origins.elements.push(ElementOrigin { node, instance, span, name_span, item: None });
+        self.flat.origins.elements.push(ElementOrigin {
+            node,
+            instance,
+            span,
+            name_span,
+            item: None,
+            is_design: false,
+        });
         Ok(next)
     }
 

@@ -141,7 +141,14 @@ impl Flattener<'_> {
         let (id, sort) = (VarId(self.flat.names.len() as u32), ty.sort());
         self.flat.names.push(name);
         self.flat.equations.push(None);
-        self.flat.origins.variables.push(VariableOrigin { role, ty, shown: true, span, definition: None });
+        self.flat.origins.variables.push(VariableOrigin {
+            role,
+            ty,
+            shown: true,
+            span,
+            definition: None,
+            is_parameter: false,
+        });
         let node = self.node(Scalar::Var(id), sort, span)?;
         self.declarations.push(node);
         Ok(node)
@@ -171,6 +178,12 @@ impl Flattener<'_> {
         let variable = self.variable_of(target).index();
         self.flat.equations[variable] = Some(Conjunct { value, element });
         self.flat.origins.variables[variable].definition = Some(span);
+    }
+
+    fn define_parameter(&mut self, target: NodeId, argument: NodeId, span: Span) {
+        self.define(target, argument, None, span);
+        let variable = self.variable_of(target).index();
+        self.flat.origins.variables[variable].is_parameter = true;
     }
 
     fn declare_functions(&mut self) -> Limited<()> {
@@ -260,7 +273,7 @@ impl Flattener<'_> {
         self.enter(call.caller, call.statement);
         let values = self.expr(argument)?;
         for (target, value) in targets.zip(values) {
-            self.define(self.pool[target], self.pool[value], None, self.program.ast[argument].span);
+            self.define_parameter(self.pool[target], self.pool[value], self.program.ast[argument].span);
         }
         Ok(())
     }

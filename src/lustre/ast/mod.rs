@@ -64,6 +64,8 @@ pub(crate) struct Ast {
     /// The predicates of the refinement types outside any node and any type with parameters.
     pub predicates: Vec<Tree>,
     pub symbols: Symbols,
+    /// The stretches between two tokens that may give a requirement its ID, in order.
+    pub comments: Vec<Span>,
 }
 
 impl Ast {

@@ -61,6 +61,8 @@ pub(in crate::lustre) struct Skipped {
     pub properties: Vec<Span>,
     /// Such as `--%property`.
     pub misspelt: Vec<Span>,
+    /// Such as `-- %PROPERTY`.
+    pub near_misses: Vec<Span>,
 }
 
 /// The tokens of one file of `text`. They end with [`Token::End`].
@@ -114,6 +116,8 @@ impl Scanner<'_> {
                     self.skipped.contracts.push(opening(11));
                 } else if text[2..].starts_with("!PROPERTY") || text[2..].starts_with("%PROPERTY") {
                     self.skipped.properties.push(opening(11));
+                } else if let Some(length) = hints::near_annotation(text) {
+                    self.skipped.near_misses.push(opening(length as u32));
                 }
             }
             token => self.tokens.push((token, span)),
@@ -154,6 +158,8 @@ impl Scanner<'_> {
                     self.marks.note_jkind(span);
                 } else if hints::closest(&text[3..], ["PROPERTY", "MAIN"]).is_some() {
                     self.skipped.misspelt.push(span);
+                } else if let Some(length) = hints::near_annotation(&lexer.source()[span.start as usize..]) {
+                    self.skipped.near_misses.push(Span { end: span.start + length as u32, ..span });
                 }
                 (None, None)
             }

@@ -87,6 +87,10 @@ impl Parse {
             .help("the annotations are `--%PROPERTY` and `--%MAIN`");
         self.warnings.extend(contracts.at_each(self.skipped.contracts));
         self.warnings.extend(misspelt.at_each(self.skipped.misspelt));
+        let near_miss = Diagnostic::warning(Code::IgnoredAnnotation, "this comment looks like an annotation")
+            .label("but it has no effect")
+            .help("an annotation has nothing between its signs and its word: `--%PROPERTY`, `--%MAIN`, `(*@contract`");
+        self.warnings.extend(near_miss.at_each(self.skipped.near_misses));
         Ok((self.ast, self.warnings))
     }
 }
@@ -106,6 +110,12 @@ pub(crate) fn parse_flat_expression(text: &str) -> Option<(Ast, Tree)> {
     parser.free_floor();
     let tree = parser.tree().ok()?;
     (parser.at(Token::End) && parser.errors.is_empty()).then_some((parser.parse.ast, tree))
+}
+
+/// The text of each token at a place.
+pub(super) fn words(text: &str, place: Span, dialect: Dialect) -> Vec<&str> {
+    let tokens = lex::lex(text, place, Grammar::Union(dialect), &mut Marks::default(), &mut Skipped::default());
+    tokens.iter().filter(|(token, _)| *token != Token::End).map(|(_, span)| &text[span.range()]).collect()
 }
 
 /// Whether the character only separates words.
@@ -153,6 +163,8 @@ impl std::ops::DerefMut for Parser<'_> {
 impl<'a> Parser<'a> {
     fn new(mut parse: Parse, text: &'a str, file: Span) -> Self {
         let tokens = lex::lex(text, file, parse.grammar, &mut parse.marks, &mut parse.skipped);
+        let gaps = tokens.windows(2).map(|pair| Span { start: pair[0].1.end, end: pair[1].1.start });
+        parse.ast.comments.extend(gaps.filter(|gap| text[gap.range()].bytes().any(|it| it == b':' || it == b'[')));
         let mut parser = Self {
             parse,
             text,

@@ -19,7 +19,12 @@ impl Parser<'_> {
         let error = match self.peek() {
             Token::UnknownAnnotation => {
                 let known = ["--%PROPERTY", "--%IVC", "--%MAIN", "--%REALIZABLE"];
-                let help = match hints::closest(&text[3..], known.map(|name| &name[3..])) {
+                let word = if text == "--%" {
+                    self.token_text((self.next + 1).min(self.tokens.len() - 1))
+                } else {
+                    &text[3..]
+                };
+                let help = match hints::closest(word, known.map(|name| &name[3..])) {
                     Some(name) => format!("did you mean `--%{name}`?"),
                     None => format!("the annotations are {}; start a comment with `-- %`", known.join(", ")),
                 };
@@ -130,6 +135,13 @@ impl Parser<'_> {
         use Token::*;
         let back = |steps: usize| self.next.checked_sub(steps).map_or(End, |index| self.token(index));
         let text = self.token_text(self.next);
+        let is_glued = |&first: &usize| {
+            matches!((self.token(first), self.token(first + 1)), (Integer | Decimal, Name))
+                && self.tokens[first].1.end == self.tokens[first + 1].1.start
+        };
+        if let Some(first) = [self.next.saturating_sub(1), self.next].into_iter().find(is_glued) {
+            return Some(hints::glued_number(self.token_text(first), self.token_text(first + 1)));
+        }
         Some(match (back(1), self.peek()) {
             (_, Property | Ivc | Main | Realizable) => "annotations stand between `let` and `tel`, after a `;`",
             _ if self.token(self.statement) == Property && !self.is_union() => {
@@ -145,9 +157,6 @@ impl Parser<'_> {
             (Dot, _) if back(2) == Integer => "a real number has digits on both sides of the point, as in `1.0`",
             (_, Dot) if self.token(self.next + 1) == Integer => {
                 "a real number has digits on both sides of the point, as in `0.5`"
-            }
-            (Integer | Decimal, Name) if text.starts_with(['e', 'E']) => {
-                "numbers have no exponent: write the digits out"
             }
             (_, Struct | Enum) => "declare it with `type`, and use its name here",
             (_, Var) if !self.is_union() => "a node has one `var` section, before `let`",

@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Waiver;
+
 /// The share of a model's elements that some proof needs. Only valid properties cover anything.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -29,9 +31,39 @@ pub struct Coverage {
     pub nodes: Vec<NodeCoverage>,
     /// The elements that no proof needs, in source order.
     pub uncovered: Vec<String>,
+    /// The figures for the design alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub design: Option<DesignCoverage>,
 }
 
 impl Coverage {
+    /// Whether it, or that of the design, reaches the required percentage, if there is one.
+    pub fn passes(&self) -> bool {
+        self.required.is_none_or(|least| self.percent >= least)
+            && self.design.as_ref().is_none_or(DesignCoverage::passes)
+    }
+}
+
+/// The share of the design that some proof needs. A vacuous property covers nothing.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct DesignCoverage {
+    /// How many elements of the design are covered.
+    pub covered: usize,
+    /// How many it has, less those that are waived.
+    pub total: usize,
+    /// `covered` as a percentage of `total`.
+    pub percent: f64,
+    /// The percentage that `--min-coverage` asked for, with `--coverage design`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub required: Option<f64>,
+    /// The elements that are neither covered nor waived, in source order.
+    pub uncovered: Vec<String>,
+    /// The other elements that are not covered, each with the reason that the project gives.
+    pub waived: Vec<Waiver>,
+}
+
+impl DesignCoverage {
     /// Whether it reaches the required percentage, if there is one.
     pub fn passes(&self) -> bool {
         self.required.is_none_or(|least| self.percent >= least)

@@ -16,6 +16,15 @@ pub(crate) mod codes {
     pub(crate) const UNSTABLE_GATE: &str = "unstable-coverage";
     pub(crate) const BY_ASSERTIONS: &str = "holds-by-assertions";
     pub(crate) const UNPROVED_CONTRACT: &str = "unproved-contract";
+    pub(crate) const VACUITY_UNDECIDED: &str = "vacuity-undecided";
+    pub(crate) const UNDECIDED_GATE: &str = "undecided-gate";
+    pub(crate) const UNUSED_WAIVER: &str = "unused-waiver";
+    pub(crate) const WITHOUT_PROPERTY: &str = "requirement-without-property";
+    pub(crate) const WITHOUT_REQUIREMENT: &str = "property-without-requirement";
+    pub(crate) const REPEATED_REQUIREMENT: &str = "repeated-requirement";
+
+    /// The findings that empty a proof of meaning. The first is about a whole analysis, and each other about a property.
+    pub(crate) const VACUITY: [&str; 5] = [CONTRADICTION, NEVER_TRUE, IRRELEVANT, WITHOUT_DESIGN, BY_ASSERTIONS];
 }
 
 /// A stretch of source text. Lines and columns count from 1, columns in characters.
@@ -95,6 +104,12 @@ pub struct Diagnostic {
     /// Whether the cause lies with a solver or with Pith, and not with the input.
     #[serde(default, skip_serializing_if = "is_false")]
     pub internal: bool,
+    /// The codes of the findings that were not ruled out, for the reason that this gives.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub leaves_open: Vec<String>,
+    /// Whether it fails the run, by `--deny`.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub denied: bool,
 }
 
 impl Diagnostic {
@@ -103,10 +118,13 @@ impl Diagnostic {
         Self { severity, code: code.to_owned(), message: message.into(), ..Self::default() }
     }
 
+    pub(crate) fn leaving_open(self, codes: &[&str]) -> Self {
+        Self { leaves_open: codes.iter().map(|&code| code.to_owned()).collect(), ..self }
+    }
+
     /// The property that this shows to hold for the wrong reason, if it does.
     pub(crate) fn vacuous_property(&self) -> Option<&str> {
-        let codes = [codes::NEVER_TRUE, codes::IRRELEVANT, codes::WITHOUT_DESIGN, codes::BY_ASSERTIONS];
-        self.property.as_deref().filter(|_| codes.contains(&self.code.as_str()))
+        self.property.as_deref().filter(|_| codes::VACUITY.contains(&self.code.as_str()))
     }
 }
 

@@ -6,6 +6,7 @@
 mod branch;
 mod coverage;
 mod diagnostic;
+mod gate;
 mod property;
 mod simulation;
 mod sources;
@@ -19,13 +20,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use branch::{Branch, Reachability, Test};
-pub use coverage::{Coverage, CoverageMeasure, ElementUse, NodeCoverage, Traceability};
+pub use coverage::{Coverage, CoverageMeasure, DesignCoverage, ElementUse, NodeCoverage, Traceability};
 pub(crate) use diagnostic::codes;
 pub use diagnostic::{Diagnostic, Label, Severity, Span};
+pub use gate::{Change, Difference, DifferenceKind, Gates, PropertyOfFile, Requirement, RequirementList, Waiver};
 pub use property::{Core, CutSet, Guarantee, Property, PropertyKind, Reach, Seconds, Verdict};
 pub use simulation::{Conflict, ConflictCell, PropertyFailure, Simulation};
 pub use sources::{Dialect, Include};
-pub use trace::{FalsePart, FunctionRow, FunctionTable, Parameter, Role, Signal, Trace, Witnesses};
+pub use trace::{
+    CauseKind, CauseValue, FalsePart, FunctionRow, FunctionTable, Parameter, Role, Signal, Trace, Witnesses,
+};
 
 /// The version of the JSON result that this release reads and writes.
 pub const FORMAT: u32 = 1;
@@ -49,6 +53,9 @@ pub struct Report {
     /// Whether the run was stopped by its user.
     #[serde(default, skip_serializing_if = "is_false")]
     pub interrupted: bool,
+    /// With `--requirements`: how the properties compare with the list.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub requirements: Option<RequirementList>,
     /// One entry for each model.
     pub files: Vec<FileReport>,
 }
@@ -61,6 +68,7 @@ impl Default for Report {
             options: BTreeMap::new(),
             shard: None,
             interrupted: false,
+            requirements: None,
             files: Vec::new(),
         }
     }
@@ -112,6 +120,12 @@ pub struct FileReport {
     /// The main node.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub main: Option<String>,
+    /// The options that the project gives this model, where they differ from those of the run.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub options: BTreeMap<String, String>,
+    /// What it must meet besides valid properties.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gates: Option<Gates>,
     /// The solvers that worked on this model.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub solvers: Vec<SolverVersion>,
@@ -136,6 +150,9 @@ pub struct FileReport {
     /// The properties that each element serves. A single shard has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub traceability: Option<Traceability>,
+    /// What differs from the lock file: an entry for each such requirement, and one for the model itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub changes: Option<Vec<Change>>,
     /// From `pith branches`: each branch of each instance, in source order.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub branches: Option<Vec<Branch>>,
@@ -278,6 +295,20 @@ pub struct Element {
     /// An assumption or a guarantee: its name within that node, whichever instance this is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub item: Option<String>,
+    /// Whether it is design, and not a property's own text, an observer, an assertion or part of a contract.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub design: Option<bool>,
+}
+
+impl Element {
+    /// Its name without its node and instance.
+    pub(crate) fn own_name(&self) -> &str {
+        let own = match &self.instance {
+            Some(instance) => self.name.split_once(&format!("{instance}.")).map(|(_, own)| own),
+            None => self.name.strip_prefix(&format!("{}.", self.node)),
+        };
+        own.unwrap_or(&self.name)
+    }
 }
 
 /// The kinds of element.

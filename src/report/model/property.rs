@@ -6,7 +6,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Span, Trace, Witnesses};
+use super::{Requirement, Span, Trace, Witnesses, is_false};
 
 /// The answer for a property.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -100,8 +100,14 @@ pub struct Property {
     /// The part that it plays in a contract, if any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub kind: Option<PropertyKind>,
+    /// The requirement that it states.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub requirement: Option<Requirement>,
     /// The answer.
     pub verdict: Verdict,
+    /// Valid: whether a finding shows that the proof is empty of meaning.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub vacuous: bool,
     /// The answer, if this is a question of reachability.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reachability: Option<Reach>,

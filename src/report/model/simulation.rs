@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Trace;
 
-/// The outcome of running a model on a CSV file.
+/// The outcome of running a model on a sheet.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Simulation {
-    /// The path of the CSV file, as it was given.
+    /// The path of the sheet, as it was given. It is empty if there was none.
     pub inputs: String,
     /// How many steps were asked for.
     pub steps: usize,
@@ -51,15 +51,15 @@ pub struct Conflict {
     pub minimal: bool,
 }
 
-/// A cell of the CSV file.
+/// A cell of the sheet.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ConflictCell {
     /// Its row, from 1.
     pub row: usize,
-    /// The step that this row stands for.
+    /// The step that it stands for.
     pub step: usize,
-    /// The stream of its column.
+    /// Its stream.
     pub stream: String,
     /// Its value, written as in a trace.
     pub value: String,

@@ -68,6 +68,48 @@ pub struct Trace {
     /// The parts of the property that make it false at the last step.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub false_parts: Vec<FalsePart>,
+    /// A counterexample: the values that make the property false, from the property backwards.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cause: Vec<CauseValue>,
+    /// How many further values play a part: in the middle of a long stretch, or far from the failure.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub cause_omitted: usize,
+}
+
+fn is_zero(number: &usize) -> bool {
+    *number == 0
+}
+
+/// A value that plays a part in a failure.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct CauseValue {
+    /// The stream that has it.
+    pub stream: String,
+    /// The step at which it does.
+    pub step: usize,
+    /// The value, written as in a trace.
+    pub value: String,
+    /// Where it comes from.
+    #[serde(default)]
+    pub kind: CauseKind,
+    /// The stream's equation, or its declaration if it has none.
+    #[serde(flatten)]
+    pub span: Option<Span>,
+}
+
+/// Where a value comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CauseKind {
+    /// An equation computes it.
+    #[default]
+    Equation,
+    /// An equation passes it on, from a call or another stream.
+    Copy,
+    /// The run chose it, as for an input.
+    Free,
 }
 
 /// A subexpression that is to blame for a failure.

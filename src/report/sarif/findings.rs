@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::report::matrix::gaps;
 use crate::report::model::{Coverage, Diagnostic, Element, FileReport, Label, Property, Severity, Verdict};
-use crate::report::wording;
+use crate::report::{cause, changes, wording};
 
 /// The rules that stand for results. Each diagnostic's code is a rule too.
 pub(super) const INVALID: &str = "invalid-property";
@@ -12,6 +12,7 @@ pub(super) const UNREACHABLE: &str = "unreachable-property";
 pub(super) const UNKNOWN: &str = "unknown-property";
 pub(super) const UNCOVERED: &str = "uncovered-element";
 pub(super) const LOW_COVERAGE: &str = "low-coverage";
+pub(super) const CHANGED: &str = "changed-since-lock";
 
 /// GitHub rejects a run with more results.
 const MOST_ACCEPTED: usize = 25_000;
@@ -30,10 +31,19 @@ pub(super) struct Finding {
 
 /// A file's diagnostics, its failed and open properties, and the gaps in its coverage.
 pub(super) fn of(file: &FileReport) -> Vec<Finding> {
-    let diagnostics = file.diagnostics.iter().map(|it| Finding { diagnostic: it.clone(), subject: it.message.clone() });
+    let diagnostics = file.diagnostics.iter().map(|it| {
+        let severity = if it.denied { Severity::Error } else { it.severity };
+        Finding { diagnostic: Diagnostic { severity, ..it.clone() }, subject: it.message.clone() }
+    });
+    let changes = changes::differences(file).map(|it| {
+        let severity = if file.breaks_lock() { Severity::Error } else { Severity::Note };
+        let diagnostic =
+            Diagnostic { span: it.span, notes: it.notes.clone(), ..Diagnostic::new(severity, CHANGED, &it.message) };
+        Finding { diagnostic, subject: it.message.clone() }
+    });
     let named = file.properties.iter().zip(wording::titles(file)).zip(file.labels());
     let properties = named.filter_map(|((property, title), label)| of_property(property, &title, label));
-    let mut findings: Vec<Finding> = diagnostics.chain(properties).collect();
+    let mut findings: Vec<Finding> = diagnostics.chain(properties).chain(changes).collect();
     if let Some(coverage) = &file.coverage {
         if let Some(gate) = wording::gate(coverage).filter(|_| !coverage.passes()) {
             let diagnostic = Diagnostic::new(Severity::Error, LOW_COVERAGE, gate);
@@ -58,18 +68,29 @@ fn of_property(property: &Property, title: &str, label: String) -> Option<Findin
     let related = false_parts.filter_map(|part| {
         Some(Label { span: part.span?, message: format!("`{}` is false at the last step", part.text) })
     });
-    let related = related.take(MOST_LOCATIONS - 1).collect();
-    let diagnostic = Diagnostic { span: property.span, related, ..Diagnostic::new(severity, code, message) };
+    let links = property.counterexample.iter().flat_map(|trace| cause::links(trace, MOST_LOCATIONS).0);
+    let links = links.filter_map(|link| {
+        Some(Label { span: link.last.span?, message: format!("step {}: {}", link.last.step, link.phrase()) })
+    });
+    let (related, notes) =
+        (related.chain(links).take(MOST_LOCATIONS - 1).collect(), Vec::from_iter(wording::requirement(property)));
+    let diagnostic = Diagnostic { span: property.span, related, notes, ..Diagnostic::new(severity, code, message) };
     Some(Finding { diagnostic, subject: label })
 }
 
 fn uncovered(file: &FileReport, coverage: &Coverage) -> Vec<Finding> {
-    let elements: Vec<&Element> = gaps(file, coverage).into_iter().map(|position| &file.elements[position]).collect();
+    let waivers = coverage.design.iter().flat_map(|design| &design.waived);
+    let reasons: FxHashMap<_, _> = waivers.map(|waiver| (&waiver.element, &waiver.reason)).collect();
+    let elements: Vec<&Element> =
+        gaps(file, coverage.gated_gaps()).into_iter().map(|position| &file.elements[position]).collect();
     let mut by_node: FxHashMap<&str, Vec<&Element>> = FxHashMap::default();
     for element in &elements {
         by_node.entry(&element.node).or_default().push(element);
     }
-    let unneeded = |element: &Element| format!("no proof needs the {} `{}`", element.kind, element.name);
+    let unneeded = |element: &Element| {
+        let waiver = reasons.get(&element.name).map(|reason| format!(" (waived: {reason})"));
+        format!("no proof needs the {} `{}`{}", element.kind, element.name, waiver.unwrap_or_default())
+    };
     let note = |first: &Element, message| Diagnostic {
         span: first.span,
         ..Diagnostic::new(Severity::Note, UNCOVERED, message)

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use self::findings::{Finding, INVALID, LOW_COVERAGE, UNCOVERED, UNKNOWN, UNREACHABLE};
+use self::findings::{CHANGED, Finding, INVALID, LOW_COVERAGE, UNCOVERED, UNKNOWN, UNREACHABLE};
 use self::fingerprint::Fingerprints;
 use super::json as json_text;
 use super::model::{Diagnostic, FileReport, Report, Span};
@@ -54,8 +54,24 @@ pub(super) fn render(report: &Report) -> String {
             "artifacts": artifacts.list,
             "columnKind": "unicodeCodePoints",
             "results": results,
+            "properties": tracing(report),
         }],
     }))
+}
+
+/// What needs no look, and so is no result: the verdict of each requirement, the design coverage and its waivers.
+fn tracing(report: &Report) -> Value {
+    let (mut requirements, mut design) = (Vec::new(), serde_json::Map::new());
+    for file in &report.files {
+        for (property, label) in file.properties.iter().zip(file.labels()) {
+            requirements.extend(property.requirement.as_ref().map(|it| {
+                json!({"id": it.id, "text": it.text, "file": file.path, "property": label, "verdict": property.verdict})
+            }));
+        }
+        let figures = file.coverage.iter().flat_map(|coverage| &coverage.design);
+        design.extend(figures.map(|it| (file.path.clone(), json!({"percent": it.percent, "waived": it.waived}))));
+    }
+    json!({"requirements": requirements, "designCoverage": design})
 }
 
 /// The models and then the files that they include, each once.
@@ -101,6 +117,9 @@ fn rule(finding: &Diagnostic) -> Value {
         UNKNOWN => ("A property was neither proved nor refuted", "Allow more time, or state a lemma as a property."),
         UNCOVERED => ("No proof needs this part of the model", "Add a requirement that needs it, or remove it."),
         LOW_COVERAGE => ("The proofs need less of the model than required", "Look at the uncovered elements."),
+        CHANGED => {
+            ("The model differs from the lock file", "Review the change, then run `pith check` without --locked.")
+        }
         _ => (in_words.as_str(), "The message gives the cause, and `pith check` shows it in the source."),
     };
     json!({

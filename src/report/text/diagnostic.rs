@@ -38,6 +38,8 @@ impl Renderer<'_> {
         }
         let notes = diagnostic.notes.iter().map(|note| Level::NOTE.message(lines(note)));
         let notes = notes.chain(self.dialect_note(diagnostic).map(|note| Level::NOTE.message(note)));
+        let notes =
+            notes.chain(diagnostic.denied.then(|| Level::NOTE.message("this finding is denied, and fails the run")));
         let help = diagnostic.help.iter().map(|help| Level::HELP.message(lines(help)));
         let renderer = annotate_snippets::Renderer::styled().term_width(self.options.width);
         renderer.render(&[group.elements(notes.chain(help))]) + "\n\n"

@@ -4,6 +4,8 @@
 //! belong. A property is rendered on its own, so that it can be shown as soon as it is settled.
 
 mod branches;
+mod cause;
+mod changes;
 mod cores;
 mod coverage;
 mod diagnostic;
@@ -13,6 +15,7 @@ mod trace;
 mod tree;
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 
 use anstyle::{AnsiColor, Style};
 use rustc_hash::FxHashSet;
@@ -45,13 +48,28 @@ const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
 pub(crate) struct Options {
     /// Show the trace behind each necessary element, and shorten no list.
     pub(crate) explain: bool,
+    /// Give a valid property one line.
+    pub(crate) brief: bool,
     pub(crate) width: usize,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { explain: false, width: 100 }
+        Self { explain: false, brief: false, width: 100 }
     }
+}
+
+impl Options {
+    /// Whether to be brief about a model with so many properties in a run of so many files. The user may have named some.
+    pub(crate) fn is_brief_for(self, files: usize, properties: usize, are_named: bool) -> bool {
+        !self.explain && !are_named && (files > 1 || properties > 1)
+    }
+}
+
+/// The empty line that parts results of one line each from whatever else is `next`, if one is due.
+pub(crate) fn gap(before: &str, next: &str) -> &'static str {
+    let is_tight = |text: &str| !text.is_empty() && !text.ends_with("\n\n");
+    if is_tight(before) && !is_tight(next) { "\n" } else { "" }
 }
 
 /// Renders the results of one file. Its indexes are built when first needed.
@@ -100,16 +118,30 @@ impl<'a> Renderer<'a> {
         self.file.dialect == Some(Dialect::Kind2)
     }
 
-    /// A verdict with its evidence, and an empty line.
+    /// A verdict with its evidence and an empty line, or if that is not wanted, on one line.
     pub(crate) fn property(&self, property: &Property) -> String {
         let mut out = String::new();
         let (answer, style) = (wording::answer(property), verdict_style(property.verdict));
         let mut details = vec![harmless(&wording::outcome(property))];
         details.extend(property.seconds.map(|seconds| duration(seconds.total())));
+        // All cores and cut sets are there only if they were asked for.
+        let is_brief = self.options.brief
+            && property.is_valid_invariant()
+            && property.may.is_none()
+            && property.cut_sets.is_none();
+        if is_brief {
+            details.extend(property.cores.first().map(|core| format!("core of {}", core.elements.len())));
+            details.extend(wording::abstraction(property).map(|phrase| harmless(&phrase)));
+        }
         details.retain(|detail| !detail.is_empty());
         let details = if details.is_empty() { String::new() } else { format!(" {DIM}({}){DIM:#}", details.join(", ")) };
         let name = harmless(&property.name);
-        put!(out, "{style}{answer}{style:#}: {BOLD}{name}{BOLD:#}{details}");
+        let requirement =
+            wording::requirement(property).map(|words| format!(" {}", harmless(&words))).unwrap_or_default();
+        put!(out, "{style}{answer}{style:#}: {BOLD}{name}{BOLD:#}{details}{requirement}");
+        if is_brief {
+            return out;
+        }
         wording::abstraction(property).for_each(|line| self.wrapped(&mut out, "  ", &line));
         if property.is_proved() {
             self.proof(&mut out, property);
@@ -165,17 +197,23 @@ fn verdict_style(verdict: Verdict) -> Style {
     }
 }
 
-/// The closing lines of a run: what needs attention, then the counts.
-pub(crate) fn summary(report: &Report) -> String {
+/// The closing lines of a run: what differs from the lock file, what needs attention, then the counts.
+pub(crate) fn summary(report: &Report, options: Options) -> String {
     let mut out = String::new();
     let total = report.properties().count();
     // The results of branches and simulations end in closing lines of their own.
     if total == 0 && report.files.iter().any(|file| file.branches.is_some() || file.simulation.is_some()) {
         return out;
     }
+    let places = report.files.iter().map(|file| (file, place(report, file)));
+    out.extend(places.clone().map(|(file, place)| Renderer::new(file, options).changes(&place)));
+    if let Some(list) = &report.requirements {
+        put!(out, "{BOLD}requirements{BOLD:#}: {}", harmless(&wording::requirement_list(list)));
+    }
     if total > 1 || report.files.len() > 1 || report.properties().any(|property| !property.unproved.is_empty()) {
         attention(&mut out, report);
     }
+    places.for_each(|(file, place)| gates(&mut out, file, &place));
     let mut parts = Vec::new();
     for (answer, verdict) in wording::ANSWERS {
         let number = report.properties().filter(|property| wording::answer(property) == answer).count();
@@ -203,13 +241,31 @@ pub(crate) fn summary(report: &Report) -> String {
     out
 }
 
+/// Names the file, where there are several.
+fn place(report: &Report, file: &FileReport) -> String {
+    if report.files.len() > 1 { format!(" in {}", harmless(&file.path)) } else { String::new() }
+}
+
+/// Why a file does not pass, whatever its verdicts.
+fn gates(out: &mut String, file: &FileReport, place: &str) {
+    let mut denied: BTreeMap<&str, usize> = BTreeMap::new();
+    file.diagnostics.iter().filter(|it| it.denied).for_each(|it| *denied.entry(&it.code).or_default() += 1);
+    for (code, number) in denied {
+        put!(out, "{BAD}denied{BAD:#}{place}: {} ({})", harmless(code), count(number, "finding"));
+    }
+    for warning in file.undecided_gates() {
+        put!(out, "{DOUBTFUL}undecided{DOUBTFUL:#}{place}: {}", harmless(&warning.message));
+    }
+    if file.breaks_lock() {
+        put!(out, "{BAD}failed{BAD:#}{place}: {}", wording::BROKEN_LOCK);
+    }
+}
+
 /// Repeats the failures, which may have scrolled away.
 fn attention(out: &mut String, report: &Report) {
     const MOST_NAMES: usize = 12;
     for file in &report.files {
-        let path = harmless(&file.path);
-        let several = report.files.len() > 1;
-        let place = if several { format!(" in {path}") } else { String::new() };
+        let (several, place) = (report.files.len() > 1, place(report, file));
         let titles = wording::titles(file);
         let titled = || file.properties.iter().zip(&titles);
         for (answer, verdict) in wording::ANSWERS.into_iter().filter(|(_, verdict)| *verdict != Verdict::Valid) {
@@ -249,8 +305,8 @@ fn attention(out: &mut String, report: &Report) {
 
 /// A finished run, but for its diagnostics, which go to another stream.
 pub(crate) fn report(report: &Report, options: Options) -> String {
-    let results = report.files.iter().map(|file| results(&Renderer::new(file, options)));
-    results.chain([summary(report)]).collect()
+    let results = report.files.iter().map(|file| results(report, file, options));
+    results.chain([summary(report, options)]).collect()
 }
 
 /// A finished run with its diagnostics, without styles, for a text file.
@@ -259,22 +315,30 @@ pub(super) fn document(report: &Report) -> String {
     for file in &report.files {
         let renderer = Renderer::new(file, Options::default());
         out.extend(file.diagnostics.iter().map(|each| renderer.diagnostic(each)));
-        out += &results(&renderer);
+        out += &results(report, file, Options::default());
     }
-    plain(&(out + &summary(report)))
+    plain(&(out + &summary(report, Options::default())))
 }
 
-fn results(renderer: &Renderer) -> String {
-    let properties = &renderer.file.properties;
+fn results(report: &Report, file: &FileReport, options: Options) -> String {
+    let properties = &file.properties;
+    let (number, are_named) = (file.requested.len().max(properties.len()), report.options.contains_key("property"));
+    let renderer =
+        Renderer::new(file, Options { brief: options.is_brief_for(report.files.len(), number, are_named), ..options });
     if properties.is_empty() {
         return renderer.branches() + &renderer.simulation();
     }
     let mut out = renderer.heading();
+    let mut add = |next: String| {
+        let gap = gap(&out, &next);
+        out.extend([gap, &next]);
+    };
     for of_node in properties.chunk_by(|a, b| a.node == b.node) {
-        out.extend(renderer.node_heading(&of_node[0].node));
-        out.extend(of_node.iter().map(|each| renderer.property(each)));
+        renderer.node_heading(&of_node[0].node).into_iter().for_each(&mut add);
+        of_node.iter().map(|each| renderer.property(each)).for_each(&mut add);
     }
-    out + &renderer.closing()
+    add(renderer.closing());
+    out
 }
 
 /// Rendered text without its styles.

@@ -3,7 +3,7 @@
 use super::{BAD, BOLD, DIM, DOUBTFUL, GOOD, Renderer, put};
 use crate::report::model::Conflict;
 use crate::report::source::harmless;
-use crate::report::wording::{count, decimal};
+use crate::report::wording::{count, readable};
 
 impl Renderer<'_> {
     /// The run as far as it goes, the properties that it breaks, and the outcome.
@@ -17,7 +17,8 @@ impl Renderer<'_> {
             put!(out, "{BAD}false{BAD:#} at step {}: {BOLD}{}{BOLD:#}", failure.step, harmless(&failure.property));
         }
         out += &self.dialect();
-        let (inputs, steps) = (harmless(&simulation.inputs), count(simulation.steps, "step"));
+        let inputs = if simulation.inputs.is_empty() { "the model".to_owned() } else { harmless(&simulation.inputs) };
+        let steps = count(simulation.steps, "step");
         match (&simulation.conflict, &simulation.reason) {
             (Some(conflict), _) => self.conflict(&mut out, conflict, &inputs),
             (None, Some(reason)) => {
@@ -45,7 +46,7 @@ impl Renderer<'_> {
             put!(out, "  conflict: {cells} and {statements} {DIM}(not shown minimal){DIM:#}");
         }
         for cell in &conflict.cells {
-            let (stream, value) = (harmless(&cell.stream), harmless(&decimal(&cell.value)));
+            let (stream, value) = (harmless(&cell.stream), harmless(&readable(&cell.value)));
             put!(out, "    row {}, step {}: {stream} = {value}", cell.row, cell.step);
         }
         self.listing(out, &conflict.elements, usize::MAX);

@@ -10,7 +10,7 @@ use crate::report::fold::{self, Column};
 use crate::report::model::{Core, Element, FunctionTable, Property, Role, Trace};
 use crate::report::source::{harmless, one_line};
 use crate::report::streams::role_title;
-use crate::report::wording::{self, count, decimal};
+use crate::report::wording::{self, count, readable};
 
 /// Locals and the streams of called nodes are left out where they are more than this.
 const MOST_INNER_STREAMS: usize = 40;
@@ -62,6 +62,7 @@ impl Renderer<'_> {
                 put!(out, "  {noun}: {BOLD}{steps}{BOLD:#} (not shown to be the shortest)");
             }
             self.table(out, trace, focus);
+            self.cause(out, trace);
         }
         if let Some(trace) = &property.induction_counterexample {
             put!(out, "  induction fails on these steps, which no run need reach:");
@@ -152,7 +153,7 @@ impl Renderer<'_> {
                 _ => "",
             };
             if !hidden || is_property || is_freed || is_blamed {
-                let value = |step: usize| stream.values.get(step).map(|it| harmless(&decimal(it))).unwrap_or_default();
+                let value = |step: usize| stream.values.get(step).map(|it| harmless(&readable(it))).unwrap_or_default();
                 rows.push(Row {
                     role: stream.role,
                     label: harmless(stream.name) + remark,
@@ -261,9 +262,9 @@ fn function_table(out: &mut String, function: &FunctionTable) {
     let (name, output) = function.name.split_once('.').unwrap_or((&function.name, ""));
     put!(out, "    {DIM}function {}{DIM:#}", harmless(name));
     for row in &function.rows {
-        let arguments: Vec<_> = row.inputs.iter().map(|value| decimal(value)).collect();
+        let arguments: Vec<_> = row.inputs.iter().map(|value| readable(value)).collect();
         let dot = if output.is_empty() { "" } else { "." };
-        let line = format!("{name}({}){dot}{output} = {}", arguments.join(", "), decimal(&row.output));
+        let line = format!("{name}({}){dot}{output} = {}", arguments.join(", "), readable(&row.output));
         put!(out, "      {}", harmless(&line));
     }
 }

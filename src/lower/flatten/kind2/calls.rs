@@ -86,7 +86,7 @@ impl Flattener<'_> {
             let name = [&prefix, &program.ast[variable.name], suffix].concat();
             let leaves = self.variables(name, role, types[position], variable.name.span)?;
             for (target, value) in leaves.clone().zip(argument.unwrap_or_default()) {
-                self.define(self.pool[target], self.pool[value], None, span);
+                self.define_parameter(self.pool[target], self.pool[value], span);
             }
             variables.push(leaves);
         }

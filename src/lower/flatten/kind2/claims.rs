@@ -25,6 +25,7 @@ impl Flattener<'_> {
         let is_checked_elsewhere = self.analysis.modular && role.depth > 0 && kind != PropertyKind::Assumption;
         let is_checked_with_body = self.is_on_modes() && self.program.node(self.analysis.top).body.is_some();
         if is_checked_elsewhere || is_checked_with_body {
+            self.flat.unchecked.push((condition, kind));
             return Ok(());
         }
         self.claim_here([&role.label, name].concat(), kind, condition, span)

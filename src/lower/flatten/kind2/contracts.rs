@@ -7,18 +7,20 @@
 //! | A callee with its body | proved | proved |
 //! | A callee without | proved | assumed for as long as the assumptions have held |
 
+use rustc_hash::FxHashSet;
+
 use super::Standing;
 use super::rules::NamedRule;
 use crate::lower::Subject;
 use crate::lower::causality::Assumptions;
-use crate::lower::flat::{NodeId, Scalar};
+use crate::lower::flat::{HiddenCall, NodeId, Scalar};
 use crate::lower::flatten::{Flattener, Leaves, Limited};
 use crate::lower::instances::InstanceId;
 use crate::lower::origins::{ItemOrigin, PropertyKind, ScalarType};
 use crate::lustre::ast::{BinaryOp, Clause, Name, NodeKind};
 use crate::lustre::limits::deep;
 use crate::lustre::{Span, hints};
-use crate::system::ElementKind;
+use crate::system::{ElementKind, VarId};
 
 /// An assumption, a guarantee, or the requires of a mode.
 struct Item {
@@ -70,6 +72,8 @@ impl Flattener<'_> {
         }
         match standing {
             Standing::Abstract => {
+                let (inputs, outputs) = self.interface(instance);
+                self.flat.hidden_calls.push(HiddenCall { inputs, outputs });
                 let held = self.held_so_far(instance, &items.assumptions)?;
                 items.guarantees.iter().try_for_each(|item| self.assume_item(item, held, ElementKind::Guarantee))?;
                 items.modes.clear();
@@ -133,6 +137,13 @@ impl Flattener<'_> {
         if assumptions.is_empty() {
             return;
         }
+        let (inputs, outputs) = self.interface(instance);
+        let conditions = assumptions.iter().map(|item| (item.condition, item.span)).collect();
+        self.flat.causality.assumptions.push(Assumptions { conditions, inputs, outputs });
+    }
+
+    /// The variables of an instance's inputs, and of its outputs.
+    fn interface(&self, instance: InstanceId) -> (FxHashSet<VarId>, FxHashSet<VarId>) {
         let (frame, signature) =
             (&self.frames[instance], &self.program.node(self.instances.list[instance].node).signature);
         let variable =
@@ -140,9 +151,7 @@ impl Flattener<'_> {
         let leaves = |positions: &Leaves| {
             frame.variables[positions.clone()].iter().cloned().flatten().filter_map(variable).collect()
         };
-        let conditions = assumptions.iter().map(|item| (item.condition, item.span)).collect();
-        let noted = Assumptions { conditions, inputs: leaves(&signature.inputs), outputs: leaves(&signature.outputs) };
-        self.flat.causality.assumptions.push(noted);
+        (leaves(&signature.inputs), leaves(&signature.outputs))
     }
 
     /// Each mode is a variable, since an item may refer to it before it is defined.
@@ -200,6 +209,7 @@ impl Flattener<'_> {
         self.local_constants(false)?;
         for equation in &contract.equations {
             for (position, value) in self.equation_values(instance, equation)? {
+                self.flat.unchecked.extend(self.pool[value.clone()].iter().map(|&leaf| (leaf, PropertyKind::Implied)));
                 self.define_variable(instance, position, value, None, equation.span)?;
             }
         }

@@ -2,6 +2,8 @@
 //!
 //! Text is only ever written as a string cell, which a spreadsheet never evaluates.
 
+mod tracing;
+
 use std::io;
 use std::ops::Range;
 
@@ -52,6 +54,7 @@ fn workbook(report: &Report) -> Result<Workbook, XlsxError> {
             run(sheet, file, property, &title, trace, first..trace.length.min(first + MOST_STEPS))?;
         }
     }
+    tracing::add_sheets(&mut book, report)?;
     Ok(book)
 }
 
@@ -193,7 +196,7 @@ fn matrix(sheet: &mut Worksheet, report: &Report) -> Written {
     let table = MatrixTable::new(report);
     let leading = LEADING_TITLES.into_iter().zip([20, 16, 28, 10, 7, 44, 15]);
     let named = table.properties.iter().map(|name| (name.as_str(), name.len().clamp(7, 30) as u16 + 4));
-    let columns: Vec<_> = leading.chain(named).collect();
+    let columns: Vec<_> = leading.chain(named).chain(table.waiver_title().map(|title| (title, 60))).collect();
     let mut rows = Rows::table(sheet, "Matrix", &columns)?;
     let elements: usize = report.files.iter().map(|file| file.elements.len()).sum();
     let spell_out = elements * table.properties.len() <= MOST_CELLS_SPELLED_OUT;
@@ -203,6 +206,9 @@ fn matrix(sheet: &mut Worksheet, report: &Report) -> Written {
     for row in table.rows() {
         let [file, node, element, kind, line, source, covered] = row.leading();
         rows.add([text(file), text(node), text(element), text(kind), value(&line), text(source), text(covered)])?;
+        if !row.waiver.is_empty() {
+            rows.set(columns.len() - 1, text(row.waiver), &Format::new())?;
+        }
         for (column, cell) in (LEADING_TITLES.len()..).zip(row.cells) {
             let Some(cell) = cell else { continue };
             let format = match cell {
@@ -216,6 +222,9 @@ fn matrix(sheet: &mut Worksheet, report: &Report) -> Written {
         }
     }
     let (last_row, last_column) = (rows.next.min(MOST_ROWS) - 1, columns.len().min(MOST_COLUMNS.into()) as u16 - 1);
+    for row in table.requirement_rows() {
+        rows.add(row.into_iter().map(|cell| if cell.is_empty() { Cell::Empty } else { text(cell) }))?;
+    }
     rows.sheet.set_freeze_panes(1, 3)?.autofilter(0, 0, last_row, last_column).map(drop)
 }
 
@@ -229,7 +238,8 @@ fn coverage(sheet: &mut Worksheet, report: &Report) -> Written {
         notes.extend(wording::coverage_notes(whole).into_iter().chain(wording::gate(whole)));
         let nodes = whole.nodes.iter().map(|each| (each.node.as_str(), each.covered, each.total, Cell::Empty));
         let model = ("(whole model)", whole.covered, whole.total, text(notes.join("; ")));
-        for (node, covered, total, note) in std::iter::once(model).chain(nodes) {
+        let design = whole.design.iter().map(|it| ("(design)", it.covered, it.total, text(wording::DESIGN)));
+        for (node, covered, total, note) in std::iter::once(model).chain(nodes).chain(design) {
             rows.add([text(&file.path), text(node), number(Some(covered)), number(Some(total)), Cell::Empty, note])?;
             let share = crate::analysis::coverage::percent(covered, total) / 100.0;
             rows.set(4, Cell::Number(share), &as_percent)?;
@@ -246,7 +256,9 @@ fn diagnostics(sheet: &mut Worksheet, report: &Report) -> Written {
             let line = number(each.span.map(|span| span.line as usize));
             let cells =
                 [text(file.path_of(each.span)), line, text(each.severity), text(&each.code), text(&each.message)];
-            rows.add(cells.into_iter().chain(list(&each.notes, "; ")))?;
+            let notes: Vec<_> =
+                each.denied.then(|| "denied".to_owned()).into_iter().chain(each.notes.clone()).collect();
+            rows.add(cells.into_iter().chain(list(&notes, "; ")))?;
         }
     }
     Ok(())
@@ -264,6 +276,9 @@ fn about(sheet: &mut Worksheet, report: &Report) -> Written {
             text(wording::solvers(file)),
             wording::dialect(file).map_or(Cell::Empty, text),
         ])?;
+        if let Some(options) = wording::own_options(file) {
+            rows.add([text(format!("options for {}", file.path)), text(options)])?;
+        }
         for include in &file.includes {
             rows.add([text(&include.path), text(format!("SHA-256 {}", include.sha256))])?;
         }
