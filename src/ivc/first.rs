@@ -8,6 +8,7 @@ use super::graph::ProofGraph;
 use super::invariants::reduce_proof;
 use super::knowledge::Knowledge;
 use super::must::try_must;
+use super::subject::{Adequate, Subject};
 use super::uc::{Deletion, does_not_hold, ivc_uc};
 use crate::prove::{Proof, as_invariant};
 use crate::smt::{Budget, Stop};
@@ -25,6 +26,9 @@ pub(super) fn first_core(
     work: Work,
     budget: &Budget,
 ) -> Result<(), Stop> {
+    if proof.within.is_some() && mode.seeks_canonical_core() {
+        return part_of_proof(known, proof);
+    }
     let local = proof.localized(&known.universe);
     let mut attempt = |proof: &Proof| match mode {
         Mode::Unsat => minimal_unsat_core(known, proof, work, budget),
@@ -38,11 +42,32 @@ pub(super) fn first_core(
 
 fn minimal_unsat_core(known: &mut Knowledge, proof: &Proof, work: Work, budget: &Budget) -> Result<bool, Stop> {
     let deletion = Deletion::Beside(&Default::default());
-    let Some(core) = ivc_uc(known.subject, proof, proof.within.as_deref(), deletion, &budget.with_work(2 * work))?
-    else {
-        return Ok(false);
-    };
-    known.add_core(core, &budget.with_work(work)).map(|()| true)
+    add_unsat_core(known, proof, deletion, &budget.with_work(2 * work), &budget.with_work(work))
+}
+
+/// Both the core and its check are made in the part of the system that the proof needs.
+fn add_unsat_core(
+    known: &mut Knowledge,
+    proof: &Proof,
+    deletion: Deletion,
+    finding: &Budget,
+    checking: &Budget,
+) -> Result<bool, Stop> {
+    let subject = Subject { system: &proof.part_of(known.subject.system), ..known.subject };
+    let Some(core) = ivc_uc(subject, proof, None, deletion, finding)? else { return Ok(false) };
+    known.add_checked_core(subject.checked(core, checking)?).map(|()| true)
+}
+
+/// The part of the system in which the proof was found and checked is a core already.
+fn part_of_proof(known: &mut Knowledge, proof: &Proof) -> Result<(), Stop> {
+    let subject = Subject { system: &proof.part_of(known.subject.system), ..known.subject };
+    let elements = subject.slice_of_proof(proof, None).elements;
+    known.add_checked_core(Adequate { elements, proof: Proof::new(proof.k, proof.invariants.clone()) })
+}
+
+/// Adds the unsat core of a goal whose first core is the part of the system in which `proof` was found.
+pub(super) fn narrow(known: &mut Knowledge, proof: &Proof, budget: &Budget) -> Result<(), Stop> {
+    if add_unsat_core(known, proof, Deletion::None, budget, budget)? { Ok(()) } else { Err(does_not_hold()) }
 }
 
 fn whole_slice(known: &mut Knowledge, proof: &Proof, work: Work, budget: &Budget) -> Result<bool, Stop> {
@@ -70,10 +95,7 @@ fn any_unsat_core(
             return Ok(true);
         }
     }
-    let Some(core) = ivc_uc(subject, proof, proof.within.as_deref(), Deletion::None, &bounded)? else {
-        return Ok(false);
-    };
-    known.add_core(core, &budget.with_work(work)).map(|()| true)
+    add_unsat_core(known, proof, Deletion::None, &bounded, &budget.with_work(work))
 }
 
 /// Adds a checked core for each of the `goals` that the local parts of their proofs show together. All have one `k`.

@@ -155,10 +155,7 @@ impl<'a> Knowledge<'a> {
 
     /// Records a core whose proof should hold, once that has passed its check.
     pub fn add_core(&mut self, core: Adequate, budget: &Budget) -> Result<(), Stop> {
-        if self.add_core_if_proved(&core.elements, core.proof, budget)? {
-            return Ok(());
-        }
-        Err(Stop::Internal("a core failed its check".to_owned()))
+        self.add_checked_core(self.subject.checked(core, budget)?)
     }
 
     /// Returns whether `enabled` holds a known core, or else has enough for the part of `proof` that the goal needs.
@@ -186,11 +183,8 @@ impl<'a> Knowledge<'a> {
 
     /// Checks `proof` with only the `enabled` elements. If it passes, those that it reads are a core.
     pub fn add_core_if_proved(&mut self, enabled: &ElementSet, proof: Proof, budget: &Budget) -> Result<bool, Stop> {
-        if !self.subject.passes(&proof, enabled, budget)? {
-            return Ok(false);
-        }
-        let elements = self.subject.slice_of_proof(&proof, Some(enabled)).elements;
-        self.add_checked_core(Adequate { elements, proof }).map(|()| true)
+        let Some(core) = self.subject.core_if_proved(proof, enabled, budget)? else { return Ok(false) };
+        self.add_checked_core(core).map(|()| true)
     }
 
     /// It replaces the cores that hold it.

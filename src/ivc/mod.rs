@@ -52,6 +52,13 @@ pub(crate) enum Mode {
     All,
 }
 
+impl Mode {
+    /// The others are the paper's algorithms, which must start from the goal's proof in their own way.
+    fn seeks_canonical_core(self) -> bool {
+        !matches!(self, Self::Unsat | Self::BruteForce)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Core {
     pub elements: ElementSet,

@@ -4,7 +4,7 @@
 use super::all::{Sizes, all_cores};
 use super::bf::{Attempts, ivc_bf, ivc_ucbf};
 use super::effort::{Effort, Ending};
-use super::first::{first_core, first_cores};
+use super::first::{first_core, first_cores, narrow};
 use super::knowledge::Knowledge;
 use super::must::find_must_of_all;
 use super::smallest::smallest_core;
@@ -87,7 +87,7 @@ impl<'a> CoreSearch<'a> {
     /// Goals may look for their first cores together only if this is the same for them.
     pub fn depth_of_proof(&self) -> Option<usize> {
         let is_shared = self.known.subject.uses(Technique::ProofGraph) && self.proof.within.is_none();
-        (is_shared && !matches!(self.wanted.mode, Mode::Unsat | Mode::BruteForce)).then_some(self.proof.k)
+        (is_shared && self.wanted.mode.seeks_canonical_core()).then_some(self.proof.k)
     }
 
     pub fn has_core(&self) -> bool {
@@ -128,11 +128,21 @@ impl<'a> CoreSearch<'a> {
         let found = first_core(&mut self.known, self.wanted.mode, proof, is_alone, work, budget);
         if budget.unless_too_hard(found)?.is_none() {
             log::info!("core: the unsat core is too hard to find, so the slice stands in for it");
-            let elements = self.known.subject.slice_of_proof(proof, proof.within.as_deref()).elements;
+            let elements = self.known.subject.slice_of_proof(proof, None).elements;
             let limit = budget.with_work(if self.wanted.is_bounded() { work } else { Work::MAX });
             budget.unless_too_hard(self.known.add_core(Adequate { elements, proof: proof.clone() }, &limit))?;
         }
         Ok(())
+    }
+
+    /// Whether its first core is only the part of the system in which its proof was found.
+    pub fn is_to_be_narrowed(&self) -> bool {
+        self.proof.within.is_some() && self.has_core() && self.wanted.mode.seeks_canonical_core()
+    }
+
+    pub fn narrow(&mut self, budget: &Budget) -> Result<(), Stop> {
+        let bounded = budget.with_work(FIRST_CORE + TIMES_THE_PROOF * self.proof_work);
+        budget.unless_too_hard(narrow(&mut self.known, &self.proof, &bounded)).map(drop)
     }
 
     /// Takes a turn of about `work` for each thing that is wanted. Returns whether there is more to do.

@@ -48,9 +48,21 @@ impl<'a> Subject<'a> {
         Slice::new(self.system, proof.claims(self.goal), enabled)
     }
 
-    /// Whether `proof` passes its check with only the `enabled` elements.
-    pub(super) fn passes(&self, proof: &Proof, enabled: &ElementSet, budget: &Budget) -> Result<bool, Stop> {
-        check_proof(self.solvers, self.system, self.goal, proof, Some(enabled), budget)
+    /// Those of the `enabled` elements that `proof` reads, if it passes its check with only these.
+    pub(super) fn core_if_proved(
+        &self,
+        proof: Proof,
+        enabled: &ElementSet,
+        budget: &Budget,
+    ) -> Result<Option<Adequate>, Stop> {
+        let passes = check_proof(self.solvers, self.system, self.goal, &proof, Some(enabled), budget)?;
+        Ok(passes.then(|| Adequate { elements: self.slice_of_proof(&proof, Some(enabled)).elements, proof }))
+    }
+
+    /// The same for a core whose proof should hold.
+    pub(super) fn checked(&self, core: Adequate, budget: &Budget) -> Result<Adequate, Stop> {
+        let checked = self.core_if_proved(core.proof, &core.elements, budget)?;
+        checked.ok_or_else(|| Stop::Internal("a core failed its check".to_owned()))
     }
 
     /// Runs the portfolio on the `enabled` elements.

@@ -4,8 +4,8 @@ use super::invariants::reduce_proof;
 use super::subject::{Adequate, Subject};
 use super::without;
 use crate::prove::{InductionQuery, Layout, Proof, Start, Unrolling};
-use crate::smt::{Budget, Stop};
-use crate::system::{ElementSet, Slice};
+use crate::smt::{Budget, Stop, Switch};
+use crate::system::{ElementSet, Equation, Slice, Sort};
 use crate::tuning::Technique;
 use crate::tuning::cores::MOST_SWITCHED_ALIASES;
 
@@ -46,16 +46,19 @@ pub(super) fn minimize_ivc(
     let layout = Layout { switched: &switched, ..Layout::new(Start::Anywhere) };
     let mut unrolling = Unrolling::by_types(subject.solvers, "unsat-core", &slice, layout, budget)?;
     let claims = proof.claims(subject.goal);
-    let fails = InductionQuery::new(&claims, proof.k).fails(&mut unrolling, &claims);
-    unrolling.assert(fails);
+    let failures = InductionQuery::new(&claims, proof.k).failures(&mut unrolling, &claims);
+    let parts: Vec<Switch> = failures.into_iter().map(|fails| unrolling.switch_for(fails)).collect();
 
     // Unsat means that `enabled` is adequate: enabled & (base case fails | step fails).
     let mut unsat_core = |enabled: &ElementSet| {
-        if unrolling.is_satisfiable(&unrolling.switches(enabled))? {
-            return Ok(None);
+        let mut used = kept.clone();
+        for &part in parts.iter().rev() {
+            if unrolling.is_satisfiable(&[vec![part], unrolling.switches(enabled)].concat())? {
+                return Ok(None);
+            }
+            let core = unrolling.unsat_core()?;
+            used.extend(&unrolling.elements_of(&core) & enabled);
         }
-        let core = unrolling.unsat_core()?;
-        let used = &(&unrolling.elements_of(&core) & enabled) | &kept;
         // The solver may name an element that nothing left reads.
         Ok(Some(subject.slice_of_proof(&proof, Some(&used)).elements))
     };
@@ -78,16 +81,17 @@ pub(super) fn minimize_ivc(
     Ok(Some(Adequate { elements, proof }))
 }
 
-/// The aliases of a slice that has very many. Without switches they cost the solver nothing, and a core gets those that
-/// its other elements read.
+/// The aliases of a slice that has very many, and if it rests on assertions its other numbers too. Without switches they
+/// cost the solver far less, and a core gets those that its other elements read.
 pub(super) fn never_switched(subject: Subject, slice: &Slice) -> ElementSet {
-    let of_kind =
-        |alias: bool| slice.definitions.iter().filter(move |it| it.alias == alias).filter_map(|it| it.element);
-    let aliases: ElementSet = of_kind(true).collect();
-    if aliases.len() <= MOST_SWITCHED_ALIASES || !subject.uses(Technique::FoldedAliases) {
+    let aliases = slice.definitions.iter().filter(|equation| equation.alias && equation.element.is_some());
+    if aliases.count() <= MOST_SWITCHED_ALIASES || !subject.uses(Technique::FoldedAliases) {
         return ElementSet::new();
     }
-    &aliases - &of_kind(false).chain(slice.constraints.iter().filter_map(|it| it.element)).collect()
+    let is_number = |equation: &Equation| slice.system.variable(equation.variable).sort != Sort::Bool;
+    let is_folded = |equation: &Equation| equation.alias || (is_number(equation) && !slice.constraints.is_empty());
+    let others = slice.definitions.iter().filter(|equation| !is_folded(equation)).map(|equation| equation.element);
+    &slice.elements - &others.chain(slice.constraints.iter().map(|constraint| constraint.element)).flatten().collect()
 }
 
 pub(super) fn does_not_hold() -> Stop {

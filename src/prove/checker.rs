@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::local::as_invariant;
-use super::{InductionQuery, Proof, check_claims};
+use super::{InductionQuery, Proof, check_claims, check_proof};
 use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{System, TermId};
 use crate::tuning::Technique;
@@ -15,6 +15,10 @@ pub(crate) struct Checker<'a> {
     shown: FxHashSet<TermId>,
 }
 
+fn failed_check() -> Stop {
+    Stop::Internal("a proof failed its check".to_owned())
+}
+
 impl<'a> Checker<'a> {
     pub fn new(solvers: &'a Solvers, system: &'a System) -> Self {
         Self { solvers, system, shown: FxHashSet::default() }
@@ -22,6 +26,11 @@ impl<'a> Checker<'a> {
 
     /// Fails unless `proof` shows all `goals`. If there are several, only those among its invariants are assumed.
     pub fn check(&mut self, goals: &[TermId], proof: &Proof, budget: &Budget) -> Result<(), Stop> {
+        if let (&[goal], Some(_)) = (goals, &proof.within) {
+            // It takes nothing for granted, so that its part of the system is a checked core.
+            let passes = check_proof(self.solvers, &proof.part_of(self.system), goal, proof, None, budget)?;
+            return passes.then_some(()).ok_or_else(failed_check);
+        }
         let shares = self.solvers.uses(Technique::SharedChecks);
         if !shares && goals.len() > 1 {
             return goals.iter().try_for_each(|&goal| self.check(&[goal], proof, budget));
@@ -34,8 +43,8 @@ impl<'a> Checker<'a> {
         let consequences: Vec<TermId> =
             others.iter().copied().filter(|&goal| !self.shown.contains(&goal) && new.insert(goal)).collect();
         let query = InductionQuery { claims: &claims, k: proof.k, given: &given, consequences: &consequences };
-        if !new.is_empty() && !check_claims(self.solvers, self.system, query, proof.within.as_deref(), budget)? {
-            return Err(Stop::Internal("a proof failed its check".to_owned()));
+        if !new.is_empty() && !check_claims(self.solvers, self.system, query, None, budget)? {
+            return Err(failed_check());
         }
         if shares {
             self.shown.extend(new);

@@ -3,7 +3,7 @@
 use super::{Formula, Layout, Proof, Start, Unrolling};
 use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{ElementSet, Slice, System, TermId};
-use crate::tuning::engines::{DEEPEST_JOINT_CHECK, claims_per_query};
+use crate::tuning::engines::{DEEPEST_JOINT_CHECK, LARGEST_JOINT_CHECK, claims_per_query};
 
 /// The ways in which some claims could fail to be `k`-inductive.
 #[derive(Clone, Copy)]
@@ -35,8 +35,9 @@ impl<'c> InductionQuery<'c> {
     }
 
     /// The same in several parts, if one query for all would be much harder than the parts.
-    fn failures(&self, unrolling: &mut Unrolling, some: &[TermId]) -> Vec<Formula> {
-        if self.k <= DEEPEST_JOINT_CHECK && !unrolling.is_nonlinear() {
+    pub fn failures(&self, unrolling: &mut Unrolling, some: &[TermId]) -> Vec<Formula> {
+        let is_small = self.k <= DEEPEST_JOINT_CHECK && unrolling.slice.subterms.len() <= LARGEST_JOINT_CHECK;
+        if is_small && !unrolling.is_nonlinear() {
             return vec![self.fails(unrolling, some)];
         }
         let base = |step| Formula::all([Formula::AT_INIT, self.first_fails_at(unrolling, some, step)]);

@@ -3,8 +3,10 @@
 //! The engines share their invariants, so a proof comes with those of other goals. The local ones usually suffice,
 //! and they bring no other goal's equations into a core.
 
+use std::sync::Arc;
+
 use super::Proof;
-use crate::system::{Slice, System, Term, TermId};
+use crate::system::{ElementSet, Slice, System, Term, TermId};
 use crate::tuning::cores::UNFOLDINGS;
 
 /// A proved goal as an invariant. A variable stands as its definition, so that using it needs no equation of its own.
@@ -33,6 +35,12 @@ pub(super) fn localized(slice: &Slice, mut invariant: TermId) -> Option<TermId> 
 }
 
 impl Proof {
+    /// The same for `goal`, which has the definition of the goal that was proved.
+    pub fn for_equal_goal(&self, system: &System, goal: TermId) -> Self {
+        let with_own = |part: &ElementSet| part | &system.terms.variables(goal).map(System::conjunct_of).collect();
+        Self { within: self.within.as_deref().map(with_own).map(Arc::new), ..self.clone() }
+    }
+
     /// Only the invariants that can be written in the variables of `slice`. They need not be inductive.
     pub fn localized(&self, slice: &Slice) -> Self {
         let invariants = self.invariants.iter().filter_map(|&each| localized(slice, each)).collect();

@@ -27,6 +27,7 @@ mod stand_ins;
 mod unroll;
 mod visits;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 pub(crate) use checker::Checker;
@@ -125,13 +126,18 @@ impl<'a> Problem<'a> {
 pub(crate) struct Proof {
     pub k: usize,
     pub invariants: Vec<TermId>,
-    /// Elements that are enough for it, if the engine had only these.
+    /// The conjuncts that are enough for it, if the engine had only these. See [`System::within`].
     pub within: Option<Arc<ElementSet>>,
 }
 
 impl Proof {
     pub fn new(k: usize, invariants: Vec<TermId>) -> Self {
         Self { k, invariants, within: None }
+    }
+
+    /// The part of `system` in which it is known to hold.
+    pub fn part_of<'s>(&self, system: &'s System) -> Cow<'s, System> {
+        self.within.as_ref().map_or(Cow::Borrowed(system), |conjuncts| Cow::Owned(system.within(conjuncts)))
     }
 }
 

@@ -160,11 +160,14 @@ impl<'b> Portfolio<'b> {
 
     fn run_localisation(&self) {
         let board = self.board;
+        if board.slice(&board.open_goals()).subterms.len() < FEWEST_TERMS {
+            return;
+        }
         let goals = board.open_goals().into_iter().map(|goal| (vec![goal], Default::default()));
-        let misses = AtomicUsize::new(0);
+        let (misses, system) = (AtomicUsize::new(0), board.problem.system.by_conjuncts(board.problem.enabled));
         Visits::new(board, &LOCALISATION, goals).take_turns(&|goal, kept, budget| {
             if misses.load(Relaxed) < MOST_MISSES {
-                let has_paid = localise::run(board, goal[0], kept, budget)?;
+                let has_paid = localise::run(board, &system, goal[0], kept, budget)?;
                 misses.store(if has_paid { 0 } else { misses.load(Relaxed) + 1 }, Relaxed);
             }
             Ok(Visited::ForGood)

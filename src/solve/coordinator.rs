@@ -41,6 +41,8 @@ pub(crate) fn solve(
 ) {
     let mut reproofs = Settings { shortest: false, induction_traces: false, ..request.settings.clone() };
     reproofs.engines.push(Engine::Bmc);
+    // A re-proof has few elements as it is.
+    reproofs.techniques = reproofs.techniques.without(Technique::Localisation);
     let budget = budget.child();
     let distinct = DistinctGoals::new(system, &request.goals, solvers.uses(Technique::EqualGoals));
     let (sender, messages) = mpsc::channel();
@@ -215,7 +217,7 @@ impl<'a> Coordinator<'a> {
                     let search = CoreSearch::new(
                         subject(request.goals[goal]),
                         request.cores,
-                        proof.clone(),
+                        proof.for_equal_goal(system, request.goals[goal]),
                         proof_work,
                         on_core,
                     );

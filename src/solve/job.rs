@@ -15,6 +15,7 @@ use crate::tuning::cores::{ALL_TURNS, CORE_WEIGHT, FIRST_TURN, PLAIN_TRACE, TRAC
 pub(super) enum Stage {
     Trace,
     FirstCores,
+    Narrowing,
     Must,
     /// With the number of the turns that it has had.
     Improvement(u32),
@@ -29,6 +30,7 @@ pub(super) enum Job<'a> {
     /// These two are for goals that share their dialogues.
     FirstCores(Vec<Search<'a>>),
     Must(Vec<Search<'a>>),
+    Narrowing(Search<'a>),
     Improvement(Search<'a>, u32),
 }
 
@@ -44,6 +46,7 @@ impl<'a> Job<'a> {
         match self {
             Self::Trace(..) => Stage::Trace,
             Self::FirstCores(_) => Stage::FirstCores,
+            Self::Narrowing(_) => Stage::Narrowing,
             Self::Must(_) => Stage::Must,
             Self::Improvement(_, turns) => Stage::Improvement(*turns),
         }
@@ -53,7 +56,7 @@ impl<'a> Job<'a> {
         match self {
             Self::Trace(goals, ..) => goals[0],
             Self::FirstCores(searches) | Self::Must(searches) => searches[0].0,
-            Self::Improvement((goal, _), _) => *goal,
+            Self::Narrowing((goal, _)) | Self::Improvement((goal, _), _) => *goal,
         }
     }
 
@@ -66,7 +69,15 @@ impl<'a> Job<'a> {
             }
             Self::FirstCores(mut searches) if searches.len() == 1 => {
                 let result = take_turn(solvers, budget, || searches[0].1.find_first(is_alone, budget));
-                searches.into_iter().map(|search| go_on(search, 0, result.clone().map(|()| true))).collect()
+                let next = |search: Search<'a>| match result.is_ok() && search.1.is_to_be_narrowed() {
+                    true => Progress::Next(Self::Narrowing(search)),
+                    false => go_on(search, 0, result.clone().map(|()| true)),
+                };
+                searches.into_iter().map(next).collect()
+            }
+            Self::Narrowing(mut search) => {
+                let result = take_turn(solvers, budget, || search.1.narrow(budget));
+                vec![go_on(search, 0, result.map(|()| true))]
             }
             Self::FirstCores(mut searches) => {
                 let result =
@@ -101,7 +112,7 @@ impl<'a> Job<'a> {
                 return goals.into_iter().map(|goal| Progress::Done(goal, Event::Trace(trace.clone()))).collect();
             }
             Self::FirstCores(searches) | Self::Must(searches) => searches,
-            Self::Improvement(search, _) => vec![search],
+            Self::Narrowing(search) | Self::Improvement(search, _) => vec![search],
         };
         searches.into_iter().map(|search| go_on(search, 0, Err(stop.clone()))).collect()
     }

@@ -7,8 +7,9 @@ pub const LONGEST_TRACE_VALUES: usize = 4_000_000;
 /// The engines are told the equation of a latch that reads no earlier step, if it has at most so many terms.
 pub const LARGEST_DERIVED: usize = 40;
 
-/// Up to this k, one query checks the base case and the step. More saves queries, and makes that one harder.
+/// Up to this k and so many terms, one query checks the base case and the step. More makes that one harder.
 pub const DEEPEST_JOINT_CHECK: usize = 3;
+pub const LARGEST_JOINT_CHECK: usize = 2000;
 
 /// How many claims one query asks about, in a slice of so many terms. More saves queries, and makes each harder.
 pub fn claims_per_query(terms: usize) -> usize {
@@ -42,6 +43,8 @@ pub(crate) mod localisation {
     pub const FEWEST_TERMS: usize = if cfg!(test) { 0 } else { 600 };
     /// It ends when the elements kept are more than this part of the slice's terms.
     pub const LARGEST_PART: usize = 2;
+    /// The engines' shares grow with how much smaller their part is, up to this many times.
+    pub const MOST_URGENCY: usize = 8;
     /// After so many goals in a row have needed too much, the others are left to the engines.
     pub const MOST_MISSES: usize = 3;
     /// A refinement adds to its cut this many equations, or this part of those kept. More saves rounds.
@@ -170,7 +173,7 @@ pub(crate) mod portfolio {
     }
 
     pub const INDUCTION: Lane = lane("k-induction", 2, 1, 0, 0);
-    pub const LOCALISATION: Lane = lane("localisation", 2, 1, if cfg!(test) { 0 } else { usize::MAX }, 40);
+    pub const LOCALISATION: Lane = lane("localisation", 8, 2, if cfg!(test) { 0 } else { usize::MAX }, 40);
     pub const INVARIANTS: Lane = lane("invariants", 6, 2, 2, 60);
     pub const PDR: Lane = lane("pdr", 8, 4, 2, 60);
     pub const BMC: Lane = lane("bmc", 4, 1, 6, 100);

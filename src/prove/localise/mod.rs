@@ -1,50 +1,66 @@
-//! Localisation (Kurshan, 1994): proves a goal of a large model with the few elements that it needs.
+//! Localisation (Kurshan, 1994): proves a goal of a large model with the few equations and assertions that it needs.
 //!
-//! The engines run with only some elements enabled. Their counterexample is replayed on the whole model, and the
-//! elements that it cannot do without breaking are a cut, which every core meets. These are enabled for the next round,
-//! with some of what they read.
+//! Here each of these is an element, whatever cores are made of, and the engines run with only some enabled. Their
+//! counterexample is replayed on the whole model, and the elements that it cannot do without breaking are a cut, which
+//! every core meets. These are enabled for the next round, with some of what they read.
+
+mod related;
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
+use self::related::related_elements;
 use super::board::Board;
 use super::replay::{Replayer, break_fewest};
 use super::{Problem, Proof, Settings, Verdict, prove_one};
 use crate::smt::{Budget, Stop};
-use crate::system::{ElementSet, Slice, VarId};
+use crate::system::{ElementSet, Slice, System, VarId};
 use crate::tuning::Technique;
-use crate::tuning::engines::localisation::{ADDED_PART, FEWEST_ADDED, FEWEST_TERMS, LARGEST_PART};
+use crate::tuning::engines::localisation::{ADDED_PART, FEWEST_ADDED, FEWEST_TERMS, LARGEST_PART, MOST_URGENCY};
 
 /// Enables more elements in `kept` until the goal is settled, or they are no longer few. Returns false in that case.
-pub(super) fn run(board: &Board, goal: usize, kept: &mut ElementSet, budget: &Budget) -> Result<bool, Stop> {
-    let (Problem { system, settings, .. }, whole, term) = (board.problem, board.slice(&[goal]), board.goals[goal]);
+/// `system` is the board's, [`System::by_conjuncts`].
+pub(super) fn run(
+    board: &Board,
+    system: &System,
+    goal: usize,
+    kept: &mut ElementSet,
+    budget: &Budget,
+) -> Result<bool, Stop> {
+    let (settings, term) = (board.problem.settings, board.goals[goal]);
+    let whole = Slice::whole(system, [term]);
     if whole.subterms.len() < FEWEST_TERMS {
         return Ok(true);
     }
-    let techniques = settings.techniques.without(Technique::Localisation);
-    let settings = Settings { shortest: false, induction_traces: false, techniques, ..settings.clone() };
-    let mut replayer = Replayer::new(&whole, budget);
+    let times_smaller =
+        |kept: &ElementSet| whole.subterms.len() / Slice::new(system, [term], Some(kept)).subterms.len();
+    if kept.is_empty() && !whole.constraints.is_empty() {
+        *kept = Some(related_elements(&whole)).filter(|it| times_smaller(it) >= LARGEST_PART).unwrap_or_default();
+    }
     if kept.is_empty() {
         keep_upstream(&whole, system.terms.variables(term).collect(), kept);
     }
+    let techniques = settings.techniques.without(Technique::Localisation);
+    let settings = Settings { shortest: false, induction_traces: false, techniques, ..settings.clone() };
     while !board.is_refuted(goal) {
-        let size = Slice::new(system, [term], Some(kept)).subterms.len();
-        log::debug!("localisation: {} elements, with {size} of {} terms", kept.len(), whole.subterms.len());
-        if size * LARGEST_PART > whole.subterms.len() {
+        let times_smaller = times_smaller(kept);
+        log::debug!("localisation: keeps {} conjuncts, which is {times_smaller} times smaller", kept.len());
+        if times_smaller < LARGEST_PART {
             return Ok(false);
         }
         let candidates = &board.invariants_for(&whole).invariants;
-        let problem = Problem { enabled: Some(kept), candidates, ..Problem::new(system, &settings) };
+        let urgency = (times_smaller - 1).min(MOST_URGENCY) as u32;
+        let problem = Problem { enabled: Some(kept), candidates, urgency, ..Problem::new(system, &settings) };
         let (engine, run) = match prove_one(board.solvers, problem, term, budget) {
             Verdict::Valid(engine, proof) => {
-                return board
-                    .proved_alone(engine, goal, Proof { within: Some(kept.clone().into()), ..proof })
-                    .map(|()| true);
+                let proof = Proof { within: Some(kept.clone().into()), ..proof };
+                return board.proved_alone(engine, goal, proof).map(|()| true);
             }
             Verdict::Invalid(engine, counterexample) => (engine, counterexample.trace),
             Verdict::Unknown(gave_up) => return gave_up.cause.map_or(Ok(false), Err),
         };
+        let mut replayer = Replayer::new(&whole, budget);
         let spurious = replayer.replay(&run, term, |element| !kept.contains(&element)).ok_or_else(Stop::wrong_run)?;
         let cut = break_fewest(spurious, budget, |violation, still_broken| {
             Ok(replayer.replay(&violation.trace, term, |element| still_broken.contains(&element)))
