@@ -44,6 +44,7 @@ pub(crate) enum Technique {
     Rotation,
     JointNecessity,
     MustFirst,
+    EagerBmc,
     HittingSets,
     DisjointCuts,
 }
@@ -93,6 +94,7 @@ impl Technique {
         ("rotation", Self::Rotation),
         ("joint-necessity", Self::JointNecessity),
         ("must-first", Self::MustFirst),
+        ("eager-bmc", Self::EagerBmc),
         ("hitting-sets", Self::HittingSets),
         ("disjoint-cuts", Self::DisjointCuts),
     ];
