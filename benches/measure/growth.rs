@@ -10,7 +10,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-const MOST_GROWTH: f64 = 15.0;
+const MOST_GROWTH: f64 = 12.0;
 const MANY_PROPERTIES: usize = 500;
 const MANY_PROPERTIES_SECONDS: f64 = 5.0;
 const LOADING_SECONDS: f64 = 0.2;
@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
     }
     let mut page = Page::default();
-    page.table(&["Model", "Time", "Memory", "Time grew", "Memory grew", "At most 15×"], &rows);
+    page.table(&["Model", "Time", "Memory", "Time grew", "Memory grew", "At most 12×"], &rows);
 
     let timed = |what: String, seconds: f64, target: f64| {
         vec![what, format!("{target} s"), figure(seconds, " s"), met(seconds, seconds < target)]

@@ -94,6 +94,9 @@ pub struct Peers {
     /// The command that starts Kind 2
     #[arg(long, value_name = "COMMAND", default_value = "kind2")]
     kind2: String,
+    /// Ask the peers for verdicts alone
+    #[arg(long)]
+    no_peer_cores: bool,
 }
 
 impl Peers {
@@ -104,12 +107,14 @@ impl Peers {
         let copy = folder.path().join("model.lus");
         fs::copy(&model.path, &copy)?;
         let allowed = Duration::from_secs_f64(time_to_beat.unwrap_or(limit.into()));
-        let measured = process::measure(&mut self.command(tool, &copy)?, allowed)?;
+        let measured = process::measure(&mut self.command(tool, &copy, &model.path)?, allowed)?;
         let properties = match tool {
             Tool::Kind2 => answer::from_kind2(&measured.stdout),
             _ => answer::from_jkind(&fs::read_to_string(copy.with_extension("lus.xml")).unwrap_or_default()),
         };
-        let delivered = |property: &Property| property.core.is_some() && (tool != Tool::JkindAll || property.complete);
+        let delivered = |property: &Property| {
+            self.no_peer_cores || (property.core.is_some() && (tool != Tool::JkindAll || property.complete))
+        };
         let mut run = judge(&tool.name(), model, limit, &measured, properties, delivered);
         if measured.killed && time_to_beat.is_some() {
             run.outcome = Outcome::Outrun;
@@ -117,18 +122,22 @@ impl Peers {
         Ok(run)
     }
 
-    fn command(&self, tool: Tool, model: &Path) -> Result<Command> {
-        let (line, flags): (_, &[&str]) = match tool {
-            Tool::JkindYices => (&self.jkind, &["-xml", "-solver", "yices2", "-ivc"]),
-            Tool::JkindZ3 => (&self.jkind, &["-xml", "-solver", "z3", "-ivc"]),
-            Tool::JkindAll => (&self.jkind, &["-xml", "-solver", "z3", "-all_ivcs"]),
-            Tool::Kind2 => (&self.kind2, &["-json", "--ivc", "true"]),
+    fn command(&self, tool: Tool, copy: &Path, original: &Path) -> Result<Command> {
+        let (line, flags, core_flags): (_, &[&str], &[&str]) = match tool {
+            Tool::JkindYices => (&self.jkind, &["-xml", "-solver", "yices2"], &["-ivc"]),
+            Tool::JkindZ3 => (&self.jkind, &["-xml", "-solver", "z3"], &["-ivc"]),
+            Tool::JkindAll => (&self.jkind, &["-xml", "-solver", "z3"], &["-all_ivcs"]),
+            Tool::Kind2 => (&self.kind2, &["-json"], &["--ivc", "true"]),
             Tool::Pith | Tool::PithMinimal | Tool::PithAll => return Err("Pith is not its own peer".into()),
         };
         let words = shlex::split(line).unwrap_or_default();
         let (program, arguments) = words.split_first().ok_or_else(|| format!("`{line}` is not a command"))?;
         let mut command = Command::new(program);
-        command.args(arguments).args(flags).arg(model);
+        command.args(arguments).args(flags).args(core_flags.iter().filter(|_| !self.no_peer_cores));
+        if let (Tool::Kind2, Some(folder)) = (tool, original.parent()) {
+            command.arg("--include_dir").arg(folder);
+        }
+        command.arg(copy);
         Ok(command)
     }
 }

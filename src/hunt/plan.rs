@@ -9,6 +9,7 @@ use fastrand::Rng;
 use super::program::generate::Shape;
 use super::program::vary::Change;
 use crate::check::Resources;
+use crate::tuning::Technique;
 use crate::{CoreMode, Dialect, Elements, Engine, Granularity, LoadOptions, Options, Solver, Vacuity};
 
 /// Ends the search on the few programs that an engine cannot decide. Whatever is known by then is still checked.
@@ -83,6 +84,10 @@ impl Plan {
         let mut options = Options { core: CoreMode::None, timeout: Some(TIME_LIMIT), solver, ..Options::default() };
         options.resources = Some(resources.get_or_init(|| Resources::new(&options)).clone());
         options.vacuity = if rng.u32(..20) == 0 { Vacuity::Cheap } else { Vacuity::Off };
+        // In the hunt it starts at once and takes any model, so it must not always be there to win.
+        if seed % 4 != 0 {
+            options.techniques = options.techniques.without(Technique::Localisation);
+        }
         let mut load = LoadOptions::default();
         if setup.is_kind2 {
             let focus = plan_kind2(setup, &mut load, &mut options, &mut rng);

@@ -90,3 +90,79 @@ fn a_condition_on_a_parameter_guards_the_guesses() {
          tel";
     assert_needs("invariants", source);
 }
+
+#[test]
+fn counts_the_holders_of_a_few_permits() {
+    let each = |text: &str, glue: &str| Vec::from_iter((0..6).map(|i| text.replace('#', &i.to_string()))).join(glue);
+    assert_needs(
+        "invariants",
+        &format!(
+            "node main(who: int) returns (ok: bool); var {}: bool; free: int;
+             let
+               {}
+               free = 2 -> pre free + {};
+               ok = not (h0 and h1 and h2); --%PROPERTY ok;
+             tel",
+            each("h#", ", "),
+            each("h# = false -> if who = # then not pre h# and pre free > 0 else pre h#;", "\n"),
+            each("(if h# = pre h# then 0 else if h# then -1 else 1)", " + "),
+        ),
+    );
+}
+
+#[test]
+fn finds_the_products_of_nested_periods() {
+    assert_needs(
+        "invariants",
+        "node main(run: bool) returns (ok: bool); var s, m, h, total: int; minute: bool;
+         let
+           minute = false -> run and pre s = 59;
+           s = 0 -> if minute then 0 else if run then pre s + 1 else pre s;
+           m = 0 -> if not minute then pre m else if pre m = 59 then 0 else pre m + 1;
+           h = 0 -> if minute and pre m = 59 then pre h + 1 else pre h;
+           total = 0 -> if run then pre total + 1 else pre total;
+           ok = h >= 24 => total >= 86400; --%PROPERTY ok;
+         tel",
+    );
+}
+
+#[test]
+fn finds_that_two_clocks_stay_in_phase() {
+    assert_needs(
+        "invariants",
+        "node main(tick: bool) returns (ok: bool); var fast, slow: int;
+         let
+           fast = 0 -> if not tick then pre fast else if pre fast = 999 then 0 else pre fast + 1;
+           slow = 0 -> if not tick then pre slow else if pre slow = 2999 then 0 else pre slow + 1;
+           ok = slow = 2500 => fast = 500; --%PROPERTY ok;
+         tel",
+    );
+}
+
+#[test]
+fn adds_up_the_delays_of_timers_that_start_each_other() {
+    assert_needs(
+        "invariants",
+        "node lasting(on: bool) returns (steps: int); let steps = if on then (0 -> pre steps) + 1 else 0; tel
+         node main(fault: bool) returns (ok: bool); var age: int; a, b, c: bool;
+         let
+           age = lasting(true); a = lasting(fault) >= 700; b = lasting(a) >= 450; c = lasting(b) >= 90;
+           ok = c => age >= 1238; --%PROPERTY ok;
+         tel",
+    );
+}
+
+#[test]
+fn bounds_a_timer_in_each_phase() {
+    assert_needs(
+        "invariants",
+        "node main(hold: bool) returns (ok: bool); var phase, t, cycle: int; done: bool;
+         let
+           done = false -> not hold and pre t + 1 >= (if pre phase = 0 then 300 else if pre phase = 1 then 45 else 210);
+           phase = 0 -> if not done then pre phase else if pre phase = 2 then 0 else pre phase + 1;
+           t = 0 -> if done then 0 else if hold then pre t else pre t + 1;
+           cycle = 0 -> if done and phase = 0 then 0 else if hold then pre cycle else pre cycle + 1;
+           ok = cycle < 555; --%PROPERTY ok;
+         tel",
+    );
+}

@@ -7,6 +7,7 @@ mod encoding;
 mod exploration;
 mod finite;
 mod invariants;
+mod localisation;
 mod many_goals;
 mod nonlinear;
 mod pdr;

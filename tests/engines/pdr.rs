@@ -127,9 +127,9 @@ fn finds_the_bound_that_a_running_sum_rests_on() {
 }
 
 #[test]
-fn steps_aside_from_nonlinear_arithmetic_and_says_so() {
+fn without_linearisation_it_steps_aside_from_nonlinear_arithmetic_and_says_so() {
     let source = "node main(x: real) returns (ok: bool); let ok = x * x >= 0.0; --%PROPERTY ok;\ntel";
-    let run = common::check(source, &["--engines", "pdr", "-v"]);
+    let run = common::check(source, &["--engines", "pdr", "-v", "--disable", "linearisation"]);
     run.expect_code(3).expect_stderr("steps aside");
 }
 

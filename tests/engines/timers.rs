@@ -55,3 +55,16 @@ fn a_timer_that_counts_another_timers_rounds_fails_on_time() {
          tel";
     assert_fails_in(601, &common::check(source, &["--timeout", "300"]).property("ok"));
 }
+
+#[test]
+fn three_nested_timers_fail_on_time() {
+    let source = "node main(run: bool) returns (ok: bool); var s, m, h: int; minute: bool;
+         let
+           minute = false -> run and pre s = 59;
+           s = 0 -> if minute then 0 else if run then pre s + 1 else pre s;
+           m = 0 -> if not minute then pre m else if pre m = 59 then 0 else pre m + 1;
+           h = 0 -> if minute and pre m = 59 then pre h + 1 else pre h;
+           ok = h < 1; --%PROPERTY ok;
+         tel";
+    assert_fails_in(3601, &common::check(source, &["--timeout", "300"]).property("ok"));
+}
