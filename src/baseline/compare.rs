@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::format::{Outcome, Record};
 use super::survey::Survey;
-use crate::report::model::{Change, Difference, DifferenceKind as Kind, Property, Span};
+use crate::report::model::{Change, Difference, DifferenceKind as Kind, Property, Span, Verdict};
 use crate::report::quoted;
 
 /// Proves a property from the elements of these statements alone. `None` if that stays undecided.
@@ -76,9 +76,9 @@ impl Comparison<'_> {
             old.requirements.iter().filter(|(name, _)| !record.requirements.contains_key(*name)).collect();
         let (mut changes, mut resting, mut keeps_a_core) = (Vec::new(), Resting::new(old, self.survey), false);
         for (name, now) in &mut record.requirements {
-            let namesake = || left.iter().find(|(_, it)| it.id.is_some() && it.id == now.id).map(|(name, _)| *name);
-            let earlier =
-                old.requirements.get_key_value(name).or(namesake().and_then(|it| old.requirements.get_key_value(it)));
+            let namesake =
+                || left.iter().find(|(_, it)| it.id.is_some() && it.id == now.id).map(|(name, it)| (*name, *it));
+            let earlier = old.requirements.get_key_value(name).or_else(namesake);
             let Some((old_name, was)) = earlier else {
                 changes.push(new(name, now, self.survey));
                 continue;
@@ -95,7 +95,13 @@ impl Comparison<'_> {
                 if state(was) != state(now) {
                     let message = format!("{subject} was {}, and is now {}", state(was), state(now));
                     differences.push(difference(Kind::Verdict, message, instances.span));
-                } else if was.core != now.core && self.still_stands(was, now, &instances.results, is_same_model) {
+                    // To run out of time on the same model is no reason to forget what was found.
+                    if is_same_model && now.verdict == Verdict::Unknown.to_string() {
+                        (*now, keeps_a_core) = (Outcome { id: now.id.take(), ..was.clone() }, true);
+                    }
+                } else if was.core == now.core {
+                    now.smallest = now.smallest.or(was.smallest.filter(|_| is_same_model));
+                } else if self.still_stands(was, now, &instances.results, is_same_model) {
                     (now.core, now.smallest, keeps_a_core) = (was.core.clone(), was.smallest, true);
                 } else {
                     differences.extend(other_core(&subject, was, now, instances.span));
@@ -110,7 +116,10 @@ impl Comparison<'_> {
             changes.push(change);
         }
         changes.sort_by(|a, b| a.property.cmp(&b.property));
-        if self.survey.is_partial() || (keeps_a_core && is_same_model && changes.is_empty()) {
+        // What is uncovered follows from the cores, so it must not differ by chance either.
+        let is_by_chance = keeps_a_core
+            || self.survey.record.requirements.values().any(|it| it.core.is_some() && it.smallest.is_none());
+        if self.survey.is_partial() || (is_by_chance && is_same_model && old.requirements == record.requirements) {
             record.uncovered.clone_from(&old.uncovered);
         }
         changes.extend(of_model(self.of_model(&record, &resting)));
@@ -165,7 +174,7 @@ impl Comparison<'_> {
 }
 
 fn other_core(subject: &str, was: &Outcome, now: &Outcome, span: Option<Span>) -> Option<Difference> {
-    let (was, now) = was.core.as_ref().zip(now.core.as_ref()).filter(|(was, now)| was != now)?;
+    let (was, now) = (&was.core.clone().unwrap_or_default(), now.core.as_ref()?);
     let (gained, lost): (Vec<_>, Vec<_>) =
         (now.difference(was).cloned().collect(), was.difference(now).cloned().collect());
     let notes = [("now needs", &gained), ("no longer needs", &lost)].into_iter().filter(|(_, names)| !names.is_empty());

@@ -4,10 +4,9 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::sheet::requirements::{List, Listed, key};
+use crate::analysis::sheet::requirements::{List, Listed, folded, key};
 use crate::analysis::sheet::{self, Fault};
 use crate::check::Model;
-use crate::lustre::hints;
 use crate::report::model::{Diagnostic, PropertyOfFile, Report, Requirement, RequirementList, Severity, Span, codes};
 
 pub(crate) struct RequirementSheet {
@@ -78,10 +77,11 @@ impl RequirementSheet {
             }
         }
         outcome.total = by_key.len();
+        let missing = outcome.without_property.iter().map(|it| (folded(&it.id), it.id.as_str())).collect();
         for (file, claims) in report.files.iter_mut().zip(claims) {
             file.diagnostics.append(&mut warnings);
             for claim in claims.iter().flatten().filter(|claim| !by_key.contains_key(&claim.key)) {
-                file.diagnostics.push(self.stray(claim, &outcome.without_property));
+                file.diagnostics.push(self.stray(claim, &missing));
                 outcome
                     .without_requirement
                     .push(PropertyOfFile { file: file.path.clone(), property: claim.label.clone() });
@@ -99,13 +99,13 @@ impl RequirementSheet {
         report.requirements = Some(outcome);
     }
 
-    fn stray(&self, claim: &Claim, missing: &[Requirement]) -> Diagnostic {
-        const MOST_COMPARED: usize = 200;
+    /// `missing` has the IDs without a property, by their letters and digits.
+    fn stray(&self, claim: &Claim, missing: &FxHashMap<String, &str>) -> Diagnostic {
         let message = match &claim.id {
             Some(id) => format!("`{}` states `{id}`, which is no requirement in {}", claim.label, self.name),
             None => format!("`{}` states no requirement", claim.label),
         };
-        let near = hints::closest(&claim.key, missing.iter().take(MOST_COMPARED).map(|it| it.id.as_str()));
+        let near = missing.get(&folded(&claim.key)).copied();
         Diagnostic {
             span: Some(claim.span),
             property: Some(claim.label.clone()),

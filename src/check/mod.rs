@@ -8,6 +8,7 @@ pub(crate) mod batch;
 mod branches;
 mod conditions;
 mod describe;
+mod failure;
 mod faults;
 mod gather;
 mod load;

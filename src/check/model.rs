@@ -159,13 +159,17 @@ impl Model {
         self.file.text.options.slicing
     }
 
+    /// Whether it has an `--%IVC` list.
+    pub(crate) fn is_annotated(&self) -> bool {
+        self.program().ast.nodes.iter().any(|node| node.ivc.is_some())
+    }
+
     /// Whether the elements are exactly the equations and assertions that the user wrote.
     pub(super) fn is_by_statement(&self) -> bool {
-        let Text { program, options, .. } = &self.file.text;
-        let is_annotated = || program.ast.nodes.iter().any(|node| node.ivc.is_some());
+        let options = &self.file.text.options;
         options.granularity == lower::Granularity::Equation
             && (options.elements == lower::Elements::All
-                || (options.elements == lower::Elements::Default && !is_annotated()))
+                || (options.elements == lower::Elements::Default && !self.is_annotated()))
     }
 
     /// The model lowered again with those elements, unless that is over a limit.

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::describe::{Describer, Run};
+use super::describe::Describer;
+use super::failure::Run;
 use super::faults::Faults;
 use super::gather::News;
 use super::supervise::{Limit, Sink};

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::matrix::Matrix;
-use super::model::{Element, FileReport, Report, Requirement};
+use super::model::{Element, FileReport, Report};
 use super::source::Sources;
 use crate::analysis::coverage::Use;
 
@@ -71,12 +71,14 @@ impl<'a> MatrixTable<'a> {
             let stated = file.properties.iter().zip(file.labels()).filter(|(it, _)| it.is_valid_invariant());
             let stated: Vec<_> =
                 stated.filter_map(|(it, label)| Some((self.columns[&label], it.requirement.as_ref()?))).collect();
-            let fields: [(_, fn(&Requirement) -> &str); 2] =
-                [("(requirement)", |it| &it.id), ("(requirement text)", |it| &it.text)];
-            for (title, field) in fields.into_iter().filter(|_| !stated.is_empty()) {
+            for (title, is_id) in
+                [("(requirement)", true), ("(requirement text)", false)].into_iter().filter(|_| !stated.is_empty())
+            {
                 let mut row = vec![""; LEADING_TITLES.len() + self.properties.len() + self.waiver_title().iter().len()];
                 (row[0], row[2], row[3]) = (&file.path, title, "requirement");
-                stated.iter().for_each(|(column, it)| row[LEADING_TITLES.len() + column] = field(it));
+                stated.iter().for_each(|(column, it)| {
+                    row[LEADING_TITLES.len() + column] = if is_id { &it.id } else { &it.text }
+                });
                 rows.push(row);
             }
         }

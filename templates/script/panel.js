@@ -3,6 +3,7 @@
 const NAMES_AT_FIRST = 24;
 const ROWS_AT_FIRST = 12;
 const ROWS_OF_CAUSE = 24;
+const SHORT_STRETCH = 4;
 const SERVES = {
   must: "In every core of",
   may: "In some cores of",
@@ -45,7 +46,7 @@ function causeList(model, { cause = [], cause_omitted: omitted }, limit) {
   for (const value of cause.filter(({ kind }) => kind !== "free")) links.set(value.stream, { ...(links.get(value.stream) ?? value), first: value });
   const row = ({ stream, value, step, first, line }) => [
     h("code", {}, `${stream} = ${decimal(value)}`),
-    h("span", { class: "quiet" }, ` at step ${step}`, first.step !== step && `, from ${decimal(first.value)} at step ${first.step}`),
+    h("span", { class: "quiet" }, ` at step ${step}`, step - first.step >= SHORT_STRETCH && `, from ${decimal(first.value)} at step ${first.step}`),
     line && h("a", { href: `#${model.id}-l${line}` }, model.place(line)),
   ];
   return titled("Cause, from the failure backwards", [...links.values()], (all) => [

@@ -133,6 +133,8 @@ fn the_lock_never_stands_in_for_a_proof() {
     let folder = with_lock(VALVE);
     assert_eq!(changes(locked(&folder, VALVE, "--engines bmc --max-depth 1").expect_code(1))[0], "safe verdict");
     let text = folder.read("pith.lock");
+    check_in(&folder, "model.lus --lock pith.lock --engines bmc --max-depth 1").expect_code(3);
+    assert_eq!(folder.read("pith.lock"), text);
     for (old, new) in [
         ("  \"main.high\",\n", ""),
         ("  \"main.high\",\n", "  \"main.high\",\n  \"main.spare\",\n"),

@@ -27,8 +27,8 @@ const KIND_TITLES: [&str; 8] =
 /// A row of such a type or status demands nothing.
 #[rustfmt::skip]
 const NO_REQUIREMENT: [&str; 13] = [
-    "chapter", "comment", "deleted", "folder", "heading", "info", "information", "note", "obsolete", "rejected", "section",
-    "set", "withdrawn",
+    "chapter", "comment", "deleted", "folder", "heading", "info", "information", "note", "obsolete", "rejected",
+    "section", "set", "withdrawn",
 ];
 
 pub(crate) struct Listed {
@@ -58,8 +58,9 @@ pub(crate) fn key(id: &str) -> String {
     id.to_lowercase().replace(['\u{2010}', '\u{2011}', '\u{2013}'], "-")
 }
 
-fn folded(title: &str) -> String {
-    title.to_lowercase().replace(|it: char| !it.is_alphanumeric(), "")
+/// The letters and digits, in lower case.
+pub(crate) fn folded(text: &str) -> String {
+    text.to_lowercase().replace(|it: char| !it.is_alphanumeric(), "")
 }
 
 fn rank(titles: &[&str], title: &str) -> Option<usize> {
@@ -130,7 +131,12 @@ fn listed(rows: &[Row], IdColumn { place: Reverse((position, start)), title, .. 
     };
     let (texts, headings, kinds) = (columns(&TEXT_TITLES), columns(&HEADING_TITLES), columns(&KIND_TITLES));
     let requirement = |row: &Row| {
-        let others = || row.cells.iter().enumerate().filter(|(at, _)| *at != position && !headings.contains(at));
+        let others = || {
+            row.cells
+                .iter()
+                .enumerate()
+                .filter(|(at, _)| *at != position && !headings.contains(at) && !kinds.contains(at))
+        };
         let text = match texts[..] {
             [] => others().map(|(_, cell)| cell.as_str()).max_by_key(|cell| cell.len()),
             _ => texts.iter().map(|&at| row.cell(at)).find(|cell| !cell.is_empty()),

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use crate::check::{CoreMode, Elements, LoadOptions, Options, Vacuity};
+use crate::check::{CoreMode, Elements, LoadOptions, Model, Options, Vacuity};
 use crate::cli::args::{ModelArgs, Recorded, SearchArgs, record};
 use crate::cli::report::OutputArgs;
 use crate::cli::status::Failure;
 use crate::cli::values::{self, CORE_MODES, DIALECTS, ELEMENTS, GRANULARITIES, choice, name};
-use crate::report::model::{Dialect, Gates, Shard};
+use crate::report::model::{Gates, Shard};
 
 #[derive(Args)]
 pub(in crate::cli) struct CheckArgs {
@@ -98,7 +98,7 @@ pub(in crate::cli) struct GateArgs {
     #[arg(long, value_enum, value_name = "FIGURE")]
     coverage: Option<Figure>,
 
-    /// Report the requirements in this CSV or XLSX file that have no property, and the properties that have none of them
+    /// Report the requirements in this CSV or XLSX file without a property, and the properties without one of them
     #[arg(long, value_name = "SHEET")]
     pub(super) requirements: Option<PathBuf>,
 
@@ -146,13 +146,15 @@ impl CheckArgs {
     }
 
     /// The flags that a lock file records, since verdicts and cores mean something else without them.
-    pub(super) fn meaning(&self, dialect: Option<Dialect>) -> String {
+    pub(super) fn meaning(&self, model: &Model) -> String {
         let options = self.load_options();
+        let elements =
+            options.elements.unwrap_or(if model.is_annotated() { Elements::Annotated } else { Elements::All });
         let flags = [
-            Some(format!("--dialect {}", name(DIALECTS, dialect))),
+            Some(format!("--dialect {}", name(DIALECTS, model.outline().dialect))),
             options.modular.then(|| "--modular".to_owned()),
             options.compositional.then(|| "--compositional".to_owned()),
-            options.elements.map(|elements| format!("--elements {}", name(ELEMENTS, elements))),
+            Some(format!("--elements {}", name(ELEMENTS, elements))),
             Some(format!("--granularity {}", name(GRANULARITIES, options.granularity))),
         ];
         flags.into_iter().flatten().collect::<Vec<_>>().join(" ")

@@ -42,7 +42,7 @@ impl Checker<'_> {
                 args.recorded().into_iter().filter(|(flag, value)| of_run.get(flag) != Some(value)).collect();
         }
         if let Some(lock) = self.lock.as_ref().filter(|_| file.errors().next().is_none()) {
-            file.changes = Some(lock.compare(&model, &file, args.meaning(file.dialect), &options, &limit));
+            file.changes = Some(lock.compare(&model, &file, args.meaning(&model), &options, &limit));
         }
         (file, Some(args.gates.requirements.as_ref().map(|_| Claim::all_of(&model)).unwrap_or_default()))
     }

@@ -23,7 +23,7 @@ pub(crate) mod codes {
     pub(crate) const WITHOUT_REQUIREMENT: &str = "property-without-requirement";
     pub(crate) const REPEATED_REQUIREMENT: &str = "repeated-requirement";
 
-    /// The findings that empty a proof of meaning. The first is about a whole analysis, and each other about a property.
+    /// The findings that empty a proof of meaning. The first is about an analysis, and the others about a property.
     pub(crate) const VACUITY: [&str; 5] = [CONTRADICTION, NEVER_TRUE, IRRELEVANT, WITHOUT_DESIGN, BY_ASSERTIONS];
 }
 
