@@ -8,20 +8,26 @@ use super::cuts::{CutFinder, Decision};
 use super::effort::{Effort, Ending};
 use super::knowledge::Knowledge;
 use super::map::Map;
+use super::reads::Reads;
 use crate::smt::Stop;
+use crate::tuning::Technique;
 
-/// Which minimal cores to look for.
+/// What to look for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sizes {
-    Any,
-    SmallerThanBest,
+pub(super) enum Sought {
+    CoresAndCutSets,
+    Cores,
+    SmallerCores,
 }
 
-/// Explores all sets of these sizes. It passes over those that the engines do not decide.
-pub(super) fn all_cores(known: &mut Knowledge, sizes: Sizes, effort: &Effort) -> Result<Ending, Stop> {
+/// Explores all sets that may hold what is `sought`. It passes over those that the engines do not decide.
+pub(super) fn all_cores(known: &mut Knowledge, sought: Sought, effort: &Effort) -> Result<Ending, Stop> {
     let universe = known.universe.clone();
     let mut finder = CutFinder::new(known, &universe, effort);
     let mut map = Map::new(known.subject.solvers, &universe.elements, known.must().clone(), &effort.budget);
+    if sought != Sought::CoresAndCutSets && known.subject.uses(Technique::ReadSets) {
+        map.require_readers(Reads::new(&universe));
+    }
     // A core that reaches beyond the universe has no superset in it.
     let inside = known.cores().iter().filter(|core| core.elements.is_subset(&universe.elements));
     inside.for_each(|core| map.exclude_supersets_of(&core.elements));
@@ -29,7 +35,7 @@ pub(super) fn all_cores(known: &mut Knowledge, sizes: Sizes, effort: &Effort) ->
     loop {
         known.cuts()[cuts_in_map..].iter().for_each(|cut| map.require_one_of(&cut.elements));
         cuts_in_map = known.cuts().len();
-        if sizes == Sizes::SmallerThanBest {
+        if sought == Sought::SmallerCores {
             map.require_smaller_than(known.best().elements.len());
         }
         let Some(seed) = map.next_seed()? else { return Ok(ending) };

@@ -85,7 +85,7 @@ impl<'u> CutFinder<'u> {
         }
         let proof = known.best().proof.clone();
         Ok(match prove_seed(known, &mut self.replayer, seed, &proof, reproof, &self.effort.budget)? {
-            Decision::Cut(violation) => Decision::Cut(self.record(known, violation)?),
+            Decision::Cut(violation) => Decision::Cut(self.record(known, violation, true)?),
             Decision::Core => Decision::Core,
             Decision::OutOfWork => Decision::OutOfWork,
             Decision::GaveUp => Decision::GaveUp,
@@ -108,12 +108,14 @@ impl<'u> CutFinder<'u> {
         let mut found = earlier.and_then(|cut| {
             self.replayer.replay(&cut.trace, known.subject.goal, |element| frontier.contains(&element))
         });
+        // The solver has done what it can for that one.
+        let asks_solver = found.is_none();
         for length in [SHALLOW, known.depth()] {
             if found.is_none() {
                 found = self.refute(known, enabled, &frontier, length)?;
             }
         }
-        found.map(|violation| self.record(known, violation)).transpose()
+        found.map(|violation| self.record(known, violation, asks_solver)).transpose()
     }
 
     /// The disabled elements that a counterexample may have to break: the constraints, and the equations of the
@@ -154,9 +156,15 @@ impl<'u> CutFinder<'u> {
         run.map(|run| self.replayer.confirm(&run, known.subject.goal, loose, length)).transpose()
     }
 
-    fn record<'a: 'u>(&mut self, known: &mut Knowledge<'a>, violation: Violation) -> Result<ElementSet, Stop> {
-        let violation =
-            break_fewest(violation, &self.effort.budget, |it, still_broken| self.repair(known, it, still_broken))?;
+    fn record<'a: 'u>(
+        &mut self,
+        known: &mut Knowledge<'a>,
+        violation: Violation,
+        asks_solver: bool,
+    ) -> Result<ElementSet, Stop> {
+        let violation = break_fewest(violation, &self.effort.budget, |it, still_broken| {
+            self.repair(known, it, still_broken, asks_solver)
+        })?;
         let cut = violation.broken.clone();
         known.note_length(violation.trace.steps.len());
         match cut.first().filter(|&&only| cut.len() == 1 && self.rotation.is_undecided(0, only)) {
@@ -174,14 +182,14 @@ impl<'u> CutFinder<'u> {
         known: &Knowledge<'a>,
         violation: &Violation,
         still_broken: &ElementSet,
+        asks_solver: bool,
     ) -> Result<Option<Violation>, Stop> {
         if known.cores().iter().any(|core| core.elements.is_disjoint(still_broken)) {
             return Ok(None);
         }
-        if let Some(repaired) =
-            self.replayer.replay(&violation.trace, known.subject.goal, |element| still_broken.contains(&element))
-        {
-            return Ok(Some(repaired));
+        let replayed = self.replayer.replay(&violation.trace, known.subject.goal, |it| still_broken.contains(&it));
+        if replayed.is_some() || !asks_solver {
+            return Ok(replayed);
         }
         self.refute(known, &(&self.universe.elements - still_broken), still_broken, violation.trace.steps.len())
     }

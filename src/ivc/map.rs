@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::reads::Reads;
+use super::without;
 use crate::smt::{Budget, Lit, Sat, Solvers, Stop};
 use crate::system::{ElementId, ElementSet};
 
@@ -11,6 +13,8 @@ pub(super) struct Map<'a> {
     must: ElementSet,
     included: BTreeMap<ElementId, Lit>,
     cuts: Vec<ElementSet>,
+    /// If only sets are wanted whose elements are all read.
+    reads: Option<Reads>,
     /// `more_than[n]` follows from including over `n` elements besides `must`.
     more_than: Vec<Lit>,
 }
@@ -19,7 +23,7 @@ impl<'a> Map<'a> {
     pub fn new(solvers: &'a Solvers, elements: &ElementSet, must: ElementSet, budget: &Budget) -> Self {
         let mut sat = Sat::new(solvers, "map", budget);
         let included = elements.difference(&must).map(|&element| (element, sat.fresh())).collect();
-        Self { sat, must, included, cuts: Vec::new(), more_than: Vec::new() }
+        Self { sat, must, included, cuts: Vec::new(), reads: None, more_than: Vec::new() }
     }
 
     fn literals(&self, elements: &ElementSet) -> Vec<Lit> {
@@ -31,6 +35,17 @@ impl<'a> Map<'a> {
             self.sat.add_clause(self.literals(cut));
             self.cuts.push(cut.clone());
         }
+    }
+
+    /// Leaves out sets with an element that nothing reads. They are no minimal cores, and would each take a cut.
+    pub fn require_readers(&mut self, reads: Reads) {
+        for (&element, &included) in self.included.iter().filter(|(element, _)| !reads.roots.contains(element)) {
+            let readers: ElementSet = reads.readers_of(element).filter(|&reader| reader != element).collect();
+            if readers.is_disjoint(&self.must) {
+                self.sat.add_clause(self.literals(&readers).into_iter().chain([!included]));
+            }
+        }
+        self.reads = Some(reads);
     }
 
     pub fn exclude_supersets_of(&mut self, set: &ElementSet) {
@@ -67,20 +82,26 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// An unexplored set that meets every cut, while no proper subset does.
+    /// An unexplored set that meets every cut, while no proper subset that may be a core does.
     pub fn next_seed(&mut self) -> Result<Option<ElementSet>, Stop> {
         if !self.sat.is_satisfiable(&[])? {
             return Ok(None);
         }
         let chosen = self.included.iter().filter(|(_, literal)| self.sat.value(**literal));
         let mut seed: ElementSet = chosen.map(|(element, _)| *element).collect();
-        for element in seed.clone() {
-            seed.remove(&element);
-            if self.cuts.iter().any(|cut| cut.contains(&element) && cut.is_disjoint(&seed)) {
-                seed.insert(element);
+        let optional = seed.clone();
+        seed.extend(&self.must);
+        let meets_all =
+            |set: &ElementSet| set.is_superset(&self.must) && self.cuts.iter().all(|it| !it.is_disjoint(set));
+        // Elements can read each other in a circle that the goal does not reach. Such a set gets a cut like any other.
+        let reads = self.reads.as_ref().filter(|reads| meets_all(&reads.reached_in(&seed)));
+        let read_part = |set: ElementSet| reads.map_or_else(|| set.clone(), |reads| reads.reached_in(&set));
+        seed = read_part(seed);
+        for element in optional {
+            if seed.contains(&element) {
+                seed = Some(read_part(without(&seed, element))).filter(meets_all).unwrap_or(seed);
             }
         }
-        seed.extend(&self.must);
         Ok(Some(seed))
     }
 }

@@ -19,6 +19,7 @@ mod knowledge;
 mod map;
 mod must;
 mod necessity;
+mod reads;
 mod refute;
 mod rotation;
 mod search;

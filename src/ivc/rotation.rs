@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::Cut;
 use super::knowledge::Knowledge;
+use super::reads::Reads;
 use crate::prove::Replayer;
 use crate::smt::Stop;
 use crate::system::{ElementId, ElementSet, Slice, Trace};
@@ -16,8 +17,7 @@ pub(super) struct Rotation<'e> {
     enabled: &'e ElementSet,
     /// By element: the positions of the goals for which it is not yet known to be necessary among `enabled`.
     pub undecided: BTreeMap<ElementId, BTreeSet<usize>>,
-    /// By element: those whose equations read its variables, directly or through equations that are no elements.
-    readers: BTreeMap<ElementId, ElementSet>,
+    reads: Reads,
 }
 
 impl<'e> Rotation<'e> {
@@ -27,13 +27,13 @@ impl<'e> Rotation<'e> {
         enabled: &'e ElementSet,
         suspects: impl IntoIterator<Item = (&'k Knowledge<'k>, &'k ElementSet)>,
     ) -> Self {
-        let mut rotation = Self { enabled, undecided: BTreeMap::new(), readers: BTreeMap::new() };
+        let mut rotation = Self { enabled, undecided: BTreeMap::new(), reads: Reads::default() };
         for (goal, (known, suspects)) in suspects.into_iter().enumerate() {
             for element in known.undecided_among(suspects, enabled) {
                 rotation.undecided.entry(element).or_default().insert(goal);
             }
             if goal == 0 && known.subject.uses(Technique::Rotation) {
-                rotation.readers = readers(slice);
+                rotation.reads = Reads::new(slice);
             }
         }
         rotation
@@ -60,7 +60,7 @@ impl<'e> Rotation<'e> {
             Vec::from_iter(self.try_without(goals, replayer, element, run)?.map(|trace| (element, trace)));
         while let Some((element, trace)) = pending.pop() {
             replayer.budget.checkpoint()?;
-            for reader in self.readers.get(&element).cloned().into_iter().flatten() {
+            for reader in Vec::from_iter(self.reads.readers_of(element)) {
                 pending.extend(self.try_without(goals, replayer, reader, &trace)?.map(|trace| (reader, trace)));
             }
         }
@@ -90,23 +90,4 @@ impl<'e> Rotation<'e> {
         }
         Ok(by_length.into_values().next_back())
     }
-}
-
-fn readers(slice: &Slice) -> BTreeMap<ElementId, ElementSet> {
-    let terms = &slice.system.terms;
-    let mut readers: BTreeMap<ElementId, ElementSet> = BTreeMap::new();
-    for equation in &slice.definitions {
-        let Some(reader) = equation.element else { continue };
-        let mut seen: BTreeSet<_> = terms.variables(equation.value).collect();
-        let mut pending: Vec<_> = seen.iter().copied().collect();
-        while let Some(variable) = pending.pop() {
-            let Some(read) = slice.definition(variable) else { continue };
-            if let Some(element) = read.element {
-                readers.entry(element).or_default().insert(reader);
-            } else {
-                pending.extend(terms.variables(read.value).filter(|&further| seen.insert(further)));
-            }
-        }
-    }
-    readers
 }

@@ -1,7 +1,7 @@
 //! The search for one goal's cores: which algorithms each mode runs. It first finds any core, and then improves on
 //! that in turns of bounded work, between which only its knowledge is kept.
 
-use super::all::{Sizes, all_cores};
+use super::all::{Sought, all_cores};
 use super::bf::{Attempts, ivc_bf, ivc_ucbf};
 use super::effort::{Effort, Ending};
 use super::first::{first_core, first_cores, narrow};
@@ -44,7 +44,7 @@ enum Shown {
     Nothing,
     LeastSize,
     Canonical,
-    /// Besides, all minimal cores and cuts are known.
+    /// Besides, all minimal cores are known, and all minimal cuts if they are wanted.
     Everything,
 }
 
@@ -161,7 +161,8 @@ impl<'a> CoreSearch<'a> {
             return Ok(ending == Ending::OutOfWork);
         }
         self.known.announce_minimal_cores();
-        let ending = Effort::spend(work, budget, |effort| all_cores(&mut self.known, Sizes::Any, effort))?;
+        let sought = if self.wanted.cut_sets { Sought::CoresAndCutSets } else { Sought::Cores };
+        let ending = Effort::spend(work, budget, |effort| all_cores(&mut self.known, sought, effort))?;
         self.known.announce_minimal_cores();
         if ending == Ending::Complete {
             self.shown = Shown::Everything;
@@ -192,7 +193,7 @@ impl<'a> CoreSearch<'a> {
         if ending == Ending::Complete {
             return Ok(ending);
         }
-        let smaller = Effort::spend(work, budget, |effort| all_cores(&mut self.known, Sizes::SmallerThanBest, effort))?;
+        let smaller = Effort::spend(work, budget, |effort| all_cores(&mut self.known, Sought::SmallerCores, effort))?;
         if smaller == Ending::Complete {
             self.shown = Shown::LeastSize;
         }

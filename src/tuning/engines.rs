@@ -20,6 +20,8 @@ pub fn claims_per_query(terms: usize) -> usize {
 pub(crate) mod finite {
     pub const MOST_VALUES: usize = 64;
     pub const MOST_TERM_VALUES: usize = 256;
+    /// A larger slice goes there only for BMC and PDR.
+    pub const MOST_TERMS: usize = 2000;
     /// How often the guess at the latches' values is widened.
     pub const MOST_ROUNDS: usize = 40;
     /// What showing a slice finite may take. One that needs more is also hard for the SAT solver.

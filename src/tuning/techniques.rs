@@ -47,6 +47,7 @@ pub(crate) enum Technique {
     EagerBmc,
     HittingSets,
     DisjointCuts,
+    ReadSets,
 }
 
 impl Technique {
@@ -97,6 +98,7 @@ impl Technique {
         ("eager-bmc", Self::EagerBmc),
         ("hitting-sets", Self::HittingSets),
         ("disjoint-cuts", Self::DisjointCuts),
+        ("read-sets", Self::ReadSets),
     ];
 }
 

@@ -23,6 +23,7 @@ use self::smt::{Arithmetic, SmtEncoding};
 use crate::smt::{Budget, Solvers, Stop, Switch};
 use crate::system::{ElementId, ElementSet, Functions, Op, Slice, Sort, Term, TermId, Trace, Value, VarId};
 use crate::tuning::Technique;
+use crate::tuning::engines::finite::MOST_TERMS;
 
 /// Where the first step of an unrolling lies in a run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -111,7 +112,8 @@ impl<'a> Unrolling<'a> {
         Ok(Self { slice, encoding, length: 0, temporary: None, unspecified: unspecified.collect() })
     }
 
-    /// In the SAT solver, if the declared types allow that.
+    /// In the SAT solver, if the declared types allow that. A large slice is left to the SMT solver, which simplifies it
+    /// first, so that not all engines depend on the one.
     pub fn by_types(
         solvers: &'a Solvers,
         technique: &'static str,
@@ -119,7 +121,8 @@ impl<'a> Unrolling<'a> {
         layout: Layout,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let domains = Domains::declared(solvers, slice, layout.switched);
+        let is_small = slice.subterms.len() <= MOST_TERMS;
+        let domains = is_small.then(|| Domains::declared(solvers, slice, layout.switched)).flatten();
         Self::new(solvers, technique, slice, Layout { domains: domains.as_ref(), ..layout }, budget)
     }
 
