@@ -72,9 +72,7 @@ impl<'a> Subject<'a> {
         candidates: &[TermId],
         budget: &Budget,
     ) -> Result<Adequacy, Stop> {
-        let is_doubted = self.uses(Technique::EagerBmc);
-        let problem =
-            Problem { enabled: Some(enabled), candidates, is_doubted, ..Problem::new(self.system, self.settings) };
+        let problem = Problem { enabled: Some(enabled), candidates, ..Problem::new(self.system, self.settings) };
         match prove_one(self.solvers, problem, self.goal, budget) {
             Verdict::Valid(_, proof) => Ok(Adequacy::Proved(proof)),
             Verdict::Invalid(_, counterexample) => Ok(Adequacy::Refuted(counterexample.trace)),

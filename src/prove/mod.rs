@@ -112,13 +112,11 @@ pub(crate) struct Problem<'a> {
     pub known: Option<&'a Proof>,
     /// Multiplies the engines' share of the processors.
     pub urgency: u32,
-    /// Whether a counterexample is likelier than a proof, so that BMC does not wait.
-    pub is_doubted: bool,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(system: &'a System, settings: &'a Settings) -> Self {
-        Self { system, settings, enabled: None, candidates: &[], known: None, urgency: 1, is_doubted: false }
+        Self { system, settings, enabled: None, candidates: &[], known: None, urgency: 1 }
     }
 }
 

@@ -18,8 +18,8 @@ use crate::tuning::Technique;
 use crate::tuning::engines::induction::DEEPEST_FOR_CANDIDATES;
 use crate::tuning::engines::localisation::{FEWEST_TERMS, MOST_MISSES};
 use crate::tuning::engines::portfolio::{
-    BMC, EAGER_BMC, EXPLORATION, FALSIFY_FIRST_GOALS, GOAL_BY_GOAL, GROUP_DEPTH, GROUP_TIME, INDUCTION, INVARIANTS,
-    LOCALISATION, LONGEST_UNROLLED, Lane, PDR,
+    BMC, EXPLORATION, FALSIFY_FIRST_GOALS, GOAL_BY_GOAL, GROUP_DEPTH, GROUP_TIME, INDUCTION, INVARIANTS, LOCALISATION,
+    LONGEST_UNROLLED, Lane, PDR,
 };
 use crate::tuning::engines::random::DEEP_WORK;
 
@@ -110,9 +110,6 @@ impl<'b> Portfolio<'b> {
             board.wait_for(lane.failed_depths, lane.delay);
             board.budget.ended().is_none()
         };
-        if board.problem.is_doubted {
-            scope.spawn(|| self.run_lane(&EAGER_BMC, || self.run_bmc()));
-        }
         if board.uses(Technique::Localisation) && board.problem.system.terms.len() >= FEWEST_TERMS {
             scope.spawn(move || is_due(&LOCALISATION).then(|| self.run_localisation()));
         }
@@ -123,7 +120,7 @@ impl<'b> Portfolio<'b> {
             self.plan_errands();
             scope.spawn(|| self.run_pdr());
         }
-        if settings.uses(Engine::Bmc) && !board.problem.is_doubted && is_due(&BMC) {
+        if settings.uses(Engine::Bmc) && is_due(&BMC) {
             scope.spawn(|| self.run_lane(&BMC, || self.run_bmc()));
         }
         if settings.uses(Engine::Bmc) && is_due(&EXPLORATION) {

@@ -31,14 +31,8 @@ pub(super) fn run(board: &Board, goal: usize, budget: &Budget) -> Result<(), Sto
         let known = board.invariants_for(&slice);
         let claimed = Slice::new(&system, [claim], board.problem.enabled);
         let candidates = &guesses_along(&claimed, &Simulator::new(&claimed).complete(&trace, true, |_| {}));
-        let problem = Problem {
-            system: &system,
-            settings: &settings,
-            known: Some(&known),
-            candidates,
-            is_doubted: false,
-            ..board.problem
-        };
+        let problem =
+            Problem { system: &system, settings: &settings, known: Some(&known), candidates, ..board.problem };
         match prove_one(board.solvers, problem, claim, budget) {
             Verdict::Valid(_, proof) => {
                 if !check_proof(board.solvers, &system, claim, &proof, problem.enabled, budget)? {

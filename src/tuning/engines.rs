@@ -179,7 +179,6 @@ pub(crate) mod portfolio {
     pub const INVARIANTS: Lane = lane("invariants", 6, 2, 2, 60);
     pub const PDR: Lane = lane("pdr", 8, 4, 2, 60);
     pub const BMC: Lane = lane("bmc", 4, 1, 6, 100);
-    pub const EAGER_BMC: Lane = lane("bmc", 10, 1, 0, 0);
     pub const EXPLORATION: Lane = lane("exploration", 6, 1, usize::MAX, 200);
     pub const GOAL_BY_GOAL: Lane = lane("k-induction by goal", 2, 2, usize::MAX, 500);
 
