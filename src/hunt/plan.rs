@@ -85,7 +85,7 @@ impl Plan {
         options.resources = Some(resources.get_or_init(|| Resources::new(&options)).clone());
         options.vacuity = if rng.u32(..20) == 0 { Vacuity::Cheap } else { Vacuity::Off };
         // In the hunt it starts at once and takes any model, so it must not always be there to win.
-        if seed % 4 != 0 {
+        if !seed.is_multiple_of(4) {
             options.techniques = options.techniques.without(Technique::Localisation);
         }
         let mut load = LoadOptions::default();

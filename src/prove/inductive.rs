@@ -3,7 +3,7 @@
 use super::{Formula, Layout, Proof, Start, Unrolling};
 use crate::smt::{Budget, Solvers, Stop};
 use crate::system::{ElementSet, Slice, System, TermId};
-use crate::tuning::engines::{DEEPEST_JOINT_CHECK, LARGEST_JOINT_CHECK, claims_per_query};
+use crate::tuning::engines::{DEEPEST_JOINT_CHECK, LARGEST_JOINT_CHECK, MOST_CHECK_DIALOGUES, claims_per_query};
 
 /// The ways in which some claims could fail to be `k`-inductive.
 #[derive(Clone, Copy)]
@@ -90,15 +90,23 @@ pub(crate) fn check_claims(
         true => vec![&to_show],
         false => [query.claims].into_iter().chain(query.consequences.chunks(size)).collect(),
     };
+    let open = || Unrolling::new(solvers, "check", &slice, Layout::new(Start::Anywhere), budget);
     solvers.retry(|| {
-        let mut unrolling = Unrolling::new(solvers, "check", &slice, Layout::new(Start::Anywhere), budget)?;
+        let mut unrolling = open()?;
         let parts = parts.iter().filter(|some| !some.is_empty());
         let failures: Vec<Formula> = parts.flat_map(|some| query.failures(&mut unrolling, some)).collect();
-        // Without assumptions Z3 takes another way through nonlinear arithmetic than it took for the engine.
-        let is_one_query = failures.len() == 1 && !unrolling.is_nonlinear();
+        // A solver simplifies a large formula much better if it is asserted for good. But without assumptions Z3 takes
+        // another way through nonlinear arithmetic than it took for the engine.
+        let most_dialogues = if slice.subterms.len() > LARGEST_JOINT_CHECK { MOST_CHECK_DIALOGUES } else { 1 };
+        let (asserts, length) = (failures.len() <= most_dialogues && !unrolling.is_nonlinear(), unrolling.length());
         for fails in failures {
+            if asserts && unrolling.queries() > 0 {
+                drop(unrolling);
+                unrolling = open()?;
+                unrolling.extend_to(length);
+            }
             let mut assumed = Vec::new();
-            match is_one_query {
+            match asserts {
                 true => unrolling.assert(fails),
                 false => assumed.push(unrolling.temporary_switch_for(fails)),
             }

@@ -4,7 +4,6 @@
 //! failed a few times or has stopped settling goals. BMC and k-induction work on all goals at once. PDR and invariant
 //! generation take the [`groups`] in turn, and localisation and a second k-induction the goals, so that a hard one holds up no other.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, Scope};
 
@@ -16,9 +15,8 @@ use crate::smt::{Budget, Solvers, Stop, without_turn};
 use crate::system::TermId;
 use crate::tuning::Technique;
 use crate::tuning::engines::induction::DEEPEST_FOR_CANDIDATES;
-use crate::tuning::engines::localisation::{FEWEST_TERMS, MOST_MISSES};
 use crate::tuning::engines::portfolio::{
-    BMC, EXPLORATION, FALSIFY_FIRST_GOALS, GOAL_BY_GOAL, GROUP_DEPTH, GROUP_TIME, INDUCTION, INVARIANTS, LOCALISATION,
+    BMC, EXPLORATION, FALSIFY_FIRST_GOALS, GOAL_BY_GOAL, GROUP_DEPTH, GROUP_TIME, INDUCTION, INVARIANTS,
     LONGEST_UNROLLED, Lane, PDR,
 };
 use crate::tuning::engines::random::DEEP_WORK;
@@ -110,8 +108,8 @@ impl<'b> Portfolio<'b> {
             board.wait_for(lane.failed_depths, lane.delay);
             board.budget.ended().is_none()
         };
-        if board.uses(Technique::Localisation) && board.problem.system.terms.len() >= FEWEST_TERMS {
-            scope.spawn(move || is_due(&LOCALISATION).then(|| self.run_localisation()));
+        if board.uses(Technique::Localisation) && localise::may_pay(board) {
+            scope.spawn(|| localise::run(board));
         }
         if settings.uses(Engine::Invariants) && is_due(&INVARIANTS) {
             scope.spawn(|| self.run_invariants());
@@ -156,22 +154,6 @@ impl<'b> Portfolio<'b> {
             board.budget.unless_too_hard(result)?;
         }
         induction::run(board, &board.open_goals(), candidates, deepest, engine, &board.budget)
-    }
-
-    fn run_localisation(&self) {
-        let board = self.board;
-        if board.slice(&board.open_goals()).subterms.len() < FEWEST_TERMS {
-            return;
-        }
-        let goals = board.open_goals().into_iter().map(|goal| (vec![goal], Default::default()));
-        let (misses, system) = (AtomicUsize::new(0), board.problem.system.by_conjuncts(board.problem.enabled));
-        Visits::new(board, &LOCALISATION, goals).take_turns(&|goal, kept, budget| {
-            if misses.load(Relaxed) < MOST_MISSES {
-                let has_paid = localise::run(board, &system, goal[0], kept, budget)?;
-                misses.store(if has_paid { 0 } else { misses.load(Relaxed) + 1 }, Relaxed);
-            }
-            Ok(Visited::ForGood)
-        });
     }
 
     fn run_invariants(&self) {

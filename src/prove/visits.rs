@@ -1,6 +1,7 @@
 //! Shares one lane between several pieces of work, so that a hard one holds up no other.
 //!
-//! A few run side by side, each with its dialogue alive. Beyond that they are cut off and taken up again in turn.
+//! Each gets a short visit first. Of those that need more, a few then run side by side with their dialogues alive, and
+//! the rest are cut off and taken up again in turn.
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -16,6 +17,7 @@ use crate::tuning::engines::portfolio::{FIRST_VISIT, FIRST_VISIT_PER_VARIABLE, L
 struct Visit<M> {
     goals: Vec<usize>,
     time: Duration,
+    was_cut_off: bool,
     memory: M,
 }
 
@@ -59,7 +61,7 @@ impl<'b, M: Send> Visits<'b, M> {
     pub fn add(&self, goals: Vec<usize>, memory: M) {
         // A visit must outlast the telling of the model to a solver.
         let time = FIRST_VISIT + FIRST_VISIT_PER_VARIABLE * self.board.problem.system.variables.len() as u32;
-        self.queue().waiting.push_back(Visit { goals, time, memory });
+        self.queue().waiting.push_back(Visit { goals, time, was_cut_off: false, memory });
     }
 
     /// Visits those with an open goal, each for longer than the time before, until `visit` is done with all.
@@ -81,9 +83,11 @@ impl<'b, M: Send> Visits<'b, M> {
                 match board.solvers.retry(|| visit(&next.goals, &mut next.memory, &budget)) {
                     Ok(Visited::ForGood) => {}
                     Ok(Visited::ForNow) => self.queue().waiting.push_back(next),
-                    Err(Stop::Timeout) => {
-                        self.queue().waiting.push_back(Visit { time: VISIT_GROWTH * next.time, ..next })
-                    }
+                    Err(Stop::Timeout) => self.queue().waiting.push_back(Visit {
+                        time: VISIT_GROWTH * next.time,
+                        was_cut_off: true,
+                        ..next
+                    }),
                     Err(stop) => board.engine_stopped(self.lane.name, stop),
                 }
             }
@@ -99,8 +103,9 @@ impl<'b, M: Send> Visits<'b, M> {
             *vacancies += 1;
             return None;
         };
-        let others_wait = waiting.len() > *vacancies;
-        if !waiting.is_empty() && *vacancies > 0 {
+        let steps_aside = next.was_cut_off && !waiting.is_empty() && *vacancies > 0;
+        let others_wait = waiting.len() > if steps_aside { *vacancies } else { 0 };
+        if steps_aside {
             *vacancies -= 1;
             start_thread();
         }

@@ -10,6 +10,8 @@ pub const LARGEST_DERIVED: usize = 40;
 /// Up to this k and so many terms, one query checks the base case and the step. More makes that one harder.
 pub const DEEPEST_JOINT_CHECK: usize = 3;
 pub const LARGEST_JOINT_CHECK: usize = 2000;
+/// Up to so many queries of a larger check each have a dialogue of their own. More tells the model more often.
+pub const MOST_CHECK_DIALOGUES: usize = 4;
 
 /// How many claims one query asks about, in a slice of so many terms. More saves queries, and makes each harder.
 pub fn claims_per_query(terms: usize) -> usize {
@@ -42,10 +44,11 @@ pub(crate) mod linearisation {
 /// Proving a goal with few of its elements.
 pub(crate) mod localisation {
     /// A smaller slice is proved as fast without. The hunt has only such, and must try it too.
-    pub const FEWEST_TERMS: usize = if cfg!(test) { 0 } else { 600 };
+    pub const FEWEST_TERMS: usize = if cfg!(test) { 2 } else { 600 };
     /// It ends when the elements kept are more than this part of the slice's terms.
     pub const LARGEST_PART: usize = 2;
-    /// The engines' shares grow with how much smaller their part is, up to this many times.
+    /// The engines' shares grow by one for each so many terms of the whole slice, if their part is that much smaller.
+    pub const TERMS_PER_URGENCY: usize = 2500;
     pub const MOST_URGENCY: usize = 8;
     /// After so many goals in a row have needed too much, the others are left to the engines.
     pub const MOST_MISSES: usize = 3;
@@ -175,7 +178,8 @@ pub(crate) mod portfolio {
     }
 
     pub const INDUCTION: Lane = lane("k-induction", 2, 1, 0, 0);
-    pub const LOCALISATION: Lane = lane("localisation", 8, 2, if cfg!(test) { 0 } else { usize::MAX }, 40);
+    /// Its delay is for the smallest slice that it takes, and shrinks as slices grow. In the hunt it starts at once.
+    pub const LOCALISATION: Lane = lane("localisation", 8, 2, if cfg!(test) { 0 } else { usize::MAX }, 1500);
     pub const INVARIANTS: Lane = lane("invariants", 6, 2, 2, 60);
     pub const PDR: Lane = lane("pdr", 8, 4, 2, 60);
     pub const BMC: Lane = lane("bmc", 4, 1, 6, 100);

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::CheckArgs;
+use super::args::CheckArgs;
 use crate::baseline::{Claim, Lock};
 use crate::check::{Advice, Cancel, CoreMode, Event, Limit, Model, Options, Resources, Selection};
 use crate::cli::certify::Certificates;

@@ -1,6 +1,6 @@
 //! `pith check`.
 
-mod args;
+pub(super) mod args;
 mod checker;
 
 use std::fs::File;

@@ -11,7 +11,7 @@ use clap::{CommandFactory, Parser};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::file::{Project, Setting};
-use super::check::CheckArgs;
+use super::check::args::CheckArgs;
 use super::status::Failure;
 use super::{Cli, Command};
 use crate::check::batch;

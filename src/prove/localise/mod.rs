@@ -7,27 +7,50 @@
 mod related;
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rustc_hash::FxHashSet;
 
 use self::related::related_elements;
 use super::board::Board;
 use super::replay::{Replayer, break_fewest};
+use super::visits::{Visited, Visits};
 use super::{Problem, Proof, Settings, Verdict, prove_one};
 use crate::smt::{Budget, Stop};
 use crate::system::{ElementSet, Slice, System, VarId};
 use crate::tuning::Technique;
-use crate::tuning::engines::localisation::{ADDED_PART, FEWEST_ADDED, FEWEST_TERMS, LARGEST_PART, MOST_URGENCY};
+use crate::tuning::engines::localisation::{
+    ADDED_PART, FEWEST_ADDED, FEWEST_TERMS, LARGEST_PART, MOST_MISSES, MOST_URGENCY, TERMS_PER_URGENCY,
+};
+use crate::tuning::engines::portfolio::LOCALISATION;
+
+/// A first sign, which costs nothing.
+pub(super) fn may_pay(board: &Board) -> bool {
+    board.problem.system.terms.len() >= FEWEST_TERMS
+}
+
+/// Waits for its time, and then takes the open goals in turn for as long as that pays.
+pub(super) fn run(board: &Board) {
+    let size = board.slice(&board.open_goals()).subterms.len();
+    let Some(delay) = LOCALISATION.delay.checked_div((size / FEWEST_TERMS) as u32) else { return };
+    board.wait_for(LOCALISATION.failed_depths, delay);
+    if board.budget.ended().is_some() {
+        return;
+    }
+    let (misses, system) = (AtomicUsize::new(0), board.problem.system.by_conjuncts(board.problem.enabled));
+    let goals = board.open_goals().into_iter().map(|goal| (vec![goal], ElementSet::new()));
+    Visits::new(board, &LOCALISATION, goals).take_turns(&|goal, kept, budget| {
+        if misses.load(Relaxed) < MOST_MISSES {
+            let has_paid = refine(board, &system, goal[0], kept, budget)?;
+            misses.store(if has_paid { 0 } else { misses.load(Relaxed) + 1 }, Relaxed);
+        }
+        Ok(Visited::ForGood)
+    });
+}
 
 /// Enables more elements in `kept` until the goal is settled, or they are no longer few. Returns false in that case.
 /// `system` is the board's, [`System::by_conjuncts`].
-pub(super) fn run(
-    board: &Board,
-    system: &System,
-    goal: usize,
-    kept: &mut ElementSet,
-    budget: &Budget,
-) -> Result<bool, Stop> {
+fn refine(board: &Board, system: &System, goal: usize, kept: &mut ElementSet, budget: &Budget) -> Result<bool, Stop> {
     let (settings, term) = (board.problem.settings, board.goals[goal]);
     let whole = Slice::whole(system, [term]);
     if whole.subterms.len() < FEWEST_TERMS {
@@ -50,7 +73,7 @@ pub(super) fn run(
             return Ok(false);
         }
         let candidates = &board.invariants_for(&whole).invariants;
-        let urgency = (times_smaller - 1).min(MOST_URGENCY) as u32;
+        let urgency = (whole.subterms.len() / TERMS_PER_URGENCY).min(times_smaller - 1).clamp(1, MOST_URGENCY) as u32;
         let problem = Problem { enabled: Some(kept), candidates, urgency, ..Problem::new(system, &settings) };
         let (engine, run) = match prove_one(board.solvers, problem, term, budget) {
             Verdict::Valid(engine, proof) => {

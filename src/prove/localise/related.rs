@@ -65,9 +65,9 @@ impl<'s> Walk<'s> {
     }
 
     fn read_by(&self, term: TermId) -> Vec<TermId> {
-        match self.slice.system.terms.get(term) {
-            &Term::Pre(variable) => vec![self.slice.system.current(variable)],
-            &Term::Var(variable) => Vec::from_iter(self.slice.definition(variable).map(|equation| equation.value)),
+        match *self.slice.system.terms.get(term) {
+            Term::Pre(variable) => vec![self.slice.system.current(variable)],
+            Term::Var(variable) => Vec::from_iter(self.slice.definition(variable).map(|equation| equation.value)),
             _ => self.slice.system.terms.operands(term).to_vec(),
         }
     }

@@ -97,7 +97,10 @@ pub(super) fn run(board: &Board, goals: &[usize], memory: &mut Memory, budget: &
     loop {
         turns.retain(|&goal, _| board.is_open(goal));
         let refuted: Vec<usize> = turns.extract_if(.., |&goal, _| board.is_refuted(goal)).map(|it| it.0).collect();
-        let next = turns.iter().min_by_key(|(_, turn)| turn.work).filter(|_| refuted.is_empty());
+        // The first has as much time as all the others, since one proof often serves them all.
+        let cost = |rank: usize, turn: &Turn| turn.work * if rank == 0 { 1 } else { turns.len() as Work - 1 };
+        let next = turns.iter().enumerate().min_by_key(|&(rank, (_, turn))| cost(rank, turn));
+        let next = next.map(|(_, next)| next).filter(|_| refuted.is_empty());
         let Some((&goal, &Turn { top, work })) = next else { return Ok(refuted) };
         let (others, before) =
             (turns.keys().copied().filter(|&other| other != goal).collect::<Vec<_>>(), budget.spent());

@@ -9,8 +9,9 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
+use super::arithmetic::Arithmetic;
 use super::products::Product;
-use super::smt::{Arithmetic, SmtEncoding};
+use super::smt::SmtEncoding;
 use super::{Encoding, Formula, Layout, Start, Switches};
 use crate::smt::{Budget, Solvers, Stop, Switch};
 use crate::system::{ElementSet, Slice, TermId, Value, VarId};

@@ -2,6 +2,7 @@
 //!
 //! The engines see only this. Behind it is an SMT solver, or a SAT solver if every value comes from a small set.
 
+mod arithmetic;
 mod finite;
 mod floors;
 mod formula;
@@ -15,11 +16,12 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
+use self::arithmetic::Arithmetic;
 pub(crate) use self::finite::Domains;
 use self::finite::FiniteEncoding;
 pub(crate) use self::formula::Formula;
 use self::linearised::LinearisedEncoding;
-use self::smt::{Arithmetic, SmtEncoding};
+use self::smt::SmtEncoding;
 use crate::smt::{Budget, Solvers, Stop, Switch};
 use crate::system::{ElementId, ElementSet, Functions, Op, Slice, Sort, Term, TermId, Trace, Value, VarId};
 use crate::tuning::Technique;

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Switches;
-use super::smt::Arithmetic;
+use super::arithmetic::Arithmetic;
 use crate::smt::print::{sort_name, value_text, write_term};
 use crate::smt::{Switch, all_of};
 use crate::system::{ElementId, Op, Slice, Sort, Term, TermId, Value, VarId};
@@ -19,15 +19,6 @@ const THIS_STEP: char = '\u{1}';
 const STEP_BEFORE: char = '\u{2}';
 /// A subterm this deep gets a name, since solvers read terms by recursion.
 const DEEPEST: u32 = 200;
-
-/// The functions that may stand for nonlinear operators.
-pub(super) const OPAQUE_PRODUCTS: [(Op, Sort, &str); 5] = [
-    (Op::Mul, Sort::Int, "int_product"),
-    (Op::Mul, Sort::Real, "real_product"),
-    (Op::Div, Sort::Real, "real_quotient"),
-    (Op::IntDiv, Sort::Int, "int_quotient"),
-    (Op::Mod, Sort::Int, "int_remainder"),
-];
 
 pub(super) struct Renderer<'a> {
     slice: &'a Slice<'a>,
@@ -230,14 +221,12 @@ impl<'a> Renderer<'a> {
     fn tree(&self, root: TermId, bound: &FxHashSet<TermId>) -> String {
         let terms = &self.slice.system.terms;
         let mut out = String::new();
-        let Arithmetic { constants, has_opaque_products, .. } = &self.arithmetic;
-        let opaque_name = |term: TermId, op: Op| {
-            let is_opaque = *has_opaque_products && terms.is_nonlinear_given(term, constants);
-            OPAQUE_PRODUCTS.into_iter().find(|it| is_opaque && (it.0, it.1) == (op, terms.sort(term))).map(|it| it.2)
-        };
+        let opaque_name = |term: TermId, op: Op| self.arithmetic.opaque_name(terms, term, op);
         write_term(&mut out, terms, root, opaque_name, |out, term| {
             match *terms.get(term) {
-                _ if let Some(value) = constants.get(&term) => out.push_str(&value_text(value, terms.sort(term))),
+                _ if let Some(value) = self.arithmetic.constants.get(&term) => {
+                    out.push_str(&value_text(value, terms.sort(term)))
+                }
                 Term::Var(variable) => self.write_variable(out, variable, THIS_STEP),
                 Term::Pre(variable) => self.write_variable(out, variable, STEP_BEFORE),
                 Term::Init => out.extend(['i', '_', THIS_STEP]),

@@ -5,45 +5,15 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
+use super::arithmetic::{Arithmetic, OPAQUE_PRODUCTS};
 use super::floors::floor_axioms;
-use super::render::{OPAQUE_PRODUCTS, Renderer, at_step};
+use super::render::{Renderer, at_step};
 use super::{Encoding, Formula, Layout, Start, Switches};
 use crate::smt::print::{function_name, operator_name, sort_name, value_text};
 use crate::smt::{Budget, Dialogue, Logic, Solvers, Spaced, Stop, Switch};
 use crate::system::linear::Linear;
-use crate::system::{Constants, ElementSet, FunctionId, Number, Slice, Sort, System, TermId, Value, VarId};
+use crate::system::{FunctionId, Number, Slice, Sort, TermId, Value, VarId};
 use crate::tuning::Technique;
-
-/// What a solver must know of numbers, for a slice.
-#[derive(Clone)]
-pub(super) struct Arithmetic {
-    pub logic: Logic,
-    /// Their literals stand in their places, which makes some products linear.
-    pub constants: Constants,
-    /// Whether the other products and quotients are uninterpreted functions.
-    pub has_opaque_products: bool,
-}
-
-impl Arithmetic {
-    pub fn of(solvers: &Solvers, slice: &Slice, switched: &ElementSet) -> Self {
-        let (mut logic, mut constants) = (Logic::of(slice.system, &slice.subterms), Constants::default());
-        logic.integers |= !logic.reals;
-        if logic.nonlinear && solvers.uses(Technique::Constants) {
-            constants = slice.constants(switched);
-            logic.nonlinear = slice.subterms.iter().any(|&it| slice.system.terms.is_nonlinear_given(it, &constants));
-        }
-        Self { logic, constants, has_opaque_products: false }
-    }
-
-    pub fn with_opaque_products(&self) -> Self {
-        let logic = Logic { nonlinear: false, functions: true, ..self.logic };
-        Self { logic, constants: self.constants.clone(), has_opaque_products: true }
-    }
-
-    pub fn admits(&self, system: &System, term: TermId) -> bool {
-        self.logic.admits(Logic::of(system, &system.terms.subterms([term])))
-    }
-}
 
 pub(super) struct SmtEncoding<'a> {
     solver: Dialogue<'a>,

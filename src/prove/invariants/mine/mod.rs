@@ -1,12 +1,16 @@
 //! Takes the templates for invariants from the model: its guards, sums, comparisons and numbers.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod guards;
+mod numbers;
 
+use std::collections::BTreeSet;
+
+pub(in crate::prove) use self::guards::condition_of;
 use super::sample::Sample;
 use crate::system::linear::{Bound, Linear};
 use crate::system::{Number, Op, Slice, Sort, Term, TermId, Terms, VarId};
 use crate::tuning::engines::invariants::{
-    FEW_VALUES, MOST_COUNTED, MOST_GUARDS, MOST_PAIRED, MOST_PREDICATES, MOST_SUMS, MOST_THRESHOLDS, UNFOLDING,
+    FEW_VALUES, MOST_COUNTED, MOST_PAIRED, MOST_PREDICATES, MOST_SUMS, UNFOLDING,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -126,17 +130,8 @@ impl Templates {
     }
 }
 
-/// A condition on the latches that holds wherever `goal` fails, and that stays false once it is.
-pub(in crate::prove) fn condition_of(slice: &Slice, goal: TermId) -> TermId {
-    let (miner, mut conditions) = (Miner { slice, terms: &slice.system.terms }, BTreeSet::new());
-    miner.implied_conditions(goal, false, 2 * UNFOLDING, &mut conditions);
-    miner.terms.and(conditions)
-}
-
 /// `sum op 0`, with a positive first coefficient, or the negation of that.
 type Comparison = (Linear, Op);
-
-type Limits = BTreeMap<Vec<(TermId, Number)>, BTreeSet<Number>>;
 
 /// The constants that `latch` is compared with, if it is ever tested for equality.
 fn tests(latch: TermId, comparisons: &BTreeSet<Comparison>) -> Option<(TermId, BTreeSet<Number>)> {
@@ -251,43 +246,6 @@ impl Miner<'_> {
         sums
     }
 
-    /// By sum without its constant, the numbers that it is compared with, if only in some branch.
-    fn limits(&self) -> Limits {
-        let mut limits = Limits::new();
-        for &term in &self.slice.subterms {
-            let Term::Apply(Op::Eq | Op::Le | Op::Lt, sides) = self.terms.get(term) else { continue };
-            let differences: Vec<Linear> = match [0, 1].map(|side| self.over_latches(sides[side], UNFOLDING)) {
-                _ if self.terms.sort(sides[0]) == Sort::Bool => continue,
-                [Some(left), Some(right)] => vec![left.minus(&right)],
-                [Some(sum), None] => self.less_each_constant(&sum, sides[1]),
-                [None, Some(sum)] => self.less_each_constant(&sum, sides[0]),
-                [None, None] => continue,
-            };
-            for sum in differences.iter().map(Linear::primitive) {
-                let Some((_, leading)) = sum.summands.first() else { continue };
-                let sum = if leading.is_positive() { sum } else { sum.scaled(&Number::MINUS_ONE) };
-                limits.entry(sum.summands).or_default().insert(-&sum.constant);
-            }
-        }
-        limits
-    }
-
-    fn less_each_constant(&self, sum: &Linear, term: TermId) -> Vec<Linear> {
-        let is_compared_with_latches = !sum.summands.is_empty();
-        let constants = if is_compared_with_latches { self.slice.copied_constants(term) } else { BTreeSet::new() };
-        constants.iter().map(|constant| sum.shifted(&-constant)).collect()
-    }
-
-    fn with_thresholds(&self, sum: Linear, limits: &Limits) -> Sum {
-        let around = |number: &Number| [number - &Number::ONE, number + &Number::ONE, number.clone()];
-        let compared = limits.get(&sum.summands).into_iter().flatten();
-        let mut thresholds: BTreeSet<Number> = compared.chain([&Number::ZERO]).flat_map(around).collect();
-        if let [(latch, _)] = sum.summands[..] {
-            thresholds.extend(self.slice.copied_constants(latch));
-        }
-        Sum { sum, thresholds: Vec::from_iter(thresholds) }
-    }
-
     /// The `numeric` latches, then the `flags` and `comparisons` as numbers. Nothing, if there is none of either kind.
     fn counted(
         &self,
@@ -300,93 +258,5 @@ impl Miner<'_> {
         let as_number = |condition| terms.ite(condition, terms.int(Number::ONE), terms.int(Number::ZERO));
         let counted: Vec<TermId> = conditions.take(room).map(as_number).collect();
         if numeric.is_empty() || counted.is_empty() { Vec::new() } else { [counted, numeric].concat() }
-    }
-
-    /// A counter that is reset at `n` has the period `n` or `n + 1`.
-    fn factors(&self) -> Vec<Number> {
-        let mentioned = self.slice.subterms.iter().filter_map(|&term| self.terms.as_number(term));
-        let periods = mentioned.filter(|it| it.is_integer()).flat_map(|it| [it.abs(), &it.abs() + &Number::ONE]);
-        Vec::from_iter(BTreeSet::from_iter(periods.filter(|period| *period > Number::ONE)))
-    }
-
-    /// What a latch is after step 0, if it is written with `->`.
-    fn update(&self, latch: TermId) -> Option<(VarId, TermId)> {
-        let &Term::Var(variable) = self.terms.get(latch) else { return None };
-        let value = self.slice.definition(variable)?.value;
-        Some((variable, self.terms.substitute(value, |part| (part == TermId::INIT).then_some(TermId::FALSE))))
-    }
-
-    fn never_changes(&self, latch: TermId) -> bool {
-        self.update(latch).is_some_and(|(variable, update)| update == self.slice.system.previous(variable))
-    }
-
-    /// The literal of a Boolean latch that, once false, stays false.
-    fn stays_false(&self, latch: TermId) -> Option<TermId> {
-        let (variable, update) = self.update(latch).filter(|_| self.terms.sort(latch) == Sort::Bool)?;
-        let previous = self.slice.system.previous(variable);
-        let stays = |value: TermId| self.terms.substitute(update, |part| (part == previous).then_some(value)) == value;
-        if stays(TermId::FALSE) { Some(latch) } else { stays(TermId::TRUE).then(|| self.terms.not(latch)) }
-    }
-
-    /// `term` over latches, if it compares only such as never change.
-    fn fixed_comparison(&self, term: TermId) -> Option<TermId> {
-        let (sum, op) = self.difference(term)?;
-        let is_fixed = !sum.summands.is_empty() && sum.atoms().all(|latch| self.never_changes(latch));
-        is_fixed.then(|| sum.compare(self.terms, op))
-    }
-
-    /// Adds the conditions that, once false, stay false, and that are true wherever `term` has the `value`.
-    fn implied_conditions(&self, term: TermId, value: bool, depth: usize, found: &mut BTreeSet<TermId>) {
-        match self.terms.get(term) {
-            Term::Var(variable) if self.is_latch(*variable) && self.stays_false(term).is_some() => {
-                found.insert(if value { term } else { self.terms.not(term) });
-            }
-            _ if let Some(fixed) = self.fixed_comparison(term) => {
-                found.insert(if value { fixed } else { self.terms.not(fixed) });
-            }
-            _ if depth == 0 => {}
-            Term::Var(variable) => {
-                if let Some(equation) = self.slice.definition(*variable) {
-                    self.implied_conditions(equation.value, value, depth - 1, found);
-                }
-            }
-            Term::Apply(Op::Not, operands) => self.implied_conditions(operands[0], !value, depth - 1, found),
-            Term::Apply(op @ (Op::And | Op::Or), operands) if value == (*op == Op::And) => {
-                operands.iter().for_each(|&operand| self.implied_conditions(operand, value, depth - 1, found));
-            }
-            _ => {}
-        }
-    }
-
-    fn guards(&self) -> Vec<TermId> {
-        let mut guards = vec![TermId::TRUE];
-        let monotone: BTreeSet<TermId> =
-            self.slice.latches.iter().filter_map(|&latch| self.stays_false(self.slice.system.current(latch))).collect();
-        guards.extend(self.slice.roots.iter().map(|&goal| condition_of(self.slice, goal)));
-        guards.push(self.terms.and(monotone.iter().copied()));
-        guards.extend(monotone);
-        let mut seen = BTreeSet::new();
-        guards.retain(|&guard| seen.insert(guard));
-        guards.truncate(MOST_GUARDS);
-        guards
-    }
-
-    fn thresholds(&self, comparisons: &BTreeSet<Comparison>) -> Vec<Number> {
-        let compared: BTreeSet<Number> = comparisons.iter().map(|(sum, _)| -&sum.constant).collect();
-        let mentioned: BTreeSet<&Number> =
-            self.slice.subterms.iter().filter_map(|&term| self.terms.as_number(term)).collect();
-        let neighbours = compared.iter().flat_map(|number| [number - &Number::ONE, number + &Number::ONE]);
-        let best_first = [Number::ZERO, Number::ONE, Number::MINUS_ONE]
-            .into_iter()
-            .chain(compared.iter().cloned())
-            .chain(mentioned.into_iter().cloned())
-            .chain(neighbours);
-        let mut thresholds = BTreeSet::new();
-        for number in best_first {
-            if thresholds.len() < MOST_THRESHOLDS {
-                thresholds.insert(number);
-            }
-        }
-        thresholds.into_iter().collect()
     }
 }

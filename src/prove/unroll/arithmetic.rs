@@ -1,0 +1,50 @@
+//! What a solver must know of numbers for a slice, and which products it is told as they are.
+
+use crate::smt::{Logic, Solvers};
+use crate::system::{Constants, ElementSet, Op, Slice, Sort, System, TermId, Terms};
+use crate::tuning::Technique;
+
+/// The functions that may stand for nonlinear operators.
+pub(super) const OPAQUE_PRODUCTS: [(Op, Sort, &str); 5] = [
+    (Op::Mul, Sort::Int, "int_product"),
+    (Op::Mul, Sort::Real, "real_product"),
+    (Op::Div, Sort::Real, "real_quotient"),
+    (Op::IntDiv, Sort::Int, "int_quotient"),
+    (Op::Mod, Sort::Int, "int_remainder"),
+];
+
+#[derive(Clone)]
+pub(super) struct Arithmetic {
+    pub logic: Logic,
+    /// Their literals stand in their places, which makes some products linear.
+    pub constants: Constants,
+    /// Whether the other products and quotients are uninterpreted functions.
+    pub has_opaque_products: bool,
+}
+
+impl Arithmetic {
+    pub fn of(solvers: &Solvers, slice: &Slice, switched: &ElementSet) -> Self {
+        let (mut logic, mut constants) = (Logic::of(slice.system, &slice.subterms), Constants::default());
+        logic.integers |= !logic.reals;
+        if logic.nonlinear && solvers.uses(Technique::Constants) {
+            constants = slice.constants(switched);
+            logic.nonlinear = slice.subterms.iter().any(|&it| slice.system.terms.is_nonlinear_given(it, &constants));
+        }
+        Self { logic, constants, has_opaque_products: false }
+    }
+
+    pub fn with_opaque_products(&self) -> Self {
+        let logic = Logic { nonlinear: false, functions: true, ..self.logic };
+        Self { logic, constants: self.constants.clone(), has_opaque_products: true }
+    }
+
+    /// The function that stands for the operator `op` of `term`, if one does.
+    pub fn opaque_name(&self, terms: &Terms, term: TermId, op: Op) -> Option<&'static str> {
+        let is_opaque = self.has_opaque_products && terms.is_nonlinear_given(term, &self.constants);
+        OPAQUE_PRODUCTS.into_iter().find(|it| is_opaque && (it.0, it.1) == (op, terms.sort(term))).map(|it| it.2)
+    }
+
+    pub fn admits(&self, system: &System, term: TermId) -> bool {
+        self.logic.admits(Logic::of(system, &system.terms.subterms([term])))
+    }
+}
