@@ -50,8 +50,8 @@ pub(crate) mod localisation {
     /// The engines' shares grow by one for each so many terms of the whole slice, if their part is that much smaller.
     pub const TERMS_PER_URGENCY: usize = 2500;
     pub const MOST_URGENCY: usize = 8;
-    /// After so many goals in a row have needed too much, the others are left to the engines.
-    pub const MOST_MISSES: usize = 3;
+    /// After so many visits in a row have needed too much or been cut off, all goals are left to the engines.
+    pub const MOST_MISSES: usize = 4;
     /// A refinement adds to its cut this many equations, or this part of those kept. More saves rounds.
     pub const FEWEST_ADDED: usize = 4;
     pub const ADDED_PART: usize = 4;

@@ -40,9 +40,8 @@ pub(super) fn run(board: &Board) {
     let (misses, system) = (AtomicUsize::new(0), board.problem.system.by_conjuncts(board.problem.enabled));
     let goals = board.open_goals().into_iter().map(|goal| (vec![goal], ElementSet::new()));
     Visits::new(board, &LOCALISATION, goals).take_turns(&|goal, kept, budget| {
-        if misses.load(Relaxed) < MOST_MISSES {
-            let has_paid = refine(board, &system, goal[0], kept, budget)?;
-            misses.store(if has_paid { 0 } else { misses.load(Relaxed) + 1 }, Relaxed);
+        if misses.fetch_add(1, Relaxed) < MOST_MISSES && refine(board, &system, goal[0], kept, budget)? {
+            misses.store(0, Relaxed);
         }
         Ok(Visited::ForGood)
     });
