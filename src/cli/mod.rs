@@ -93,6 +93,7 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    give_back_large_blocks();
     if let Some(args) = jkind::arguments() {
         return jkind::run(args, 0);
     }
@@ -107,6 +108,15 @@ pub fn main() -> ExitCode {
     let status = outcome.unwrap_or_else(fail);
     let printed = console::stdout_result().map_or_else(fail, |()| Status::Success);
     signals::status().unwrap_or(status.max(printed)).into()
+}
+
+/// Left alone, glibc raises this threshold with each large block, and each thread then keeps what it has freed.
+fn give_back_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only sets a number, before any other thread starts.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 256 << 10);
+    }
 }
 
 /// Other checkers take a model as their first argument, so a new user tries that.

@@ -13,7 +13,7 @@ use super::transcript::Transcript;
 use super::usage::Usage;
 use super::{Budget, Logic, SolverKind, Solvers, Spaced, Stop};
 use crate::system::Value;
-use crate::tuning::engines::solver::NONLINEAR_QUERY_LIMIT;
+use crate::tuning::engines::solver::{LARGEST_WARM, NONLINEAR_QUERY_LIMIT};
 use crate::tuning::{Technique, Work, work};
 
 /// An activation literal: a Boolean constant of the solver that a query may assume.
@@ -300,7 +300,7 @@ impl<'p> Dialogue<'p> {
 impl Drop for Dialogue<'_> {
     fn drop(&mut self) {
         self.solvers.statistics.add(self.technique, self.usage);
-        if let Some(process) = self.process.take() {
+        if let Some(process) = self.process.take().filter(|_| self.size <= LARGEST_WARM) {
             self.solvers.keep_warm(process);
         }
     }

@@ -1,6 +1,6 @@
 //! Systems that serve a proof about another, and have all of its variables.
 
-use super::{ElementId, ElementSet, Equation, Number, Sort, System, TermId, VarId, Variable};
+use super::{Assertion, ElementId, ElementSet, Equation, Number, Sort, System, TermId, VarId, Variable};
 
 impl System {
     /// This system with one more variable, which counts the steps from 1, and that variable.
@@ -16,7 +16,7 @@ impl System {
         (system, counter)
     }
 
-    /// The part with the `enabled` elements, or all, in which each equation and assertion is an element, without a name.
+    /// The part with the `enabled` elements, or all, in which each equation and assertion is an element.
     pub fn by_conjuncts(&self, enabled: Option<&ElementSet>) -> Self {
         let is_enabled = |element: Option<ElementId>| element.zip(enabled).is_none_or(|(it, set)| set.contains(&it));
         self.relabelled(|conjunct, element| is_enabled(element).then_some(Some(conjunct)))
@@ -32,16 +32,33 @@ impl System {
         self.relabelled(|conjunct, element| conjuncts.contains(&conjunct).then_some(element))
     }
 
-    /// `label` gets each conjunct's number and element, and gives its new element, or nothing to drop it.
+    /// `label` gets each conjunct's number and element, and gives its new element, or nothing to drop it. The result
+    /// has only what engines read, since names take most of a large system's memory.
     fn relabelled(&self, label: impl Fn(ElementId, Option<ElementId>) -> Option<Option<ElementId>>) -> Self {
-        let (mut system, mut numbers) = (self.clone(), (0..).map(ElementId));
-        for (slot, number) in system.equations.iter_mut().zip(&mut numbers) {
-            *slot = slot.take().and_then(|it| Some(Equation { element: label(number, it.element)?, ..it }));
+        let equations = self.equations.iter().zip((0..).map(ElementId)).map(|(slot, number)| {
+            let &Equation { variable, value, element, alias, .. } = slot.as_ref()?;
+            Some(Equation { variable, value, element: label(number, element)?, alias, reads: Vec::new() })
+        });
+        let numbered = self.assertions.iter().zip((self.equations.len() as u32..).map(ElementId));
+        let kept = numbered.zip(&self.kept_assertions).filter_map(|((assertion, number), &is_kept)| {
+            let element = label(number, assertion.element).filter(|_| is_kept)?;
+            Some(Assertion { condition: assertion.condition, element, reads: Vec::new() })
+        });
+        let assertions: Vec<Assertion> = kept.collect();
+        let unnamed = |it: &Variable| Variable { name: String::new(), sort: it.sort, range: it.range.clone() };
+        Self {
+            terms: self.terms.clone(),
+            variables: self.variables.iter().map(unnamed).collect(),
+            functions: self.functions.clone(),
+            elements: Vec::new(),
+            properties: Vec::new(),
+            kept_assertions: vec![true; assertions.len()],
+            assertions,
+            equations: equations.collect(),
+            in_loop: self.in_loop.clone(),
+            rank: self.rank.clone(),
+            kept_loops: self.kept_loops.clone(),
+            ties: Default::default(),
         }
-        for ((assertion, kept), number) in system.assertions.iter_mut().zip(&mut system.kept_assertions).zip(numbers) {
-            let element = label(number, assertion.element);
-            (assertion.element, *kept) = (element.flatten(), *kept && element.is_some());
-        }
-        system
     }
 }

@@ -108,6 +108,8 @@ pub(crate) mod solver {
 
     /// Idle processes save start-ups and hold memory.
     pub const MOST_WARM: usize = 6;
+    /// One that was told more bytes than this holds on to much memory, and its start-up hardly counts.
+    pub const LARGEST_WARM: u64 = 500_000;
     /// More attempts outlast more crashes, and delay the report of a broken solver.
     pub const ATTEMPTS: usize = 3;
     /// After this many faults new dialogues go to the second solver, which may be the slower one.
@@ -184,7 +186,7 @@ pub(crate) mod portfolio {
     pub const PDR: Lane = lane("pdr", 8, 4, 2, 60);
     pub const BMC: Lane = lane("bmc", 4, 1, 6, 100);
     pub const EXPLORATION: Lane = lane("exploration", 6, 1, usize::MAX, 200);
-    pub const GOAL_BY_GOAL: Lane = lane("k-induction by goal", 2, 2, usize::MAX, 500);
+    pub const GOAL_BY_GOAL: Lane = lane("k-induction by goal", 2, 1, usize::MAX, 500);
 
     /// A group of so many goals gets random runs before any query. Fewer delays the goals that are valid.
     pub const FALSIFY_FIRST_GOALS: usize = 8;
