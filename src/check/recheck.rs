@@ -22,12 +22,15 @@ impl Model {
         let enabled: ElementSet =
             (0..).map(ElementId).zip(&elements).filter(|(_, it)| is_kept(it)).map(|(id, _)| id).collect();
         let goal = system.current(system.properties.iter().find(|it| it.name == property.name)?.variable);
-        let solvers =
-            solver::solvers(options, Logic::of(system, &Slice::whole(system, [goal]).subterms), &budget).ok()?;
+        let solvers = solver::solvers(options, Logic::of(system, &Slice::whole(system, [goal]).subterms), &budget)
+            .inspect_err(|error| log::info!("{}: no solver to prove it again: {}", property.name, error.message))
+            .ok()?;
         let settings = analyse::request(&model, Vec::new(), options).settings;
         match prove_one(&solvers, Problem { enabled: Some(&enabled), ..Problem::new(system, &settings) }, goal, &budget)
         {
-            Verdict::Valid(_, proof) => check_proof(&solvers, system, goal, &proof, Some(&enabled), &budget).ok(),
+            Verdict::Valid(_, proof) => check_proof(&solvers, system, goal, &proof, Some(&enabled), &budget)
+                .inspect_err(|error| log::info!("{}: the new proof was not checked: {error}", property.name))
+                .ok(),
             Verdict::Invalid(..) => Some(false),
             Verdict::Unknown(_) => None,
         }

@@ -222,8 +222,7 @@ impl<'a> FileView<'a> {
 
     /// The uncovered elements by their kind, each with a title and a sentence.
     fn gap_lists(&self, coverage: &'a Coverage) -> Vec<(&'static str, &'static str, Vec<Gap<'a>>)> {
-        let waivers = coverage.design.iter().flat_map(|design| &design.waived);
-        let reasons: FxHashMap<_, _> = waivers.clone().map(|waiver| (&*waiver.element, &*waiver.reason)).collect();
+        let reasons = coverage.waiver_reasons();
         let index = ElementIndex::new(self.file);
         let is_other = |name: &String| index.get(name).is_some_and(|at| self.file.elements[at].design == Some(false));
         let unwaived = coverage.uncovered.iter().filter(|name| !reasons.contains_key(name.as_str()));
@@ -242,7 +241,7 @@ impl<'a> FileView<'a> {
             (
                 "Waived",
                 "The project gives a reason why this design needs no requirement.",
-                waivers.map(|it| it.element.clone()).collect(),
+                coverage.waivers().map(|it| it.element.clone()).collect(),
             ),
             (
                 "Unneeded, and no design",

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::matrix::Matrix;
-use super::model::{Element, FileReport, Report};
+use super::model::{Coverage, Element, FileReport, Report};
 use super::source::Sources;
 use crate::analysis::coverage::Use;
 
@@ -109,6 +109,5 @@ impl<'a> MatrixTable<'a> {
 
 /// The reason for each element that is waived.
 fn waivers(file: &FileReport) -> FxHashMap<&str, &str> {
-    let waived = file.coverage.iter().flat_map(|coverage| &coverage.design).flat_map(|design| &design.waived);
-    waived.map(|waiver| (&*waiver.element, &*waiver.reason)).collect()
+    file.coverage.as_ref().map(Coverage::waiver_reasons).unwrap_or_default()
 }

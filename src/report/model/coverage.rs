@@ -1,5 +1,6 @@
 //! What the cores of all properties say about a model's elements.
 
+use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -37,6 +38,15 @@ pub struct Coverage {
 }
 
 impl Coverage {
+    pub(crate) fn waivers(&self) -> impl Iterator<Item = &Waiver> {
+        self.design.iter().flat_map(|design| &design.waived)
+    }
+
+    /// The reason for each element that is waived.
+    pub(crate) fn waiver_reasons(&self) -> FxHashMap<&str, &str> {
+        self.waivers().map(|waiver| (&*waiver.element, &*waiver.reason)).collect()
+    }
+
     /// Whether it, or that of the design, reaches the required percentage, if there is one.
     pub fn passes(&self) -> bool {
         self.required.is_none_or(|least| self.percent >= least)

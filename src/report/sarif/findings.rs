@@ -79,8 +79,7 @@ fn of_property(property: &Property, title: &str, label: String) -> Option<Findin
 }
 
 fn uncovered(file: &FileReport, coverage: &Coverage) -> Vec<Finding> {
-    let waivers = coverage.design.iter().flat_map(|design| &design.waived);
-    let reasons: FxHashMap<_, _> = waivers.map(|waiver| (&waiver.element, &waiver.reason)).collect();
+    let reasons = coverage.waiver_reasons();
     let elements: Vec<&Element> =
         gaps(file, coverage.gated_gaps()).into_iter().map(|position| &file.elements[position]).collect();
     let mut by_node: FxHashMap<&str, Vec<&Element>> = FxHashMap::default();
@@ -88,7 +87,7 @@ fn uncovered(file: &FileReport, coverage: &Coverage) -> Vec<Finding> {
         by_node.entry(&element.node).or_default().push(element);
     }
     let unneeded = |element: &Element| {
-        let waiver = reasons.get(&element.name).map(|reason| format!(" (waived: {reason})"));
+        let waiver = reasons.get(element.name.as_str()).map(|reason| format!(" (waived: {reason})"));
         format!("no proof needs the {} `{}`{}", element.kind, element.name, waiver.unwrap_or_default())
     };
     let note = |first: &Element, message| Diagnostic {
