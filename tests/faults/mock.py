@@ -57,7 +57,8 @@ def is_due(line, dialogue):
     if when == "check":
         return dialogue == "check"
     if when == "after-check":
-        return os.path.exists(os.path.join(state, "checks"))
+        # A check has several queries if the proof that won the race is a deep one.
+        return dialogue != "check" and os.path.exists(os.path.join(state, "checks"))
     if when.startswith("search-"):
         return dialogue != "check" and random.Random(f"{when} {note('queries')}").random() < 0.2
     return when == "always"
