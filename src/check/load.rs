@@ -93,7 +93,7 @@ impl Model {
         };
         let requirements = lustre::requirements::find(&source, &program.ast);
         let is_for_jkind = options.purpose == Purpose::ImitatingJKind;
-        let text = Text { source, program, options: lowering(options), requirements, is_for_jkind };
+        let text = Text { source, program, options: lowering(options, outcome.dialect), requirements, is_for_jkind };
         match analyses(&text.program, options).and_then(|analyses| text.lower_all(analyses)) {
             Ok(lowered) => {
                 outline.diagnostics.extend(unused_flags(outcome.dialect, options));
@@ -111,8 +111,15 @@ fn reading<'a>(path: &'a Path, options: &'a LoadOptions) -> Reading<'a> {
         Some(Dialect::JKind) => DialectChoice::Given(lustre::Dialect::JKind),
         Some(Dialect::Kind2) => DialectChoice::Given(lustre::Dialect::Kind2),
     };
-    let modular = options.modular && options.purpose == Purpose::Checking;
-    Reading { dialect, main: options.main.as_deref(), modular, path, include_folders: &options.include_dirs }
+    let modular = options.modular && options.purpose == Purpose::Checking && !options.contracts;
+    Reading {
+        dialect,
+        main: options.main.as_deref(),
+        modular,
+        contracts: options.contracts,
+        path,
+        include_folders: &options.include_dirs,
+    }
 }
 
 fn describe_text(outline: &mut FileReport, source: &Source, dialect: lustre::Dialect) {
@@ -135,6 +142,7 @@ fn analyses(program: &Program, options: &LoadOptions) -> Result<Vec<Analysis>, l
     let main =
         Analysis { modular: options.modular, compositional: options.compositional, ..Analysis::of_main(program) };
     match &options.purpose {
+        _ if options.contracts => Ok(Analysis::of_contracts(program)),
         Purpose::Running if program.tops.len() > 1 => {
             let names: Vec<&str> = program.tops.iter().map(|&top| program.node_name(top)).collect();
             let error = lustre::Diagnostic::error(Code::SeveralMains, "the file has several main nodes");
@@ -154,7 +162,12 @@ fn analyses(program: &Program, options: &LoadOptions) -> Result<Vec<Analysis>, l
     }
 }
 
-fn lowering(options: &LoadOptions) -> lower::Options {
+fn lowering(options: &LoadOptions, dialect: lustre::Dialect) -> lower::Options {
+    if options.contracts {
+        let elements =
+            if dialect == lustre::Dialect::Kind2 { lower::Elements::Contracts } else { lower::Elements::Assertions };
+        return lower::Options { elements, slicing: false, ..lower::Options::default() };
+    }
     lower::Options {
         elements: match options.elements {
             None => lower::Elements::Default,

@@ -7,6 +7,7 @@ mod analyse;
 pub(crate) mod batch;
 mod branches;
 mod conditions;
+mod contracts;
 mod describe;
 mod failure;
 mod faults;

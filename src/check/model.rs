@@ -50,7 +50,7 @@ impl Text {
         Ok(Unit { lowered: lower::lower(&self.source, &self.program, &analysis, &self.options)?, analysis })
     }
 
-    /// Those of the analyses that have a property, or else the last.
+    /// Those of the analyses that have a property or are of a contract, or else the last.
     pub(super) fn lower_all(&self, analyses: Vec<Analysis>) -> Result<Vec<Unit>, lustre::Diagnostic> {
         let (mut units, mut size, count) = (Vec::new(), 0, analyses.len());
         for (position, analysis) in analyses.into_iter().enumerate() {
@@ -59,7 +59,11 @@ impl Text {
             if size > limits::MODEL_SIZE {
                 return Err(limits::model_too_large(self.program.node(unit.analysis.top).signature.name.span));
             }
-            if !unit.lowered.system.properties.is_empty() || (units.is_empty() && position + 1 == count) {
+            let is_of_contract = unit.analysis.subject == lower::Subject::Realizability;
+            if is_of_contract
+                || !unit.lowered.system.properties.is_empty()
+                || (units.is_empty() && position + 1 == count)
+            {
                 units.push(unit);
             }
         }

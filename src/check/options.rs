@@ -33,6 +33,8 @@ pub struct LoadOptions {
     pub(crate) slicing: bool,
     /// Whether the branches of each `if` are listed.
     pub(crate) branches: bool,
+    /// Whether the analyses are of the realizability of its contracts, and not of its properties.
+    pub(crate) contracts: bool,
     pub(crate) purpose: Purpose,
 }
 
@@ -63,6 +65,7 @@ impl Default for LoadOptions {
             granularity: Granularity::default(),
             slicing: true,
             branches: false,
+            contracts: false,
         }
     }
 }
@@ -128,6 +131,8 @@ pub struct Options {
     pub advice: Option<Advice>,
     /// Whether PDR goes on beyond `max_depth`.
     pub(crate) unbounded_pdr: bool,
+    /// The number of steps in the example run of a realizable contract.
+    pub(crate) example_length: usize,
     pub(crate) techniques: Techniques,
     /// Where to look for the solver first.
     pub(crate) solver_folders: Vec<PathBuf>,
@@ -155,6 +160,7 @@ impl Default for Options {
             induction_counterexamples: false,
             advice: None,
             unbounded_pdr: false,
+            example_length: 5,
             techniques: Techniques::default(),
             solver_folders: Vec::new(),
             transcripts: None,

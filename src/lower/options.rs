@@ -59,6 +59,9 @@ pub(crate) enum Subject {
     Body,
     /// The contract alone, taken for granted: whether its modes cover all cases.
     Modes,
+    /// The contract alone: whether any component can keep it. The system has no properties. Its guarantees are
+    /// assertions, told from the assumptions by the kind of their elements, and its outputs have no equations.
+    Realizability,
 }
 
 impl Analysis {
@@ -71,6 +74,12 @@ impl Analysis {
             analyses.extend(program.node(top).body.map(|_| of(Subject::Body)));
         }
         analyses
+    }
+
+    /// One for the contract of each top node.
+    pub fn of_contracts(program: &Program) -> Vec<Self> {
+        let of = |&top: &usize| Self { top, subject: Subject::Realizability, ..Self::of_main(program) };
+        program.tops.iter().map(of).collect()
     }
 
     /// The last top node, by itself.

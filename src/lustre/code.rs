@@ -26,6 +26,7 @@ codes! {
     UnknownMain = "unknown-main",
     SeveralMains = "several-mains",
     NoProperties = "no-properties",
+    NoContract = "no-contract",
     // Syntax.
     Syntax = "syntax",
     UnexpectedCharacter = "unexpected-character",
@@ -42,6 +43,8 @@ codes! {
     DuplicateIvc = "duplicate-ivc",
     PropertyNotBool = "property-not-bool",
     IvcInput = "ivc-input",
+    DuplicateRealizable = "duplicate-realizable",
+    RealizableNotInput = "realizable-not-input",
     // Names.
     UnknownVariable = "unknown-variable",
     UnknownType = "unknown-type",

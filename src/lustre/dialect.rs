@@ -29,6 +29,8 @@ pub(crate) struct Reading<'a> {
     pub main: Option<&'a str>,
     /// Whether each node that a top node reaches will be analysed too.
     pub modular: bool,
+    /// Whether the top nodes are those with a contract, whose realizability is asked for.
+    pub contracts: bool,
     /// Included files are sought beside this one, then in `include_folders`.
     pub path: &'a Path,
     pub include_folders: &'a [PathBuf],
@@ -37,7 +39,7 @@ pub(crate) struct Reading<'a> {
 impl Reading<'_> {
     /// For text that Pith wrote itself.
     pub fn own_text(dialect: DialectChoice) -> Self {
-        Self { dialect, main: None, modular: false, path: Path::new(""), include_folders: &[] }
+        Self { dialect, main: None, modular: false, contracts: false, path: Path::new(""), include_folders: &[] }
     }
 }
 

@@ -3,6 +3,7 @@
 mod elements;
 mod expressions;
 mod kind2;
+mod realizable;
 mod time;
 
 use std::ops::Range;
@@ -11,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::flat::{Conjunct, Flat, Node, NodeId, Scalar};
 use super::instances::{Call, InstanceId, Instances, MAIN, Statement, instantiate};
-use super::options::{Analysis, Options};
+use super::options::{Analysis, Options, Subject};
 use super::origins::{FunctionOrigin, PropertyKind, PropertyOrigin, Role, ScalarType, VariableOrigin};
 use super::ranges;
 use super::size_limit::SizeLimit;
@@ -118,7 +119,11 @@ impl Flattener<'_> {
             self.equations(instance)?;
             self.properties(instance)?;
         }
-        self.assertions()
+        self.assertions()?;
+        if self.analysis.subject == Subject::Realizability {
+            self.note_outputs();
+        }
+        Ok(())
     }
 
     /// The facts on an expression of the instance being flattened, or of a global declaration.
@@ -322,6 +327,10 @@ impl Flattener<'_> {
             let property = self.pool[self.frames[instance].variables[position].start];
             let property = self.on_ticks_only(instance, property, name.span)?;
             let (variable, span) = (self.variable_of(property), name.span);
+            if self.analysis.subject == Subject::Realizability {
+                self.guarantee(instance, property, span)?;
+                continue;
+            }
             let name = self.flat.names[variable.index()].clone();
             self.flat.properties.push(variable);
             self.flat.origins.properties.push(PropertyOrigin {

@@ -24,6 +24,8 @@ pub(crate) struct Node {
     pub checks: Vec<Check>,
     /// The `--%IVC` list.
     pub ivc: Option<Vec<Name>>,
+    /// The `--%REALIZABLE` list: the inputs that the environment chooses.
+    pub realizable: Option<Vec<Name>>,
     /// Where `--%MAIN` stands.
     pub main: Option<Span>,
     /// Its own constants and those of its contract, among all.
@@ -52,6 +54,7 @@ impl Node {
             properties: Vec::new(),
             checks: Vec::new(),
             ivc: None,
+            realizable: None,
             main: None,
             constants: 0..0,
             predicates: Vec::new(),
@@ -168,6 +171,13 @@ pub(crate) struct Contract {
     pub guarantees: Vec<Clause>,
     pub modes: Vec<Mode>,
     pub imports: Vec<Import>,
+}
+
+impl Contract {
+    /// Whether its author wrote any item.
+    pub fn is_stated(&self) -> bool {
+        !(self.assumptions.is_empty() && self.guarantees.is_empty() && self.modes.is_empty() && self.imports.is_empty())
+    }
 }
 
 #[derive(Debug)]

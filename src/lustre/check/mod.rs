@@ -40,6 +40,9 @@ pub(super) fn check(ast: Ast, mut warnings: Vec<Diagnostic>, reading: &Reading) 
             applied_facts = checker.check_versions(&mut node_scopes);
         }
     }
+    if reading.contracts {
+        top_nodes.iter().for_each(|&top| checker.check_has_contract(&ast.nodes[top], &node_scopes[top]));
+    }
     checker.note_contracts(&calls, &mut node_scopes);
     let Checker { mut errors, types, facts, constant_indices, constant_types, undefined, .. } = checker;
     if !errors.is_empty() {

@@ -46,6 +46,32 @@ impl Checker<'_> {
         }
     }
 
+    /// A node whose realizability is asked for must say what is whose.
+    pub(super) fn check_has_contract(&mut self, node: &Node, scope: &Scope) {
+        let (ast, name) = (self.ast, node.signature.name);
+        let missing = |what: &str| Diagnostic::error(Code::NoContract, format!("`{}` has no {what}", &ast[name]));
+        if ast.is_kind2() {
+            if !node.contract.is_stated() {
+                let help = "write one between its header and its body, as in `(*@contract guarantee y > x; *)`";
+                self.report(missing("contract").at(name.span).help(help));
+            }
+        } else if let Some(names) = &node.realizable {
+            for (name, position) in self.listed(names, scope, Code::DuplicateRealizable) {
+                if !node.signature.inputs.contains(&position) {
+                    let message = format!("`--%REALIZABLE` lists `{}`, which is no input", &ast[name]);
+                    let error = Diagnostic::error(Code::RealizableNotInput, message).at(name.span);
+                    self.report(error.note("an equation fixes it, so the environment cannot choose it"));
+                }
+            }
+        } else {
+            let help = match ast.nodes.iter().find(|other| other.realizable.is_some()) {
+                Some(other) => format!("`{0}` has one: check it with `--main {0}`", &ast[other.signature.name]),
+                None => "list the inputs that the environment chooses, as in `--%REALIZABLE a, b;`".to_owned(),
+            };
+            self.report(missing("`--%REALIZABLE` annotation").at(name.span).help(help));
+        }
+    }
+
     /// The position of a variable named outside an expression.
     pub(super) fn variable(&mut self, name: Name, scope: &Scope) -> Option<usize> {
         let position = scope.find(name);

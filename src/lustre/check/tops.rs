@@ -51,7 +51,11 @@ impl Checker<'_> {
     /// The nodes to analyse, in order.
     pub(super) fn top_nodes(&mut self, calls: &Calls, reading: &Reading) -> Vec<usize> {
         let ast = self.ast;
-        let is_node = |&at: &usize| ast.nodes[at].kind != NodeKind::Contract;
+        // A contract that no node imports has nothing else to stand for it.
+        let is_node = |&at: &usize| {
+            ast.nodes[at].kind != NodeKind::Contract
+                || (reading.contracts && !calls.made.iter().flatten().any(|&(callee, _)| callee == at))
+        };
         let nodes: Vec<usize> = (0..ast.nodes.len()).filter(is_node).collect();
         let marked: Vec<_> = nodes.iter().filter_map(|&at| Some((at, ast.nodes[at].main?))).collect();
         if let ([(_, first), (_, second), ..], false) = (&marked[..], ast.is_kind2()) {
@@ -66,6 +70,10 @@ impl Checker<'_> {
         let tops = match reading.main {
             Some(requested) => self.requested_node(&nodes, requested).into_iter().collect(),
             None if !ast.is_kind2() => vec![marked.first().map_or(last, |&(at, _)| at)],
+            None if reading.contracts => {
+                let stated: Vec<usize> = nodes.into_iter().filter(|&at| ast.nodes[at].contract.is_stated()).collect();
+                if stated.is_empty() { vec![last] } else { stated }
+            }
             None if marked.is_empty() => {
                 let mut is_called = vec![false; ast.nodes.len()];
                 for &(callee, _) in calls.made.iter().flatten() {

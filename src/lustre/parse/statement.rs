@@ -77,9 +77,7 @@ impl Parser<'_> {
                 }
                 lists.push((token, start));
                 let names = self.names_until(Token::Semicolon, "`,` or `;`")?;
-                if token == Token::Ivc {
-                    node.ivc = Some(names);
-                }
+                *(if token == Token::Ivc { &mut node.ivc } else { &mut node.realizable }) = Some(names);
             }
             Token::Assert => {
                 self.advance();

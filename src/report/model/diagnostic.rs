@@ -13,6 +13,7 @@ pub(crate) mod codes {
     pub(crate) const NEVER_TRUE: &str = "vacuous-implication";
     pub(crate) const IRRELEVANT: &str = "irrelevant-subformula";
     pub(crate) const WITHOUT_DESIGN: &str = "holds-without-design";
+    pub(crate) const STARVATION: &str = "starved-environment";
     pub(crate) const UNSTABLE_GATE: &str = "unstable-coverage";
     pub(crate) const BY_ASSERTIONS: &str = "holds-by-assertions";
     pub(crate) const UNPROVED_CONTRACT: &str = "unproved-contract";

@@ -4,6 +4,7 @@
 //! source text too, so that any report can be made from it alone.
 
 mod branch;
+mod contract;
 mod coverage;
 mod diagnostic;
 mod gate;
@@ -20,6 +21,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use branch::{Branch, Reachability, Test};
+pub use contract::{Contract, Realizability};
 pub use coverage::{Coverage, CoverageMeasure, DesignCoverage, ElementUse, NodeCoverage, Traceability};
 pub(crate) use diagnostic::codes;
 pub use diagnostic::{Diagnostic, Label, Severity, Span};
@@ -159,6 +161,9 @@ pub struct FileReport {
     /// From `pith branches`: the runs that take the reachable branches, shortest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tests: Vec<Test>,
+    /// From `pith realizable`: each contract, in source order.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contracts: Option<Vec<Contract>>,
     /// From `pith simulate`: the run, or why there is none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulation: Option<Simulation>,
@@ -236,15 +241,22 @@ impl FileReport {
         self.branches.iter().flatten().filter(|branch| branch.reachability == reachability).count()
     }
 
-    /// Whether a property is invalid, a branch dead or a run impossible.
+    /// How many contracts have this verdict.
+    pub(crate) fn count_contracts(&self, verdict: Realizability) -> usize {
+        self.contracts.iter().flatten().filter(|contract| contract.verdict == verdict).count()
+    }
+
+    /// Whether a property is invalid, a branch dead, a contract unrealizable or a run impossible.
     pub(crate) fn has_failure(&self) -> bool {
         self.count(Verdict::Invalid) + self.count_branches(Reachability::Dead) > 0
+            || self.count_contracts(Realizability::Unrealizable) > 0
             || self.simulation.as_ref().is_some_and(|simulation| simulation.conflict.is_some())
     }
 
-    /// Whether a property, a branch or a run is unknown.
+    /// Whether a property, a branch, a contract or a run is unknown.
     pub(crate) fn has_unknown(&self) -> bool {
         self.count(Verdict::Unknown) + self.count_branches(Reachability::Unknown) > 0
+            || self.count_contracts(Realizability::Unknown) > 0
             || self.simulation.as_ref().is_some_and(|simulation| simulation.reason.is_some())
     }
 

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::lower::Subject;
 use crate::lower::flat::{NodeId, Scalar};
 use crate::lower::flatten::{Flattener, Limited};
 use crate::lower::instances::MAIN;
@@ -24,7 +25,7 @@ impl Flattener<'_> {
         // A callee's own analysis has the rest, and the analysis of the body has what a contract owes.
         let is_checked_elsewhere = self.analysis.modular && role.depth > 0 && kind != PropertyKind::Assumption;
         let is_checked_with_body = self.is_on_modes() && self.program.node(self.analysis.top).body.is_some();
-        if is_checked_elsewhere || is_checked_with_body {
+        if is_checked_elsewhere || is_checked_with_body || self.analysis.subject == Subject::Realizability {
             self.flat.unchecked.push((condition, kind));
             return Ok(());
         }

@@ -4,6 +4,7 @@
 //! |---|---|---|
 //! | The top node | assumed | proved |
 //! | The top node's contract alone | assumed | assumed; it is proved that some mode is always active |
+//! | The same, for its realizability | assumed | assumed, as elements that the component must keep |
 //! | A callee with its body | proved | proved |
 //! | A callee without | proved | assumed for as long as the assumptions have held |
 
@@ -81,6 +82,10 @@ impl Flattener<'_> {
             Standing::Top(Subject::Modes) => {
                 items.guarantees.iter().try_for_each(|item| self.assume(item.condition, None, item.span))?;
                 self.claim_coverage(&items.active)?;
+            }
+            Standing::Top(Subject::Realizability) => {
+                items.guarantees.append(&mut items.ghosts);
+                items.guarantees.iter().try_for_each(|item| self.assume_item(item, None, ElementKind::Guarantee))?;
             }
             _ => {
                 let kind = if standing == Standing::Concrete { PropertyKind::Implied } else { PropertyKind::Guarantee };
