@@ -52,6 +52,8 @@ mod ivc;
 
 mod solve;
 
+mod game;
+
 mod analysis;
 
 mod certificate;

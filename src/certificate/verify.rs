@@ -46,7 +46,7 @@ impl<'a> Verification<'a> {
                 budget.checkpoint().map_err(|stop| Unconfirmed::Unanswered(file.file.clone(), stop))?;
                 let script =
                     subject.script(&certificate.manifest.property, *question).map_err(Unconfirmed::Rejected)?;
-                logic = union(logic, script.logic);
+                logic = logic.union(script.logic);
             }
         }
         let Manifest { property, claim, .. } = &certificate.manifest;
@@ -217,15 +217,5 @@ fn read_script(text: &str, question: Question, logic: Logic) -> Option<Script> {
         division: false,
         nonlinear: has("N"),
     };
-    Some(Script { logic: union(logic, stated), commands: commands.to_owned(), claims: Vec::new() })
-}
-
-fn union(left: Logic, right: Logic) -> Logic {
-    Logic {
-        integers: left.integers || right.integers,
-        reals: left.reals || right.reals,
-        functions: left.functions || right.functions,
-        division: left.division || right.division,
-        nonlinear: left.nonlinear || right.nonlinear,
-    }
+    Some(Script { logic: logic.union(stated), commands: commands.to_owned(), claims: Vec::new() })
 }

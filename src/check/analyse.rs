@@ -73,15 +73,6 @@ pub(super) fn request(model: &Model, goals: Vec<TermId>, options: &Options) -> R
         Engine::Pdr => prove::Engine::Pdr,
         Engine::Invariants => prove::Engine::Invariants,
     });
-    let mode = match options.core {
-        CoreMode::None => Mode::None,
-        CoreMode::Unsat => Mode::Unsat,
-        CoreMode::Fast => Mode::Fast,
-        CoreMode::Minimal => Mode::Minimal,
-        CoreMode::BruteForce => Mode::BruteForce,
-        CoreMode::Smallest => Mode::Smallest,
-        CoreMode::All => Mode::All,
-    };
     Request {
         goals,
         settings: Settings {
@@ -93,13 +84,25 @@ pub(super) fn request(model: &Model, goals: Vec<TermId>, options: &Options) -> R
             ..Settings::default()
         },
         candidates: options.advice.iter().flat_map(|advice| advice.candidates(model.system())).collect(),
-        cores: Wanted { mode, cut_sets: options.cut_sets },
+        cores: Wanted { mode: core_mode(options), cut_sets: options.cut_sets },
         traces: if options.smooth { Traces::Smooth } else { Traces::Plain },
         ..Request::default()
     }
 }
 
-fn statistics(solvers: &Solvers) -> Vec<Statistic> {
+pub(super) fn core_mode(options: &Options) -> Mode {
+    match options.core {
+        CoreMode::None => Mode::None,
+        CoreMode::Unsat => Mode::Unsat,
+        CoreMode::Fast => Mode::Fast,
+        CoreMode::Minimal => Mode::Minimal,
+        CoreMode::BruteForce => Mode::BruteForce,
+        CoreMode::Smallest => Mode::Smallest,
+        CoreMode::All => Mode::All,
+    }
+}
+
+pub(super) fn statistics(solvers: &Solvers) -> Vec<Statistic> {
     let statistics = solvers.usage().into_iter().map(|(technique, usage)| Statistic {
         technique: technique.to_owned(),
         queries: usage.queries,

@@ -42,7 +42,7 @@ pub(crate) fn models_below(folder: &Path) -> impl Iterator<Item = PathBuf> {
 }
 
 /// Calls `work` on up to `width` files at once, and gives the results in the order of the files.
-pub(crate) fn in_parallel<T: Send>(files: &[PathBuf], width: usize, work: impl Fn(&Path) -> T + Sync) -> Vec<T> {
+pub(crate) fn in_parallel<F: Sync, T: Send>(files: &[F], width: usize, work: impl Fn(&F) -> T + Sync) -> Vec<T> {
     let next = AtomicUsize::new(0);
     let worker = || {
         let indexes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));

@@ -16,6 +16,9 @@ use crate::report::model::{
 use crate::report::one_line;
 use crate::system::{self, ElementId, FunctionId, Op, TermId, Value, VarId};
 
+/// How many of the statements behind a finding are marked in the source.
+const MOST_MARKED: usize = 12;
+
 /// A diagnostic of the front end, with its places as lines and columns.
 pub(crate) fn diagnostic(source: Option<&Source>, given: &lustre::Diagnostic) -> Diagnostic {
     let severity = match given.severity {
@@ -136,6 +139,17 @@ impl<'a> Describer<'a> {
         signals
     }
 
+    /// A remark at each of the first few of `elements`.
+    pub(super) fn labels(self, elements: impl IntoIterator<Item = ElementId>, message: &str) -> Vec<Label> {
+        let mut spans: Vec<_> = elements.into_iter().map(|it| self.lowered.origins.element(it).span).collect();
+        spans.dedup();
+        spans
+            .into_iter()
+            .take(MOST_MARKED)
+            .map(|at| Label { span: self.span(at), message: message.to_owned() })
+            .collect()
+    }
+
     pub(crate) fn names<'e>(self, elements: impl IntoIterator<Item = &'e ElementId>) -> Vec<String> {
         elements
             .into_iter()
@@ -222,7 +236,11 @@ impl<'a> Describer<'a> {
     }
 
     pub(crate) fn requirement(self, property: usize) -> Option<Requirement> {
-        let found = self.text.requirements.get(&self.lowered.origins.property_span(property))?.as_ref()?;
+        self.requirement_at(self.lowered.origins.property_span(property))
+    }
+
+    pub(super) fn requirement_at(self, place: lustre::Span) -> Option<Requirement> {
+        let found = self.text.requirements.get(&place)?.as_ref()?;
         Some(Requirement { id: found.id.clone(), text: found.text.clone() })
     }
 

@@ -21,7 +21,7 @@ enum Answer {
 }
 
 #[derive(Default)]
-pub(super) struct HittingSets {
+pub(crate) struct HittingSets {
     solved: FxHashMap<Sets, Answer>,
 }
 

@@ -7,7 +7,7 @@ use super::without;
 use crate::smt::{Budget, Lit, Sat, Solvers, Stop};
 use crate::system::{ElementId, ElementSet};
 
-pub(super) struct Map<'a> {
+pub(crate) struct Map<'a> {
     sat: Sat<'a>,
     /// In every set, and so without a variable.
     must: ElementSet,
@@ -38,7 +38,7 @@ impl<'a> Map<'a> {
     }
 
     /// Leaves out sets with an element that nothing reads. They are no minimal cores, and would each take a cut.
-    pub fn require_readers(&mut self, reads: Reads) {
+    pub(super) fn require_readers(&mut self, reads: Reads) {
         for (&element, &included) in self.included.iter().filter(|(element, _)| !reads.roots.contains(element)) {
             let readers: ElementSet = reads.readers_of(element).filter(|&reader| reader != element).collect();
             if readers.is_disjoint(&self.must) {

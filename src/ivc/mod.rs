@@ -30,6 +30,8 @@ mod uc;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub(crate) use hitting::HittingSets;
+pub(crate) use map::Map;
 pub(crate) use search::{CoreSearch, Wanted};
 pub(crate) use subject::Subject;
 

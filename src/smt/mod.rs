@@ -16,6 +16,7 @@ mod sat;
 mod scheduler;
 mod second;
 mod solvers;
+mod terms;
 mod transcript;
 mod usage;
 mod warm;
@@ -30,6 +31,7 @@ pub(crate) use profile::{Logic, SolverCommand, SolverKind};
 pub(crate) use sat::{Lit, Sat};
 pub(crate) use scheduler::{Scheduler, Share, note_progress, without_turn};
 pub(crate) use solvers::Solvers;
+pub(crate) use terms::{Answer, Ranges, TermSolver};
 pub(crate) use warm::Warm;
 
 /// Locks `mutex` even after a panic elsewhere, which is reported where it happened.

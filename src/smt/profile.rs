@@ -50,6 +50,16 @@ impl Logic {
         logic
     }
 
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            integers: self.integers || other.integers,
+            reals: self.reals || other.reals,
+            functions: self.functions || other.functions,
+            division: self.division || other.division,
+            nonlinear: self.nonlinear || other.nonlinear,
+        }
+    }
+
     /// Whether a solver set to this logic reads terms of `other`.
     pub fn admits(self, other: Self) -> bool {
         (self.integers || !other.integers)

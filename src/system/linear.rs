@@ -104,7 +104,7 @@ impl Linear {
         self.to_term_of_sort(terms, self.sort(terms))
     }
 
-    fn to_term_of_sort(&self, terms: &Terms, sort: Sort) -> TermId {
+    pub fn to_term_of_sort(&self, terms: &Terms, sort: Sort) -> TermId {
         let products = self.summands.iter().map(|(atom, coefficient)| {
             let atom = if terms.sort(*atom) == sort { *atom } else { terms.to_real(*atom) };
             terms.mul(terms.number(coefficient.clone(), sort), atom)

@@ -9,15 +9,19 @@
 mod batch;
 mod builder;
 mod constants;
+pub(crate) mod cube;
 mod derive;
 mod evaluate;
 pub(crate) mod linear;
+pub(crate) mod lines;
 mod number;
+pub(crate) mod project;
 mod reads;
 mod simulate;
 mod slice;
 mod term;
 mod trace;
+mod valuation;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -31,6 +35,7 @@ pub(crate) use simulate::{Simulator, Violation};
 pub(crate) use slice::Slice;
 pub(crate) use term::{Op, Sort, Term, TermId, Terms};
 pub(crate) use trace::{Functions, Trace, Value};
+pub(crate) use valuation::Valuation;
 
 /// Declares a small copyable index into a table.
 macro_rules! id {

@@ -3,6 +3,7 @@
 pub(crate) mod analyses;
 pub(crate) mod cores;
 pub(crate) mod engines;
+pub(crate) mod games;
 mod techniques;
 
 pub(crate) use techniques::{Technique, Techniques};

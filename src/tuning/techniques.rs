@@ -47,6 +47,11 @@ pub(crate) enum Technique {
     HittingSets,
     DisjointCuts,
     ReadSets,
+    GameLatches,
+    GameGroups,
+    GameRepairs,
+    GameInvariants,
+    GameAcceleration,
 }
 
 impl Technique {
@@ -97,6 +102,11 @@ impl Technique {
         ("hitting-sets", Self::HittingSets),
         ("disjoint-cuts", Self::DisjointCuts),
         ("read-sets", Self::ReadSets),
+        ("game-latches", Self::GameLatches),
+        ("game-groups", Self::GameGroups),
+        ("game-repairs", Self::GameRepairs),
+        ("game-invariants", Self::GameInvariants),
+        ("game-acceleration", Self::GameAcceleration),
     ];
 }
 

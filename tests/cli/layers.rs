@@ -7,7 +7,7 @@ use walkdir::WalkDir;
 
 use crate::common::root;
 
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "tuning",
     "lustre",
     "system",
@@ -16,6 +16,7 @@ const LAYERS: [&str; 14] = [
     "prove",
     "ivc",
     "solve",
+    "game",
     "analysis",
     "certificate",
     "report",

@@ -4,11 +4,8 @@ use super::UNDECIDED;
 use crate::analysis::conflict::Conflict;
 use crate::analysis::vacuity::{Finding, Inquiry, Question};
 use crate::check::describe::Describer;
-use crate::report::model::{Diagnostic, Label, Severity, codes};
+use crate::report::model::{Diagnostic, Severity, codes};
 use crate::system::{ElementId, ElementKind, ElementSet};
-
-/// How many of the statements behind a finding are marked in the source.
-const MOST_MARKED: usize = 12;
 
 pub(super) fn diagnostic(describer: Describer, inquiry: &Inquiry, finding: Finding) -> Diagnostic {
     let by_statement = || Describer { lowered: inquiry.by_statement(), ..describer };
@@ -47,7 +44,7 @@ pub(super) fn diagnostic(describer: Describer, inquiry: &Inquiry, finding: Findi
                 (codes::BY_ASSERTIONS, "follows from the assertions alone", "it repeats what is assumed")
             };
             Diagnostic {
-                related: labels(by_statement(), assertions.iter().copied(), "assumed here"),
+                related: by_statement().labels(assertions.iter().copied(), "assumed here"),
                 elements: by_statement().names(&assertions),
                 notes: vec![format!("{note}, so no change to the design can break it")],
                 ..about(Severity::Warning, code, property, format!("`{}` {words}", name(property)))
@@ -80,7 +77,7 @@ fn contradiction(describer: Describer, conflict: &Conflict) -> Diagnostic {
     };
     let is_assertion = |&element: &ElementId| describer.lowered.system.element(element).kind == ElementKind::Assertion;
     let (assertions, equations): (ElementSet, ElementSet) = elements.iter().partition(|it| is_assertion(it));
-    let mut related = labels(describer, assertions.into_iter().chain(equations), "in conflict");
+    let mut related = describer.labels(assertions.into_iter().chain(equations), "in conflict");
     let first = (!related.is_empty()).then(|| related.remove(0));
     let doubt = (!minimal).then(|| "not all of these were shown to be needed for the conflict".to_owned());
     Diagnostic {
@@ -93,14 +90,4 @@ fn contradiction(describer: Describer, conflict: &Conflict) -> Diagnostic {
     }
     // Without any run, the other checks are not made.
     .leaving_open(if *step == 0 { &codes::VACUITY[1..] } else { &[] })
-}
-
-fn labels(describer: Describer, elements: impl Iterator<Item = ElementId>, message: &str) -> Vec<Label> {
-    let mut spans: Vec<_> = elements.map(|element| describer.lowered.origins.element(element).span).collect();
-    spans.dedup();
-    spans
-        .into_iter()
-        .take(MOST_MARKED)
-        .map(|at| Label { span: describer.span(at), message: message.to_owned() })
-        .collect()
 }

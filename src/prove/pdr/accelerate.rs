@@ -8,10 +8,10 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::cube::{Cube, Literal};
 use super::implicant::{Explainer, Walk};
-use super::project::Relation;
+use crate::system::cube::{Cube, Literal};
 use crate::system::linear::{Bound, Linear};
+use crate::system::project::Relation;
 use crate::system::{Number, Slice, Term, TermId, Terms, Trace, Value, VarId};
 
 /// A step that can be repeated.

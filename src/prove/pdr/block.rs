@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Pdr;
-use super::cube::Cube;
 use super::implicant::Target;
 use super::path::Station;
 use super::query::{Blocked, Origin};
 use crate::smt::Stop;
 use crate::system::Trace;
+use crate::system::cube::Cube;
 use crate::tuning::Technique;
 use crate::tuning::engines::pdr::{ACCELERATION_DISTANCE, MOST_CONJECTURES, STEPS_PER_CONJECTURE, longest_chain};
 
@@ -145,7 +145,8 @@ impl Pdr<'_, '_> {
     fn conjectures(&mut self, cube: &Cube) -> Result<Vec<Cube>, Stop> {
         let mut cubes = Vec::new();
         if self.board.uses(Technique::PdrLines) {
-            cubes.extend(self.conjecture_line(cube));
+            let (terms, has_division) = (&self.board.problem.system.terms, self.board.solvers.kind().has_division());
+            cubes.extend(self.frames.lines.through(terms, cube, has_division).map(|line| line.union));
         }
         if self.board.uses(Technique::PdrDrift) {
             cubes.extend(self.conjecture_limits(cube)?);

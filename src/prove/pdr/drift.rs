@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Pdr;
-use super::cube::{Cube, Literal};
 use crate::smt::Stop;
+use crate::system::cube::{Cube, Literal};
 use crate::system::linear::{Bound, Linear};
 use crate::system::{Number, TermId};
 use crate::tuning::engines::pdr::CHANGES_BEFORE_DRIFT;

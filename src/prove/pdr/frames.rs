@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cube::Cube;
 use super::drift::Drifts;
-use super::lines::Lines;
 use crate::prove::shared::Imports;
+use crate::system::cube::Cube;
+use crate::system::lines::Lines;
 use crate::system::{System, TermId, Value, VarId};
 
 /// The level of a lemma that is an invariant.

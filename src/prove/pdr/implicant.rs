@@ -3,11 +3,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cube::{Cube, Literal};
-use super::project::{Projection, Relation};
 use crate::lustre::limits::deep;
 use crate::smt::Stop;
+use crate::system::cube::{Cube, Literal};
 use crate::system::linear::Linear;
+use crate::system::project::{Projection, Relation};
 use crate::system::{Number, Op, Simulator, Slice, Sort, Term, TermId, Terms, Trace, Value, VarId};
 
 /// Where a step leads.
@@ -174,18 +174,7 @@ impl<'w> Walk<'w> {
             }
             Term::Apply(op @ (Op::Eq | Op::Le | Op::Lt), operands) if terms.sort(operands[0]) != Sort::Bool => {
                 let difference = self.sum(operands[0]).minus(&self.sum(operands[1]));
-                let opposite = difference.scaled(&Number::MINUS_ONE);
-                let (sum, relation) = match (op, self.is_true(term)) {
-                    (Op::Eq, true) => (difference, Relation::Equal),
-                    (Op::Eq, false) if self.projection.value(&difference).is_negative() => {
-                        (difference, Relation::Below)
-                    }
-                    (Op::Le, true) => (difference, Relation::AtMost),
-                    (Op::Lt, true) => (difference, Relation::Below),
-                    (Op::Lt, false) => (opposite, Relation::AtMost),
-                    _ => (opposite, Relation::Below),
-                };
-                self.projection.require(sum, relation);
+                self.projection.require_comparison(*op, difference, self.is_true(term));
             }
             Term::Apply(_, operands) => operands.iter().for_each(|&operand| self.justify(operand)),
         }

@@ -12,26 +12,23 @@
 
 mod accelerate;
 mod block;
-mod cube;
 mod drift;
 mod frames;
 mod generalize;
 mod implicant;
-mod lines;
 mod path;
-mod project;
 mod propagate;
 mod query;
 
 use std::collections::BTreeMap;
 
 use self::block::Blocking;
-use self::cube::Cube;
 use self::frames::{FOREVER, Frames};
 use self::query::{Origin, Queries};
 use super::board::Board;
 use super::unroll::Domains;
 use crate::smt::{Budget, Stop};
+use crate::system::cube::Cube;
 use crate::tuning::engines::pdr::FIRST_TURN;
 use crate::tuning::{Technique, Work};
 

@@ -1,9 +1,9 @@
 //! Turns a path of cubes, from step 0 to a failure of the goal, into a counterexample.
 
 use super::Pdr;
-use super::cube::Cube;
 use crate::prove::{Engine, Formula, Layout, Start, Unrolling};
 use crate::smt::Stop;
+use crate::system::cube::Cube;
 use crate::system::{Simulator, TermId, Trace, Value};
 use crate::tuning::engines::{LONGEST_TRACE, LONGEST_TRACE_VALUES};
 use crate::tuning::work;

@@ -1,10 +1,10 @@
 //! Pushes lemmas to higher frames, and finds those that hold for ever.
 
 use super::Pdr;
-use super::cube::Cube;
 use super::frames::FOREVER;
 use crate::prove::Engine;
 use crate::smt::Stop;
+use crate::system::cube::Cube;
 use crate::tuning::Technique;
 
 impl Pdr<'_, '_> {

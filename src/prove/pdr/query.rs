@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::cube::{Cube, Literal};
 use super::frames::{FOREVER, Frames, LatchValues};
 use super::implicant::{Explainer, Target};
 use crate::prove::bmc::{falsify_some, retain_where};
@@ -12,6 +11,7 @@ use crate::prove::board::Board;
 use crate::prove::unroll::Domains;
 use crate::prove::{Formula, Layout, Start, Unrolling};
 use crate::smt::{Budget, Stop, Switch};
+use crate::system::cube::{Cube, Literal};
 use crate::system::{Number, Slice, TermId, Trace, Value};
 use crate::tuning::Technique;
 use crate::tuning::engines::pdr::{MOST_FAILURES, QUERIES_PER_DIALOGUE};

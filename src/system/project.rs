@@ -2,17 +2,20 @@
 //!
 //! The result is true in the given model, and implies that some values of the locals satisfy the constraints.
 //! Reals go by Loos and Weispfenning's method and integers by Cooper's, with the model choosing the case.
+//! Each case names such values, as terms over the atoms that are left.
+
+mod witness;
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::system::linear::{Bound, Linear};
-use crate::system::{Number, Op, Sort, TermId, Terms};
+use super::linear::{Bound, Linear};
+use super::{Number, Op, Sort, TermId, Terms};
 
 /// What a constraint says of its sum.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Relation {
+pub(crate) enum Relation {
     Equal,
     AtMost,
     Below,
@@ -25,7 +28,7 @@ struct Constraint {
     relation: Relation,
 }
 
-pub(super) struct Projection<'t> {
+pub(crate) struct Projection<'t> {
     terms: &'t Terms,
     /// Whether the result may use `div` and `mod`.
     has_division: bool,
@@ -34,11 +37,14 @@ pub(super) struct Projection<'t> {
     locals: BTreeMap<TermId, Vec<usize>>,
     /// `None` once it has been replaced.
     constraints: Vec<Option<Constraint>>,
+    /// If they are wanted: each local that has gone, with a value for it over the atoms that were left then.
+    witnesses: Option<Vec<(TermId, TermId)>>,
 }
 
 impl<'t> Projection<'t> {
     pub fn new(terms: &'t Terms, has_division: bool) -> Self {
-        Self { terms, has_division, model: FxHashMap::default(), locals: BTreeMap::new(), constraints: Vec::new() }
+        let (model, locals, constraints) = Default::default();
+        Self { terms, has_division, model, locals, constraints, witnesses: None }
     }
 
     /// An atom that the result may mention.
@@ -95,6 +101,20 @@ impl<'t> Projection<'t> {
         if op == Op::Mod { remainder } else { quotient }
     }
 
+    /// Adds the constraint under which `difference op 0` is as true or false as in the model. `op` is a comparison.
+    pub fn require_comparison(&mut self, op: Op, difference: Linear, is_true: bool) {
+        let opposite = difference.scaled(&Number::MINUS_ONE);
+        let (sum, relation) = match (op, is_true) {
+            (Op::Eq, true) => (difference, Relation::Equal),
+            (Op::Eq, false) if self.value(&difference).is_negative() => (difference, Relation::Below),
+            (Op::Le, true) => (difference, Relation::AtMost),
+            (Op::Lt, true) => (difference, Relation::Below),
+            (Op::Lt, false) => (opposite, Relation::AtMost),
+            _ => (opposite, Relation::Below),
+        };
+        self.require(sum, relation);
+    }
+
     /// Adds a constraint that is true in the model.
     pub fn require(&mut self, mut sum: Linear, mut relation: Relation) {
         match &relation {
@@ -118,6 +138,26 @@ impl<'t> Projection<'t> {
     }
 
     pub fn finish(mut self) -> Vec<Bound> {
+        self.remove_locals()
+    }
+
+    /// Also gives each local a term over the kept atoms. Under the bounds, these satisfy the constraints.
+    pub fn finish_with_witnesses(mut self) -> (Vec<Bound>, FxHashMap<TermId, TermId>) {
+        self.witnesses = Some(Vec::new());
+        let (bounds, mut solved) = (self.remove_locals(), FxHashMap::default());
+        for (local, witness) in self.witnesses.into_iter().flatten().rev() {
+            solved.insert(local, self.terms.substitute(witness, |part| solved.get(&part).copied()));
+        }
+        (bounds, solved)
+    }
+
+    fn note_witness(&mut self, local: TermId, witness: impl FnOnce(&Terms) -> TermId) {
+        if let Some(witnesses) = &mut self.witnesses {
+            witnesses.push((local, witness(self.terms)));
+        }
+    }
+
+    fn remove_locals(&mut self) -> Vec<Bound> {
         for sort in [Sort::Real, Sort::Int] {
             let mut left: Vec<TermId> =
                 self.locals.keys().copied().filter(|&local| self.terms.sort(local) == sort).collect();
@@ -170,7 +210,10 @@ impl<'t> Projection<'t> {
         with.sort_unstable();
         with.dedup();
         match self.terms.sort(local) {
-            _ if with.is_empty() => {}
+            sort if with.is_empty() => {
+                let value = self.model[&local].clone();
+                self.note_witness(local, |terms| terms.number(value, sort));
+            }
             Sort::Real => self.remove_real(local, with),
             _ => self.remove_integer(local, with),
         }
@@ -197,8 +240,10 @@ impl<'t> Projection<'t> {
 
     fn remove_real(&mut self, local: TermId, with: Vec<Constraint>) {
         if let Some(equality) = with.iter().find(|each| each.relation == Relation::Equal) {
+            self.note_witness(local, |terms| witness::solution(terms, local, &equality.sum));
             return self.substitute(local, &equality.sum.clone(), with);
         }
+        self.note_witness(local, |terms| witness::between_reals(terms, local, &with));
         let is_lower = |each: &&Constraint| factor(&each.sum, local).is_negative();
         let greatest =
             with.iter().filter(is_lower).max_by_key(|each| (self.limit(local, each), each.relation == Relation::Below));
@@ -218,6 +263,7 @@ impl<'t> Projection<'t> {
     fn remove_integer(&mut self, local: TermId, with: Vec<Constraint>) {
         let value = self.model[&local].clone();
         if !with.iter().all(|each| each.sum.has_only_integer_atoms(self.terms)) {
+            self.note_witness(local, |terms| terms.int(value.clone()));
             return self.substitute(local, &Linear::atom(local).shifted(&-&value), with);
         }
         let equalities = with.iter().filter(|each| each.relation == Relation::Equal);
@@ -231,6 +277,10 @@ impl<'t> Projection<'t> {
         let bounded =
             |below: bool| with.iter().filter(is_bound).any(|each| factor(&each.sum, local).is_negative() == below);
         let matter = with.iter().any(|each| each.relation == Relation::Equal) || (bounded(true) && bounded(false));
+        self.note_witness(local, |terms| match witness::solution(terms, local, &equality) {
+            solution if matter => solution,
+            remainder => witness::beyond_integers(terms, local, &with, remainder),
+        });
         let kept = with.iter().filter(|each| matter || !is_bound(each)).cloned().collect();
         self.substitute(local, &equality, kept);
     }
@@ -238,10 +288,7 @@ impl<'t> Projection<'t> {
     /// An equality that gives `local` the least value above its lower bounds that leaves the same remainders as
     /// in the model. If it is unbounded on one side, only the remainders count.
     fn pin_integer(&self, local: TermId, with: &[Constraint]) -> Linear {
-        let period = with.iter().fold(Number::ONE, |period, each| match &each.relation {
-            Relation::MultipleOf(modulus) => period.lcm(modulus),
-            _ => period,
-        });
+        let period = period(with);
         let bounds = || with.iter().filter(|each| each.relation == Relation::AtMost);
         let lower =
             bounds().filter(|each| factor(&each.sum, local).is_negative()).max_by_key(|each| self.limit(local, each));
@@ -253,6 +300,14 @@ impl<'t> Projection<'t> {
             None => Linear::atom(local).shifted(&-&self.model[&local].rem_euclid(&period)),
         }
     }
+}
+
+/// What can be added to an integer without changing any of the remainders that `constraints` speak of.
+fn period(constraints: &[Constraint]) -> Number {
+    constraints.iter().fold(Number::ONE, |period, each| match &each.relation {
+        Relation::MultipleOf(modulus) => period.lcm(modulus),
+        _ => period,
+    })
 }
 
 fn factor(sum: &Linear, atom: TermId) -> Number {

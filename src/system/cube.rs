@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::system::linear::Bound;
-use crate::system::{TermId, Terms, Value, VarId};
+use super::linear::Bound;
+use super::{TermId, Terms, Value, VarId};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Literal {
+pub(crate) struct Literal {
     pub term: TermId,
     /// `None` for a Boolean latch or call, or its negation. An equality is two bounds, so that one can go.
     pub bound: Option<Arc<Bound>>,
@@ -19,6 +19,13 @@ impl Literal {
 
     pub fn bound(terms: &Terms, bound: Bound) -> Self {
         Self { term: bound.to_term(terms), bound: Some(Arc::new(bound)) }
+    }
+
+    pub fn negated(&self, terms: &Terms) -> Self {
+        match &self.bound {
+            Some(bound) => Self::bound(terms, bound.negated(terms)),
+            None => Self::boolean(terms.not(self.term)),
+        }
     }
 
     fn implies(&self, other: &Self) -> bool {
@@ -36,7 +43,7 @@ impl Literal {
 
 /// Its literals are in ascending order, and none implies another.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Cube {
+pub(crate) struct Cube {
     literals: Vec<Literal>,
 }
 
@@ -77,9 +84,6 @@ impl Cube {
 
     /// The clause that excludes this cube.
     pub fn negation(&self, terms: &Terms) -> TermId {
-        terms.or(self.literals.iter().map(|literal| match &literal.bound {
-            Some(bound) => bound.negated(terms).to_term(terms),
-            None => terms.not(literal.term),
-        }))
+        terms.or(self.literals.iter().map(|literal| literal.negated(terms).term))
     }
 }

@@ -15,6 +15,8 @@ struct Case {
     model: Vec<Value>,
     /// The constraints, as terms.
     formula: Vec<TermId>,
+    /// The same with the witnesses in place of the locals.
+    solved: Vec<TermId>,
 }
 
 impl Case {
@@ -63,61 +65,50 @@ fn project(seed: u64, sorts: [Sort; VARIABLES], divides: bool) -> (Case, Vec<Ter
         projection.require(sum.shifted(&offset), relation);
         formula.push(written.shifted(&offset).compare(&terms, op));
     }
-    let projected = projection.finish().iter().map(|bound| bound.to_term(&terms)).collect();
-    (Case { terms, atoms, model, formula }, projected)
+    let (bounds, witnesses) = projection.finish_with_witnesses();
+    let projected = bounds.iter().map(|bound| bound.to_term(&terms)).collect();
+    let witness = |part: TermId| witnesses.get(&part).copied().filter(|_| atoms.contains(&part));
+    let solved = formula.iter().map(|&term| terms.substitute(term, witness)).collect();
+    (Case { terms, atoms, model, formula, solved }, projected)
 }
 
-/// Checks that each projection holds in its model, names no local, and admits only kept values that extend
-/// to a solution, which is looked for among `count` multiples of `unit` on either side of zero.
-fn check_projections(sorts: [Sort; VARIABLES], divides: bool, unit: &str, count: i64) {
-    let (unit, half): (Number, Number) = (unit.parse().unwrap(), "1/2".parse().unwrap());
+/// Checks that each projection holds in its model, names no local, and admits only kept values for which the
+/// witnesses are a solution.
+fn check_projections(sorts: [Sort; VARIABLES], divides: bool) {
     let mut beyond_the_model = 0;
-    for seed in 0..150 {
+    for seed in 0..1000 {
         let (case, projected) = project(seed, sorts, divides);
         assert!(case.holds(&case.formula, &case.model) && case.holds(&projected, &case.model), "seed {seed}");
-        assert!(
-            case.terms.subterms(projected.clone()).iter().all(|term| !case.atoms[KEPT..].contains(term)),
-            "seed {seed}"
-        );
-        let candidates = |local: usize, unit: &Number, count: i64| {
-            let unit = if sorts[local] == Sort::Real { unit.clone() } else { Number::ONE };
-            let model = case.model[local].number().clone();
-            (0..=count).flat_map(|step| [step, -step]).map(move |step| Value::Number(&model + &(&unit * &step.into())))
-        };
-        for (first, second) in [(1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (2, 0), (0, -2)] {
+        let named = case.terms.subterms(projected.iter().chain(&case.solved).copied());
+        assert!(named.iter().all(|term| !case.atoms[KEPT..].contains(term)), "seed {seed}");
+        for (first, second) in (-2..=2).flat_map(|first| (-2..=2).map(move |second| (first, second))) {
             let moved = |index: usize, by: i64| Value::Number(case.model[index].number() + &by.into());
-            let values = |third: Value, fourth: Value| [moved(0, first), moved(1, second), third, fourth];
-            if case.holds(&projected, &values(moved(2, 0), moved(3, 0))) {
-                // Most solutions lie on a coarse grid near the model, which is far quicker to search.
-                let extends = [(&Number::ONE, 4), (&half, 16), (&unit, count)].into_iter().any(|(unit, count)| {
-                    let solves = |third: &Value, fourth| case.holds(&case.formula, &values(third.clone(), fourth));
-                    candidates(2, unit, count)
-                        .any(|third| candidates(3, unit, count).any(|fourth| solves(&third, fourth)))
-                });
-                assert!(extends, "seed {seed}, moved by {first} and {second}");
+            let values = [moved(0, first), moved(1, second)];
+            if case.holds(&projected, &values) {
+                assert!(case.holds(&case.solved, &values), "seed {seed}, moved by {first} and {second}");
                 beyond_the_model += 1;
             }
         }
     }
-    assert!(beyond_the_model > 300, "projections are little more than their models: {beyond_the_model}");
+    assert!(beyond_the_model > 7000, "projections are little more than their models: {beyond_the_model}");
 }
 
 #[test]
 fn integers() {
-    check_projections([Sort::Int; VARIABLES], false, "1", 40);
+    check_projections([Sort::Int; VARIABLES], false);
 }
 
 #[test]
 fn integers_with_div_and_mod() {
-    check_projections([Sort::Int; VARIABLES], true, "1", 80);
+    check_projections([Sort::Int; VARIABLES], true);
 }
 
 #[test]
 fn reals() {
-    check_projections([Sort::Real; VARIABLES], false, "1/12", 240);
+    check_projections([Sort::Real; VARIABLES], false);
 }
 
 #[test]
 fn integers_and_reals_with_floor() {
-    check_projections([Sort::Int, Sort::Real, Sort::Int, Sort::Real], true, "1/12", 240);
+    check_projections([Sort::Int, Sort::Real, Sort::Int, Sort::Real], true);
 }

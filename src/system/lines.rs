@@ -1,15 +1,14 @@
-//! Generalises across lemmas that differ only in their numbers (after Krishnan, Chen, Shoham, Gurfinkel,
-//! CAV 2020). Left alone, PDR would list such lemmas without end.
+//! Generalises across cubes that differ only in their numbers (after Krishnan, Chen, Shoham, Gurfinkel, CAV 2020).
+//! Left alone, a search would list such cubes without end.
 //!
 //! Two cubes of one shape lie on a line. The conjecture is the union of all cubes on it: its fixed bounds, and
 //! each rising bound added to each falling one so that the position on the line cancels.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Pdr;
 use super::cube::{Cube, Literal};
-use crate::system::linear::{Bound, Linear};
-use crate::system::{Number, TermId, Terms};
+use super::linear::{Bound, Linear};
+use super::{Number, TermId, Terms};
 use crate::tuning::engines::pdr::STEEPEST_BITS;
 
 /// A cube without the constants of its bounds.
@@ -17,12 +16,19 @@ type Shape = (Vec<TermId>, Vec<Vec<(TermId, Number)>>);
 
 /// The bounds of the latest cube of each shape.
 #[derive(Default)]
-pub(super) struct Lines(FxHashMap<Shape, Vec<Bound>>);
+pub(crate) struct Lines(FxHashMap<Shape, Vec<Bound>>);
 
-impl Pdr<'_, '_> {
-    /// Records a new lemma. If it continues a series, returns a cube that covers the series.
-    pub(super) fn conjecture_line(&mut self, cube: &Cube) -> Option<Cube> {
-        let terms = &self.board.problem.system.terms;
+pub(crate) struct Line {
+    /// It covers every cube on the line.
+    pub union: Cube,
+    /// The bounds of the latest cube that are tighter than they were, and those that are looser, each by how much.
+    pub tightening: Vec<(Bound, Number)>,
+    pub loosening: Vec<(Bound, Number)>,
+}
+
+impl Lines {
+    /// Records a new cube, and returns the series that it continues, if any.
+    pub fn through(&mut self, terms: &Terms, cube: &Cube, has_division: bool) -> Option<Line> {
         let booleans = cube.filtered(|literal| literal.bound.is_none());
         let mut bounds: Vec<Bound> = cube.bounds().cloned().collect();
         bounds.sort_unstable();
@@ -30,11 +36,18 @@ impl Pdr<'_, '_> {
             booleans.literals().iter().map(|literal| literal.term).collect(),
             bounds.iter().map(|bound| bound.sum.summands.clone()).collect(),
         );
-        let earlier = self.frames.lines.0.insert(shape, bounds.clone())?;
-        let line = along_line(terms, &earlier, &bounds, self.board.solvers.kind().has_division())?;
-        Some(Cube::new(
-            booleans.literals().iter().cloned().chain(line.into_iter().map(|bound| Literal::bound(terms, bound))),
-        ))
+        let earlier = self.0.insert(shape, bounds.clone())?;
+        let line = along_line(terms, &earlier, &bounds, has_division)?.into_iter();
+        let moved = |has_moved: fn(&Number, &Number) -> bool| {
+            let pairs =
+                bounds.iter().zip(&earlier).filter(|(now, then)| has_moved(&now.sum.constant, &then.sum.constant));
+            pairs.map(|(now, then)| (now.clone(), (&now.sum.constant - &then.sum.constant).abs())).collect()
+        };
+        Some(Line {
+            union: Cube::new(booleans.literals().iter().cloned().chain(line.map(|bound| Literal::bound(terms, bound)))),
+            tightening: moved(Number::gt),
+            loosening: moved(Number::lt),
+        })
     }
 }
 
