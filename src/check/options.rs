@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::{Advice, Resources};
 use crate::report::model::Dialect;
+use crate::smt::SolverCommand;
 use crate::smt::SolverKind;
 use crate::tuning::Techniques;
 
@@ -131,6 +132,8 @@ pub struct Options {
     pub(crate) techniques: Techniques,
     /// Where to look for the solver first.
     pub(crate) solver_folders: Vec<PathBuf>,
+    /// What serves if no solver is chosen and the default cannot be had.
+    pub(crate) last_resort_solver: Option<SolverCommand>,
     /// The start of the paths at which the dialogues with solvers are saved.
     pub(crate) transcripts: Option<PathBuf>,
     /// What this check shares with others of the same run, if anything.
@@ -157,6 +160,7 @@ impl Default for Options {
             unbounded_pdr: false,
             techniques: Techniques::default(),
             solver_folders: Vec::new(),
+            last_resort_solver: None,
             transcripts: None,
             resources: None,
         }

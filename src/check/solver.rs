@@ -59,7 +59,7 @@ pub(crate) fn solvers(options: &Options, logic: Logic, budget: &Budget) -> Resul
         (Some(command), ..) => command,
         (None, Some(kind), _) => obtain(kind)?,
         (None, None, Some(nonlinear)) if !options.techniques.has(Technique::SolverByQuery) => nonlinear.clone(),
-        (None, None, _) => locator.obtain_default(budget).map_err(unavailable)?.command(),
+        (None, None, _) => default_command(options, &locator, budget).map_err(unavailable)?,
     };
     log::info!("the solver is {}", command.program.display());
 
@@ -67,6 +67,10 @@ pub(crate) fn solvers(options: &Options, logic: Logic, budget: &Budget) -> Resul
     // A solver that the user chose gets all queries: it is neither raced nor replaced.
     let mut solvers = match kind {
         Some(_) => Solvers::new(command, scheduler, warm, options.techniques.without(Technique::Sat)),
+        // The solvers that could race it are those that cannot be had.
+        None if options.last_resort_solver.as_ref() == Some(&command) => {
+            Solvers::new(command, scheduler, warm, options.techniques)
+        }
         None => Solvers::new(command, scheduler, warm, options.techniques).with_second(other, installer),
     };
     if let Some(command) = nonlinear {
@@ -76,6 +80,16 @@ pub(crate) fn solvers(options: &Options, logic: Logic, budget: &Budget) -> Resul
         solvers = solvers.with_transcripts(prefix.clone());
     }
     Ok(solvers)
+}
+
+fn default_command(options: &Options, locator: &Locator, budget: &Budget) -> Result<SolverCommand, Unavailable> {
+    match (locator.obtain_default(budget), &options.last_resort_solver) {
+        (Err(cause), Some(last_resort)) if !cause.was_stopped() => {
+            log::warn!("using {}, which is slower, because {cause}", last_resort.kind.name());
+            Ok(last_resort.clone())
+        }
+        (found, _) => found.map(Found::command),
+    }
 }
 
 /// A program alone gets its solver's usual arguments, and one with arguments is taken as it is.

@@ -79,6 +79,8 @@ enum Command {
     },
     /// Build a jkind.jar through which JKind's Java API starts Pith
     JkindJar(jkind::launcher::JarArgs),
+    /// Put Pith in JKind's place in OSATE or another Eclipse, for AGREE, AMASE and SpeAR
+    JkindSwap(jkind::swap::SwapArgs),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -142,6 +144,7 @@ fn run(command: Command) -> Result<Status, Failure> {
         Command::Solvers(args) => solvers::run(args),
         Command::Jkind { .. } => unreachable!("it has exit codes of its own, so `main` runs it"),
         Command::JkindJar(args) => jkind::launcher::run(&args),
+        Command::JkindSwap(args) => jkind::swap::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "pith", &mut script);

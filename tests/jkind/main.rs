@@ -7,8 +7,12 @@ mod advice;
 pub mod benchmark;
 mod flags;
 mod formats;
+mod jars;
+#[cfg(unix)]
+mod last_resort;
 mod launcher;
 mod protocol;
+mod swap;
 mod traces;
 
 use common::{Folder, Run};

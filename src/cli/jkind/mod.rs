@@ -1,10 +1,12 @@
 //! JKind's command line, as a thin layer over the library.
 
 mod flags;
+mod jar;
 pub(super) mod launcher;
 mod output;
 mod solver;
 mod stop;
+pub(super) mod swap;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -129,13 +131,6 @@ fn load(settings: &Settings) -> Result<Model, Exit> {
 
 fn options(settings: &Settings) -> Result<Options, Exit> {
     let advice = settings.read_advice.as_ref().map(Advice::read).transpose();
-    let solver = settings.solver.and_then(|choice| {
-        let installed = choice.installed();
-        if installed.is_none() {
-            console::eprint(&format!("Note {} is not available, so Pith's default solver is used\n", choice.name));
-        }
-        installed
-    });
     Ok(Options {
         core: match settings.cores {
             Cores::None => CoreMode::None,
@@ -146,14 +141,12 @@ fn options(settings: &Settings) -> Result<Options, Exit> {
         max_depth: settings.depth,
         unbounded_pdr: true,
         timeout: settings.timeout,
-        solver,
-        solver_folders: solver::home_folders(),
         smooth: settings.smooth,
         induction_counterexamples: settings.induction_counterexamples,
         advice: advice.map_err(|error| Exit::Usage.because(error))?,
         transcripts: settings.scratch.then(|| settings.file.clone()),
         vacuity: crate::check::Vacuity::Off,
-        ..Options::default()
+        ..solver::options(settings.solver)
     })
 }
 
