@@ -20,7 +20,7 @@ import java.util.concurrent.TimeUnit;
  *
  * <pre>javac --release 8 -g:none launcher/Launcher.java</pre>
  */
-public final class Launcher {
+public final class Launcher implements Runnable {
     private static final int CANNOT_START = 254;
     private static final int UNKNOWN_ENTRY_POINT = 255;
     private static final int SECONDS_TO_WIND_DOWN = 5;
@@ -30,7 +30,11 @@ public final class Launcher {
     private static final String JKIND = "jkind.Main";
     private static final String SMTINTERPOL = "de.uni_freiburg.informatik.ultimate.smtinterpol.Main";
 
-    private Launcher() {}
+    private final Process child;
+
+    private Launcher(Process child) {
+        this.child = child;
+    }
 
     public static void main(String[] args) throws InterruptedException {
         try {
@@ -70,7 +74,7 @@ public final class Launcher {
         environment.put("PITH_LAUNCHER_JAVA", java());
         environment.put("PITH_LAUNCHER_SMTINTERPOL",
                 holds(ownJar, SMTINTERPOL) ? ownJar : holds(original, SMTINTERPOL) ? original : "");
-        return run(builder,
+        return execute(builder,
                 "If Pith has moved, run `pith jkind-swap` or `pith jkind-jar` again, or set PITH_EXECUTABLE.");
     }
 
@@ -93,7 +97,7 @@ public final class Launcher {
         ProcessBuilder builder = new ProcessBuilder(command);
         // Should the variable name this very jar, that must not start it over and over.
         builder.environment().remove("PITH_ORIGINAL_JKIND_JAR");
-        return run(builder, remedy);
+        return execute(builder, remedy);
     }
 
     /** The runtime that runs us, which need not be on PATH. */
@@ -112,7 +116,7 @@ public final class Launcher {
         }
     }
 
-    private static int run(ProcessBuilder builder, String remedy) throws InterruptedException {
+    private static int execute(ProcessBuilder builder, String remedy) throws InterruptedException {
         Process child;
         try {
             child = builder.inheritIO().start();
@@ -120,12 +124,14 @@ public final class Launcher {
             System.err.println("Error " + error.getMessage() + ". " + remedy);
             return CANNOT_START;
         }
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(child)));
+        // A lambda would do, but each version of javac compiles it to other bytes.
+        Runtime.getRuntime().addShutdownHook(new Thread(new Launcher(child)));
         return child.waitFor();
     }
 
-    /** Gives the child time to write its open properties as unknown. */
-    private static void stop(Process child) {
+    /** Ends the child, and gives it time to write its open properties as unknown. */
+    @Override
+    public void run() {
         child.destroy();
         try {
             child.waitFor(SECONDS_TO_WIND_DOWN, TimeUnit.SECONDS);
