@@ -168,6 +168,12 @@ impl Model {
         self.program().ast.nodes.iter().any(|node| node.ivc.is_some())
     }
 
+    /// Whether the main node's `--%REALIZABLE` list leaves some stream for a component to choose.
+    pub(crate) fn leaves_outputs_open(&self) -> bool {
+        let node = self.program().node(self.analysis().top);
+        node.realizable.as_ref().is_some_and(|listed| listed.len() < node.signature.inputs.len())
+    }
+
     /// Whether the elements are exactly the equations and assertions that the user wrote.
     pub(super) fn is_by_statement(&self) -> bool {
         let options = &self.file.text.options;

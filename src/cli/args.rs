@@ -96,6 +96,12 @@ pub(super) struct ModelArgs {
     granularity: Granularity,
 }
 
+impl From<TextArgs> for ModelArgs {
+    fn from(text: TextArgs) -> Self {
+        Self { text, modular: false, compositional: false, elements: None, granularity: Granularity::default() }
+    }
+}
+
 impl ModelArgs {
     pub(super) fn options(&self) -> LoadOptions {
         LoadOptions {
@@ -123,6 +129,38 @@ pub(super) struct SearchArgs {
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice(ENGINES))]
     engines: Vec<Engine>,
 
+    #[command(flatten)]
+    effort: EffortArgs,
+}
+
+impl From<EffortArgs> for SearchArgs {
+    fn from(effort: EffortArgs) -> Self {
+        Self { engines: Vec::new(), effort }
+    }
+}
+
+impl SearchArgs {
+    pub(super) fn options(&self) -> Options {
+        let mut options = self.effort.options();
+        options.engines.retain(|engine| self.runs(engine));
+        options
+    }
+
+    fn runs(&self, engine: &Engine) -> bool {
+        self.engines.is_empty() || self.engines.contains(engine)
+    }
+
+    pub(super) fn record(&self, options: &mut Recorded) {
+        let engines: Vec<_> =
+            Options::default().engines.into_iter().filter(|it| self.runs(it)).map(|it| name(ENGINES, it)).collect();
+        record(options, "engines", Some(engines.join(",")));
+        self.effort.record(options);
+    }
+}
+
+/// What bounds a search, whichever engines it has.
+#[derive(Args)]
+pub(super) struct EffortArgs {
     /// Give up beyond this many steps
     #[arg(long, value_name = "N")]
     max_depth: Option<usize>,
@@ -139,10 +177,9 @@ pub(super) struct SearchArgs {
     solver: SolverArgs,
 }
 
-impl SearchArgs {
-    pub(super) fn options(&self) -> Options {
+impl EffortArgs {
+    fn options(&self) -> Options {
         let mut options = Options { max_depth: self.max_depth, jobs: self.jobs, ..self.solver.options() };
-        options.engines.retain(|engine| self.runs(engine));
         for name in &self.disable {
             match Technique::ALL.iter().find(|(known, _)| known == name) {
                 Some(&(_, technique)) => options.techniques = options.techniques.without(technique),
@@ -153,14 +190,7 @@ impl SearchArgs {
         options
     }
 
-    fn runs(&self, engine: &Engine) -> bool {
-        self.engines.is_empty() || self.engines.contains(engine)
-    }
-
-    pub(super) fn record(&self, options: &mut Recorded) {
-        let engines: Vec<_> =
-            Options::default().engines.into_iter().filter(|it| self.runs(it)).map(|it| name(ENGINES, it)).collect();
-        record(options, "engines", Some(engines.join(",")));
+    fn record(&self, options: &mut Recorded) {
         record(options, "max-depth", self.max_depth);
         record(options, "timeout", self.solver.timeout.map(|it| it.as_secs_f64()));
         record(options, "solver", self.solver.solver.map(|it| name(SOLVERS, it)));

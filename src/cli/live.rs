@@ -235,6 +235,14 @@ impl LiveFile<'_> {
         }
     }
 
+    /// Adds the results for contracts, which come all at once.
+    pub(super) fn add_contracts(&mut self, file: &FileReport) {
+        let renderer = Renderer::new(file, self.options);
+        for contract in file.contracts.iter().flatten() {
+            self.ready.extend(self.result(None, |_| renderer.contract(contract)));
+        }
+    }
+
     /// Shows what is known only at the end: the coverage and the like, and any statistics.
     pub(super) fn finish(mut self, file: &FileReport) {
         let renderer = Renderer::new(file, self.options);
@@ -283,6 +291,9 @@ impl LiveFile<'_> {
         let mut line = format!("{} s  ", self.live.start.elapsed().as_secs());
         if files > 1 {
             line += &format!("{files_done} of {files} files done; {}: ", self.path.display());
+        }
+        if total == 0 {
+            return line + "working";
         }
         line += &format!("{} of {total} properties done", self.settled);
         if self.depth > 0 && self.settled + self.shrinking.len() < total {

@@ -53,6 +53,9 @@ enum Command {
     /// Prove or refute properties, and show the core of each proof
     #[command(after_long_help = EXIT_CODES)]
     Check(Box<check::CheckArgs>),
+    /// Decide whether any component can keep a contract, and show the guarantees that conflict if none can
+    #[command(after_long_help = check::realizable::EXIT_CODES)]
+    Realizable(Box<check::realizable::RealizableArgs>),
     /// Write a pith.toml for the models below this folder, which a bare `pith check` then uses
     Init,
     /// Print a model cut down to the core of one property
@@ -77,6 +80,13 @@ enum Command {
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         args: Vec<std::ffi::OsString>,
     },
+    /// Take JRealizability's flags and write its output; `pith jrealizability -help` lists them
+    #[command(disable_help_flag = true)]
+    Jrealizability {
+        /// JRealizability's flags, and one model
+        #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
+        args: Vec<std::ffi::OsString>,
+    },
     /// Build a jkind.jar through which JKind's Java API starts Pith
     JkindJar(jkind::launcher::JarArgs),
     /// Print a completion script for a shell
@@ -94,16 +104,21 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     give_back_large_blocks();
-    if let Some(args) = jkind::arguments() {
+    if let Some(args) = jkind::arguments("jkind") {
         return jkind::run(args, 0);
     }
-    let cli = Cli::try_parse().unwrap_or_else(|error| suggest_check(error).exit());
-    if let Command::Jkind { args } = cli.command {
-        return jkind::run(args, cli.verbose);
+    if let Some(args) = jkind::arguments("jrealizability") {
+        return jkind::realizability::run(args, 0);
     }
+    let cli = Cli::try_parse().unwrap_or_else(|error| suggest_check(error).exit());
+    let command = match cli.command {
+        Command::Jkind { args } => return jkind::run(args, cli.verbose),
+        Command::Jrealizability { args } => return jkind::realizability::run(args, cli.verbose),
+        command => command,
+    };
     console::init();
     logger::init(cli.verbose);
-    let outcome = run(cli.command);
+    let outcome = run(command);
     console::end_progress();
     let status = outcome.unwrap_or_else(fail);
     let printed = console::stdout_result().map_or_else(fail, |()| Status::Success);
@@ -133,6 +148,7 @@ fn suggest_check(mut error: clap::Error) -> clap::Error {
 fn run(command: Command) -> Result<Status, Failure> {
     match command {
         Command::Check(args) => check::run(args),
+        Command::Realizable(args) => check::run(args.into_check()),
         Command::Init => project::init::run(),
         Command::Reduce(args) => reduce::run(&args),
         Command::Branches(args) => branches::run(&args),
@@ -140,7 +156,9 @@ fn run(command: Command) -> Result<Status, Failure> {
         Command::Report(args) => report::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Solvers(args) => solvers::run(args),
-        Command::Jkind { .. } => unreachable!("it has exit codes of its own, so `main` runs it"),
+        Command::Jkind { .. } | Command::Jrealizability { .. } => {
+            unreachable!("they have exit codes of their own, so `main` runs them")
+        }
         Command::JkindJar(args) => jkind::launcher::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

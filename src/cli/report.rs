@@ -12,7 +12,7 @@ use crate::report::{Output, merge, text};
 
 #[derive(Args)]
 pub(super) struct ReportArgs {
-    /// JSON results of `pith check`: one run, or every shard of a run
+    /// JSON results of `pith check` or `pith realizable`: one run, or every shard of a run
     #[arg(required = true, value_name = "RESULTS.json")]
     results: Vec<PathBuf>,
 

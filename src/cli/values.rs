@@ -93,15 +93,22 @@ pub(super) fn percent(text: &str) -> Result<f64, &'static str> {
     number.filter(|it| (0.0..=100.0).contains(it)).ok_or("expected a percentage from 0 to 100")
 }
 
-/// The code of a finding that `pith check` can make and that is no error, or the word for all warnings.
+/// The code of a finding that a run can make and that is no error, or the word for all warnings.
 pub(super) fn finding(text: &str) -> Result<String, String> {
     let of_gates = [codes::UNPROVED_CONTRACT, codes::UNSTABLE_GATE, codes::UNUSED_WAIVER, codes::VACUITY_UNDECIDED];
     let of_lists = [codes::WITHOUT_PROPERTY, codes::WITHOUT_REQUIREMENT, codes::REPEATED_REQUIREMENT];
     let of_runs =
         [UNREAD, "core-failed", "no-elements", "not-refined", "solver-unknown", "trace-failed", "unused-flag"];
-    let known =
-        [&[Gates::WARNINGS][..], &codes::VACUITY, &Code::WARNINGS.map(Code::text), &of_gates, &of_lists, &of_runs]
-            .concat();
+    let known = [
+        &[Gates::WARNINGS][..],
+        &codes::VACUITY,
+        &[codes::STARVATION],
+        &Code::WARNINGS.map(Code::text),
+        &of_gates,
+        &of_lists,
+        &of_runs,
+    ]
+    .concat();
     match hints::closest(text, known.iter().copied()) {
         Some(code) if code == text => Ok(code.to_owned()),
         Some(code) => Err(format!("no finding has this code; did you mean `{code}`?")),

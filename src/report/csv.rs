@@ -1,8 +1,9 @@
-//! The matrix and traces as CSV.
+//! The matrix, the items of contracts, and traces as CSV.
 
 use std::io;
 
-use super::model::{FileReport, Property, Report, Trace};
+use super::items;
+use super::model::{FileReport, Report, Trace};
 use super::streams::StreamOrder;
 use super::table::{LEADING_TITLES, MatrixTable};
 use super::wording::decimal;
@@ -26,14 +27,23 @@ pub(super) fn matrix(report: &Report) -> io::Result<Vec<u8>> {
     finish(writer)
 }
 
+pub(super) fn contracts(report: &Report) -> io::Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(items::TITLES)?;
+    for row in items::rows(report) {
+        writer.write_record(row.iter().map(|cell| escape(cell)))?;
+    }
+    finish(writer)
+}
+
 /// A column for each stream and a row for each step, as `pith simulate` reads them.
 pub(crate) fn trace(file: &FileReport, trace: &Trace) -> io::Result<Vec<u8>> {
     trace_of(file, None, trace)
 }
 
-/// As [`trace`], in the order of the node that `property` belongs to.
-pub(super) fn trace_of(file: &FileReport, property: Option<&Property>, trace: &Trace) -> io::Result<Vec<u8>> {
-    let streams = StreamOrder::new(file).sort(trace, property);
+/// As [`trace`], in the order of the node that it is a run of.
+pub(super) fn trace_of(file: &FileReport, node: Option<&str>, trace: &Trace) -> io::Result<Vec<u8>> {
+    let streams = StreamOrder::new(file).sort(trace, node);
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(streams.iter().map(|stream| escape(stream.name)))?;
     for step in 0..trace.length {

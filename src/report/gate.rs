@@ -23,6 +23,12 @@ impl Gates {
         let mut checks = codes::VACUITY.into_iter().chain([codes::VACUITY_UNDECIDED]);
         self.is_on_design() || checks.any(|code| self.denies(code, Severity::Warning))
     }
+
+    /// The same for the checks that a contract is not realizable for the wrong reason.
+    pub(crate) fn needs_vacuity_of_contracts(&self) -> bool {
+        let checks = [codes::CONTRADICTION, codes::STARVATION, codes::VACUITY_UNDECIDED];
+        checks.into_iter().any(|code| self.denies(code, Severity::Warning))
+    }
 }
 
 impl FileReport {

@@ -1,4 +1,4 @@
-//! JUnit XML: a suite for each file and a case for each property.
+//! JUnit XML: a suite for each file and a case for each property or contract.
 //!
 //! An unknown property is an error and not a skip, since a CI page shows skips as success.
 
@@ -32,6 +32,17 @@ struct Problem {
     message: String,
 }
 
+impl Problem {
+    fn of(verdict: Verdict, kind: String, message: String) -> Option<Self> {
+        let tag = match verdict {
+            Verdict::Valid => return None,
+            Verdict::Invalid => FAILURE,
+            Verdict::Unknown => ERROR,
+        };
+        Some(Self { tag, kind, message })
+    }
+}
+
 pub(super) fn render(report: &Report) -> io::Result<Vec<u8>> {
     let suites: Vec<_> = report.files.iter().map(|file| (file, cases(file))).collect();
     let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
@@ -47,22 +58,22 @@ pub(super) fn render(report: &Report) -> io::Result<Vec<u8>> {
 
 fn cases(file: &FileReport) -> Vec<Case> {
     let renderer = Renderer::new(file, Options::default());
-    let properties = file.properties.iter().map(|property| {
-        let problem =
-            |tag| Problem { tag, kind: wording::answer(property), message: wording::verdict(property, &property.name) };
-        Case {
-            name: property.name.clone(),
-            node: (file.dialect == Some(Dialect::Kind2)).then(|| property.node.clone()),
-            requirement: property.requirement.clone(),
-            span: property.span,
-            seconds: property.seconds.map_or(0.0, |seconds| seconds.total()),
-            problem: match property.verdict {
-                Verdict::Valid => None,
-                Verdict::Invalid => Some(problem(FAILURE)),
-                Verdict::Unknown => Some(problem(ERROR)),
-            },
-            details: renderer.property(property),
-        }
+    let properties = file.properties.iter().map(|property| Case {
+        name: property.name.clone(),
+        node: (file.dialect == Some(Dialect::Kind2)).then(|| property.node.clone()),
+        requirement: property.requirement.clone(),
+        span: property.span,
+        seconds: property.seconds.map_or(0.0, |seconds| seconds.total()),
+        problem: Problem::of(property.verdict, wording::answer(property), wording::verdict(property, &property.name)),
+        details: renderer.property(property),
+    });
+    let contracts = file.contracts.iter().flatten().map(|contract| Case {
+        name: contract.node.clone(),
+        span: contract.span,
+        seconds: contract.seconds.map_or(0.0, |seconds| seconds.total()),
+        problem: Problem::of(contract.verdict.as_verdict(), contract.verdict.to_string(), contract.sentence()),
+        details: renderer.contract(contract),
+        ..Case::default()
     });
     // Parentheses keep these names apart from any property's.
     let finding = |word: &str, tag, (finding, number): (&Diagnostic, usize)| Case {
@@ -86,7 +97,7 @@ fn cases(file: &FileReport) -> Vec<Case> {
         coverage.and_then(|it| Some(gate("coverage", !it.passes(), wording::gate(it)?, renderer.coverage())));
     let lock = file.changes.as_ref();
     let lock = lock.map(|_| gate("lock", file.breaks_lock(), wording::BROKEN_LOCK.to_owned(), renderer.changes("")));
-    properties.chain(errors).chain(denied).chain(undecided).chain(coverage).chain(lock).collect()
+    properties.chain(contracts).chain(errors).chain(denied).chain(undecided).chain(coverage).chain(lock).collect()
 }
 
 fn totals(name: &str, cases: &[&Case], seconds: f64) -> [(&'static str, String); 5] {

@@ -95,6 +95,12 @@ fn check_same_run((first_name, first): &Part, (name, other): &Part) -> Result<()
         };
         return differ(describe(other), describe(first));
     }
+    if first.is_of_contracts() != other.is_of_contracts() {
+        let describe = |report: &Report| {
+            if report.is_of_contracts() { "is from `pith realizable`" } else { "is from another command" }
+        };
+        return differ(describe(other).to_owned(), describe(first).to_owned());
+    }
     if first.version != other.version {
         let describe = |report: &Report| format!("is from Pith {}", report.version);
         return differ(describe(other), describe(first));
@@ -166,6 +172,11 @@ fn merge_shards(parts: Vec<Part>) -> Result<Vec<FileReport>, MergeError> {
                 let message = format!("{name} repeats property `{}` of {}", file.label(again), file.path);
                 return Err(MergeError::Repeated(message));
             }
+            let known: FxHashSet<_> = merged.contracts.iter().flatten().map(|each| &each.node).collect();
+            if let Some(again) = file.contracts.iter().flatten().find(|each| known.contains(&each.node)) {
+                let message = format!("{name} repeats the contract of `{}` in {}", again.node, file.path);
+                return Err(MergeError::Repeated(message));
+            }
             absorb(merged, file);
         }
     }
@@ -219,6 +230,9 @@ fn absorb(merged: &mut FileReport, file: FileReport) {
         }
     }
     merged.properties.extend(file.properties);
+    if let Some(contracts) = file.contracts {
+        merged.contracts.get_or_insert_default().extend(contracts);
+    }
     add_new(&mut merged.diagnostics, file.diagnostics);
     merged.gates = merged.gates.take().or(file.gates);
     if let Some(more) = file.changes {
@@ -258,7 +272,7 @@ fn absorb(merged: &mut FileReport, file: FileReport) {
     }
 }
 
-/// Restores the model's order of elements and properties, and checks that no property was lost without an error.
+/// Restores the model's order of elements and results, and checks that no result was lost without an error.
 fn put_in_order(file: &mut FileReport) -> Result<(), MergeError> {
     if file.dialect == Some(Dialect::Kind2) {
         file.elements.sort_by_key(|element| element.span.map(|span| (span.include, span.line)));
@@ -266,10 +280,13 @@ fn put_in_order(file: &mut FileReport) -> Result<(), MergeError> {
     let ranks: FxHashMap<_, usize> = file.requested.iter().zip(0..).collect();
     let rank = |property: &Property| ranks.get(&property.qualified_name()).or(ranks.get(&property.name)).copied();
     file.properties.sort_by_cached_key(rank);
-    let present = FxHashSet::from_iter(file.labels());
+    file.contracts.iter_mut().for_each(|contracts| contracts.sort_by_key(|it| ranks.get(&it.node).copied()));
+    let nodes = file.contracts.iter().flatten().map(|contract| contract.node.clone());
+    let present: FxHashSet<_> = file.labels().into_iter().chain(nodes).collect();
+    let what = if file.contracts.is_some() { "the contract" } else { "property" };
     match file.requested.iter().find(|name| !present.contains(*name)) {
         Some(name) if file.errors().next().is_none() => {
-            Err(MergeError::Missing(format!("no shard holds property `{name}` of {}", file.path)))
+            Err(MergeError::Missing(format!("no shard holds {what} `{name}` of {}", file.path)))
         }
         _ => Ok(()),
     }

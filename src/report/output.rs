@@ -102,6 +102,7 @@ impl Output {
             Format::Json => Ok(report.to_json().into_bytes()),
             Format::Html => html::render(report),
             Format::TraceCsv => return self.write_traces(report),
+            Format::MatrixCsv if report.is_of_contracts() => csv::contracts(report),
             Format::MatrixCsv => csv::matrix(report),
             Format::Xlsx => xlsx::render(report),
             Format::Junit => junit::render(report),
@@ -118,18 +119,20 @@ impl Output {
             let properties = refuted.into_iter().chain(others);
             let run =
                 file.simulation.iter().filter_map(move |run| Some((file, None, &run.inputs, run.trace.as_ref()?)));
-            properties.filter_map(move |each| Some((file, Some(each), &each.name, each.run()?))).chain(run)
+            let (stuck, kept): (Vec<_>, Vec<_>) = file.contracts.iter().flatten().partition(|it| it.is_unrealizable());
+            let contracts = stuck.into_iter().chain(kept);
+            let plays = contracts.filter_map(move |it| Some((file, Some(&*it.node), &it.node, it.trace.as_ref()?)));
+            properties.filter_map(move |it| Some((file, Some(&*it.node), &it.name, it.run()?))).chain(run).chain(plays)
         });
-        let first =
-            traces.next().map_or(Ok(Vec::new()), |(file, property, _, trace)| csv::trace_of(file, property, trace));
+        let first = traces.next().map_or(Ok(Vec::new()), |(file, node, _, trace)| csv::trace_of(file, node, trace));
         self.save(&self.path, first)?;
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
         let stem = name.get(..name.len().saturating_sub(TRACE_ENDING.len())).unwrap_or_default();
-        for (number, (file, property, title, trace)) in (2..).zip(traces) {
+        for (number, (file, node, title, trace)) in (2..).zip(traces) {
             let safe = |each: char| if each.is_ascii_alphanumeric() { each } else { '_' };
             let title: String = title.chars().take(60).map(safe).collect();
             let path = self.path.with_file_name(format!("{stem}.{number}-{title}{TRACE_ENDING}"));
-            self.save(&path, csv::trace_of(file, property, trace))?;
+            self.save(&path, csv::trace_of(file, node, trace))?;
         }
         Ok(())
     }

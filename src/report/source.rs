@@ -76,7 +76,7 @@ impl<'a> Source<'a> {
     }
 
     /// A final line break starts no further line.
-    fn line_count(&self) -> usize {
+    pub(super) fn line_count(&self) -> usize {
         self.line_starts.len() - usize::from(self.text.ends_with(['\n', '\r']))
     }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::model::{FileReport, Property, Role, Trace};
+use super::model::{FileReport, Role, Trace};
 
 /// One stream of a trace.
 pub(super) struct Stream<'t> {
@@ -24,9 +24,9 @@ impl<'a> StreamOrder<'a> {
         Self { places, main: file.main.as_deref().unwrap_or_default() }
     }
 
-    /// By role, then as declared. A trace that is no property's is one of the main node.
-    pub(super) fn sort<'t>(&self, trace: &'t Trace, property: Option<&Property>) -> Vec<Stream<'t>> {
-        let node = property.map_or(self.main, |property| &property.node);
+    /// By role, then as declared. A trace without a node is one of the main node.
+    pub(super) fn sort<'t>(&self, trace: &'t Trace, node: Option<&str>) -> Vec<Stream<'t>> {
+        let node = node.unwrap_or(self.main);
         let key = |name: &str| {
             let place = [node, ""].into_iter().find_map(|node| self.places.get(&(node, name)).copied());
             place.unwrap_or((Role::Local, usize::MAX))

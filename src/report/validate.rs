@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::matrix::ElementIndex;
-use super::model::{FileReport, Property, Reach, Report, Span, Trace, Verdict};
+use super::model::{Contract, FileReport, Property, Reach, Realizability, Report, Span, Trace, Verdict};
 use super::wording::{answer, count};
 
 /// A packed trace is as long as it says, so its length must be bounded before it is unpacked.
@@ -14,6 +14,9 @@ pub(super) fn validate(report: &Report) -> Result<(), String> {
         && !(1..=shard.count).contains(&shard.index)
     {
         return Err(format!("there is no shard {shard}"));
+    }
+    if report.is_of_contracts() && report.properties().next().is_some() {
+        return Err("it has both properties and contracts, which no one run has".to_owned());
     }
     for file in &report.files {
         check_file(file).map_err(|fault| format!("in {}, {fault}", file.path))?;
@@ -36,6 +39,12 @@ fn check_file(file: &FileReport) -> Result<(), String> {
     for (property, label) in file.properties.iter().zip(&labels) {
         check_property(property, &index).map_err(|fault| format!("property `{label}` {fault}"))?;
     }
+    if let Some(node) = repeated(file.contracts.iter().flatten().map(|contract| &contract.node)) {
+        return Err(format!("the contract of `{node}` is listed twice"));
+    }
+    for contract in file.contracts.iter().flatten() {
+        check_contract(contract, &index).map_err(|fault| format!("the contract of `{}` {fault}", contract.node))?;
+    }
     let mut runs = file.tests.iter().map(|test| &test.trace).chain(file.simulation.iter().flat_map(|it| &it.trace));
     runs.try_for_each(check_trace).map_err(|fault| format!("a run {fault}"))
 }
@@ -47,6 +56,7 @@ fn spans(file: &FileReport) -> impl Iterator<Item = Span> {
         .chain(file.properties.iter().map(|it| it.span))
         .chain(file.diagnostics.iter().map(|it| it.span))
         .chain(file.branches.iter().flatten().map(|it| it.span))
+        .chain(file.contracts.iter().flatten().map(|it| it.span))
         .chain(false_parts.map(|it| it.span))
         .chain(file.properties.iter().filter_map(Property::run).flat_map(|trace| &trace.cause).map(|it| it.span))
         .chain(file.changes.iter().flatten().flat_map(|change| &change.differences).map(|it| it.span))
@@ -92,6 +102,27 @@ fn check_property(property: &Property, index: &ElementIndex) -> Result<(), Strin
     property.witnesses.lengths().try_for_each(check_length)?;
     let traces = [&property.counterexample, &property.example, &property.induction_counterexample];
     traces.into_iter().flatten().try_for_each(check_trace)
+}
+
+fn check_contract(contract: &Contract, index: &ElementIndex) -> Result<(), String> {
+    let verdict = contract.verdict;
+    let evidence = [
+        ("a conflict", !contract.conflicts.is_empty(), Realizability::Unrealizable),
+        ("a repair", !contract.repairs.is_empty(), Realizability::Unrealizable),
+        ("a core", !contract.cores.is_empty(), Realizability::Realizable),
+        ("a dead end", contract.dead_end.is_some(), Realizability::Realizable),
+    ];
+    if let Some((what, ..)) = evidence.iter().find(|(_, is_there, due)| *is_there && verdict != *due) {
+        return Err(format!("is {verdict} and has {what}"));
+    }
+    if contract.trace.is_some() && verdict == Realizability::Unknown {
+        return Err(format!("is {verdict} and has a trace"));
+    }
+    let sets = contract.conflicts.iter().chain(&contract.cores).flat_map(|set| [&set.elements, &set.undecided]);
+    if let Some(name) = sets.chain(&contract.repairs).flatten().find(|name| index.get(name).is_none()) {
+        return Err(format!("names the unknown element `{name}`"));
+    }
+    contract.trace.iter().try_for_each(check_trace)
 }
 
 fn check_length(length: usize) -> Result<(), String> {

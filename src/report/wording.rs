@@ -107,8 +107,11 @@ pub(super) fn readable(value: &str) -> String {
 
 /// `SRS-008: text`, unless the property's name says as much.
 pub(super) fn requirement(property: &Property) -> Option<String> {
-    let Requirement { id, text } = property.requirement.as_ref()?;
-    let is_in_name = property.name.contains(id) && property.name.contains(text);
+    requirement_beside(&property.name, property.requirement.as_ref()?)
+}
+
+pub(super) fn requirement_beside(name: &str, Requirement { id, text }: &Requirement) -> Option<String> {
+    let is_in_name = name.contains(id) && name.contains(text);
     (!is_in_name).then(|| if text.is_empty() { id.clone() } else { format!("{id}: {text}") })
 }
 
@@ -233,7 +236,7 @@ fn engine(name: &str) -> String {
     if name == "invariants" { "invariant generation" } else { name }.to_owned()
 }
 
-fn reason(code: &str) -> String {
+pub(super) fn reason(code: &str) -> String {
     match code {
         "timeout" => "time limit reached".to_owned(),
         "max-depth" => "depth limit reached".to_owned(),

@@ -11,8 +11,29 @@ use crate::cli::status::Failure;
 use crate::cli::values::{self, CORE_MODES, DIALECTS, ELEMENTS, GRANULARITIES, choice, name};
 use crate::report::model::{Gates, Shard};
 
+/// What a run asks of each model.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(in crate::cli) enum Question {
+    #[default]
+    Validity,
+    Realizability,
+}
+
+impl Question {
+    /// The command that asks it.
+    pub(in crate::cli) fn command(self) -> &'static str {
+        match self {
+            Self::Validity => "check",
+            Self::Realizability => "realizable",
+        }
+    }
+}
+
 #[derive(Args)]
 pub(in crate::cli) struct CheckArgs {
+    #[arg(skip)]
+    pub(in crate::cli) question: Question,
+
     /// Lustre files, and folders to search for .lus files [default: the models in pith.toml]
     #[arg(value_name = "FILE|FOLDER")]
     pub(in crate::cli) paths: Vec<PathBuf>,
@@ -42,46 +63,46 @@ pub(in crate::cli) struct CheckArgs {
     pub(super) stats: bool,
 
     #[command(flatten)]
-    evidence: EvidenceArgs,
+    pub(super) evidence: EvidenceArgs,
     #[command(flatten)]
     pub(in crate::cli) gates: GateArgs,
     #[command(flatten)]
     pub(super) output: OutputArgs,
     #[command(flatten)]
-    model: ModelArgs,
+    pub(super) model: ModelArgs,
     #[command(flatten)]
-    search: SearchArgs,
+    pub(super) search: SearchArgs,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Cores and counterexamples")]
-struct EvidenceArgs {
+pub(super) struct EvidenceArgs {
     /// Which cores to compute for each valid property
     #[arg(long, value_name = "MODE", default_value = "fast", value_parser = choice(CORE_MODES))]
-    core: CoreMode,
+    pub(super) core: CoreMode,
 
     /// List the minimal sets of elements whose loss breaks a property
     #[arg(long)]
-    cut_sets: bool,
+    pub(super) cut_sets: bool,
 
     /// Run every check for properties that hold for the wrong reason, in full [default: the cheap ones]
     #[arg(long)]
-    vacuity: bool,
+    pub(super) vacuity: bool,
 
     /// Run not even the cheap checks for vacuity
     #[arg(long, conflicts_with = "vacuity")]
-    no_vacuity: bool,
+    pub(super) no_vacuity: bool,
 
     /// Make counterexamples change their inputs as little as possible
     #[arg(long)]
-    smooth: bool,
+    pub(super) smooth: bool,
 
     /// For an unknown property, show the steps on which induction fails
     #[arg(long)]
-    induction_counterexamples: bool,
+    pub(super) induction_counterexamples: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Gates")]
 pub(in crate::cli) struct GateArgs {
     /// Fail on a finding with this code, or with `warnings` on any warning; may be repeated
@@ -120,6 +141,10 @@ enum Figure {
 }
 
 impl GateArgs {
+    pub(super) fn denying(deny: Vec<String>) -> Self {
+        Self { deny, ..Self::default() }
+    }
+
     /// Whether `--coverage design` lacks the percentage that would make it a gate.
     pub(super) fn is_idle(&self) -> bool {
         self.coverage == Some(Figure::Design) && self.min_coverage.is_none()
@@ -140,8 +165,8 @@ impl CheckArgs {
     }
 
     /// An `--%IVC` list must not decide what the design is.
-    pub(super) fn load_options(&self) -> LoadOptions {
-        let options = self.model.options();
+    pub(in crate::cli) fn load_options(&self) -> LoadOptions {
+        let options = LoadOptions { contracts: self.question == Question::Realizability, ..self.model.options() };
         LoadOptions { elements: options.elements.or(self.gates().is_on_design().then_some(Elements::All)), ..options }
     }
 
@@ -162,7 +187,14 @@ impl CheckArgs {
 
     /// Whether a gate overrules `--no-vacuity`.
     pub(super) fn cannot_skip_vacuity(&self) -> bool {
-        self.evidence.no_vacuity && self.gates().needs_vacuity()
+        self.evidence.no_vacuity && self.is_vacuity_gated()
+    }
+
+    fn is_vacuity_gated(&self) -> bool {
+        match self.question {
+            Question::Validity => self.gates().needs_vacuity(),
+            Question::Realizability => self.gates().needs_vacuity_of_contracts(),
+        }
     }
 
     pub(super) fn options(&self) -> Options {
@@ -170,7 +202,7 @@ impl CheckArgs {
             core: self.evidence.core,
             cut_sets: self.evidence.cut_sets,
             vacuity: match self.evidence {
-                _ if self.evidence.vacuity || self.gates().needs_vacuity() => Vacuity::Full,
+                _ if self.evidence.vacuity || self.is_vacuity_gated() => Vacuity::Full,
                 EvidenceArgs { no_vacuity: true, .. } => Vacuity::Off,
                 _ => Vacuity::Cheap,
             },
@@ -206,6 +238,10 @@ impl CheckArgs {
         for (flag, is_on) in switches {
             record(&mut options, flag, is_on.then_some(true));
         }
+        if self.question == Question::Realizability {
+            // These are recorded even when they are not given, and this command does not have them.
+            options.retain(|flag, _| flag != "engines" && flag != "granularity");
+        }
         options
     }
 
@@ -214,7 +250,7 @@ impl CheckArgs {
             GateArgs { locked: true, lock: None, .. } => {
                 return Err(Failure::bad_input("--locked needs a lock file: give --lock FILE, or `lock` in pith.toml"));
             }
-            _ if self.evidence.core != CoreMode::None => return Ok(()),
+            _ if self.evidence.core != CoreMode::None || self.question == Question::Realizability => return Ok(()),
             GateArgs { min_coverage: Some(_), .. } => "--min-coverage",
             GateArgs { lock: Some(_), .. } => "--lock",
             _ if self.output.explain && !self.evidence.cut_sets => "--explain",

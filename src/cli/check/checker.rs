@@ -3,13 +3,14 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::args::CheckArgs;
+use super::args::{CheckArgs, Question};
 use crate::baseline::{Claim, Lock};
 use crate::check::{Advice, Cancel, CoreMode, Event, Limit, Model, Options, Resources, Selection};
 use crate::cli::certify::Certificates;
 use crate::cli::console;
 use crate::cli::live::Live;
 use crate::cli::project::{Plan, real_path};
+use crate::lustre::Code;
 use crate::report::model::{Diagnostic, FileReport, Gates, Severity, Verdict};
 
 /// What the files of one run share.
@@ -25,17 +26,21 @@ pub(super) struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    /// Also gives, if the file could be read, what a list of requirements needs to know of it.
-    pub fn check(&self, path: &Path) -> (FileReport, Option<Vec<Claim>>) {
+    /// Also gives, if the file could be read, what a list of requirements needs to know of it. Gives nothing
+    /// for a file that is passed over.
+    pub fn check(&self, path: &Path) -> Option<(FileReport, Option<Vec<Claim>>)> {
         let args = self.plan.args_of(path);
         let options =
             Options { resources: Some(self.resources.clone()), advice: self.advice.clone(), ..args.options() };
         let limit = Limit::from_now(options.timeout, &self.cancel);
         let model = match Model::load_within(path, &args.load_options(), &limit) {
             Ok(model) => model,
-            Err(file) => return (self.skip(path, *file), None),
+            Err(file) => return self.refuse(path, *file).map(|file| (file, None)),
         };
-        let mut file = self.analyse(path, &model, args, &options, &limit);
+        let mut file = match args.question {
+            Question::Validity => self.check_properties(path, &model, args, &options, &limit),
+            Question::Realizability => self.check_contracts(path, &model, args, &options, &limit),
+        };
         if !std::ptr::eq(args, &*self.plan.args) {
             let of_run = self.plan.args.recorded();
             file.options =
@@ -44,10 +49,55 @@ impl Checker<'_> {
         if let Some(lock) = self.lock.as_ref().filter(|_| file.errors().next().is_none()) {
             file.changes = Some(lock.compare(&model, &file, args.meaning(&model), &options, &limit));
         }
-        (file, Some(args.gates.requirements.as_ref().map(|_| Claim::all_of(&model)).unwrap_or_default()))
+        Some((file, Some(args.gates.requirements.as_ref().map(|_| Claim::all_of(&model)).unwrap_or_default())))
     }
 
-    fn analyse(&self, path: &Path, model: &Model, args: &CheckArgs, options: &Options, limit: &Limit) -> FileReport {
+    /// The result of a file that did not load. Among several, one that only lacks a contract has none.
+    fn refuse(&self, path: &Path, mut file: FileReport) -> Option<FileReport> {
+        if self.plan.args.question == Question::Realizability {
+            if self.plan.files.len() > 1 && only_lacks_contract(&file) {
+                log::info!("`{}` has no contract", path.display());
+                self.skip(path, FileReport::default());
+                return None;
+            }
+            file.contracts = Some(Vec::new());
+        }
+        Some(self.skip(path, file))
+    }
+
+    fn check_contracts(
+        &self,
+        path: &Path,
+        model: &Model,
+        args: &CheckArgs,
+        options: &Options,
+        limit: &Limit,
+    ) -> FileReport {
+        let is_brief = args.output.text_options().is_brief_for(self.plan.files.len(), model.analyses().count(), false);
+        let mut display = self.live.file(path, model.outline(), Vec::new(), is_brief);
+        let mut file = model.check_contracts(options, limit, &mut || {
+            display.show(Event::Tick);
+            self.stop_if_unheard(args);
+        });
+        file.gates = self.gates(path, model, args);
+        if !args.stats {
+            file.statistics.clear();
+        }
+        display.add_contracts(&file);
+        let findings = file.diagnostics.iter().filter(|it| !model.outline().diagnostics.contains(it));
+        findings.for_each(|finding| display.show(Event::Diagnostic(finding)));
+        display.finish(&file);
+        file
+    }
+
+    fn check_properties(
+        &self,
+        path: &Path,
+        model: &Model,
+        args: &CheckArgs,
+        options: &Options,
+        limit: &Limit,
+    ) -> FileReport {
         let (files, gates) = (self.plan.files.len(), self.gates(path, model, args));
         let mut selection = Selection::new(model, &args.property);
         let mut faults = selection.faults(model, if files == 1 { &args.property } else { &[] });
@@ -66,13 +116,9 @@ impl Checker<'_> {
 
         let mut display = self.live.file(path, model.outline(), selection.names(model), is_brief);
         let mut evidence = self.certificates.as_ref().map(|_| Vec::new());
-        let writes_files =
-            !args.output.output.is_empty() || args.advice.is_some() || evidence.is_some() || self.lock.is_some();
         let mut file = model.check_selection(selection, options, limit, evidence.as_mut(), &mut |event: Event<'_>| {
             display.show(event);
-            if console::is_stdout_lost() && !writes_files {
-                self.cancel.cancel();
-            }
+            self.stop_if_unheard(args);
         });
         file.gates = gates;
         let shown = file.diagnostics.len();
@@ -95,6 +141,17 @@ impl Checker<'_> {
             certificates.write(path, &args.load_options(), evidence, &file, limit);
         }
         file
+    }
+
+    /// Ends the run if its results would reach no one.
+    fn stop_if_unheard(&self, args: &CheckArgs) {
+        let writes_files = !args.output.output.is_empty()
+            || args.advice.is_some()
+            || self.certificates.is_some()
+            || self.lock.is_some();
+        if console::is_stdout_lost() && !writes_files {
+            self.cancel.cancel();
+        }
     }
 
     /// A waiver that names no model is for each that has its element.
@@ -120,4 +177,9 @@ impl Checker<'_> {
             self.is_advice_lost.store(true, Ordering::Relaxed);
         }
     }
+}
+
+fn only_lacks_contract(file: &FileReport) -> bool {
+    let is_lack = |error: &Diagnostic| [Code::NoContract, Code::NoNode].iter().any(|code| error.code == code.text());
+    file.errors().next().is_some() && file.errors().all(is_lack)
 }

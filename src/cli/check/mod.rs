@@ -1,7 +1,8 @@
-//! `pith check`.
+//! `pith check`, and `pith realizable`, which asks another question in the same way.
 
 pub(super) mod args;
 mod checker;
+pub(super) mod realizable;
 
 use std::fs::File;
 use std::io::Read;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 
 pub(super) use self::args::CheckArgs;
+use self::args::Question;
 use self::checker::Checker;
 use super::args::Format;
 use super::certify::Certificates;
@@ -53,8 +55,13 @@ pub(super) fn run(given: Box<CheckArgs>) -> Result<Status, Failure> {
         is_advice_lost: AtomicBool::new(false),
     };
     let (results, claims): (Vec<_>, Vec<_>) =
-        batch::in_parallel(files, checker.resources.jobs(), |path| checker.check(path)).into_iter().unzip();
+        batch::in_parallel(files, checker.resources.jobs(), |path| checker.check(path)).into_iter().flatten().unzip();
     console::end_progress();
+    if results.is_empty() {
+        return Err(Failure::bad_input(
+            "no file has a contract: neither a `--%REALIZABLE` annotation nor one of Kind 2's",
+        ));
+    }
 
     let mut report = Report {
         options: args.recorded(),
@@ -72,16 +79,17 @@ pub(super) fn run(given: Box<CheckArgs>) -> Result<Status, Failure> {
         status = status.max(Status::Internal);
     }
     let first = &report.files[0];
+    let has_results = !first.requested.is_empty() || first.contracts.as_ref().is_some_and(|it| !it.is_empty());
     if !prints_text {
         console::print_bytes(report.to_json().as_bytes());
-    } else if files.len() > 1 || !first.requested.is_empty() || first.changes.is_some() || first.fails_gate() {
+    } else if files.len() > 1 || has_results || first.changes.is_some() || first.fails_gate() {
         console::print(&text::summary(&report, args.output.text_options()));
     }
     match locking {
         Ok(notes) => notes.iter().for_each(|note| console::message(console::NOTE, "note", note)),
         Err(message) => status = status.max(fail(Failure::internal(message))),
     }
-    if files.len() > 1 {
+    if files.len() > 1 && args.question == Question::Validity {
         status = status.max(unmatched(&args.property, &report).map_or(Status::Success, fail));
     }
     Ok(status)

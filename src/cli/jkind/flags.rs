@@ -1,15 +1,17 @@
 //! JKind's flags. They are long names after one dash, which `clap` does not parse.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::solver::Choice;
 use crate::check::Engine;
 use crate::report::jkind::Cores;
 
-/// Each flag's name, the name of its value if it takes one, and its help.
-const FLAGS: [(&str, &str, &str); 21] = [
+/// A flag's name, the name of its value if it takes one, and its help.
+pub(super) type Flag = (&'static str, &'static str, &'static str);
+
+const FLAGS: [Flag; 21] = [
     ("main", "NODE", "Check this node instead of the one marked --%MAIN, or the last"),
     ("no_slicing", "", "Keep what no property depends on, unrelated assertions included"),
     ("timeout", "SECONDS", "Report open properties as unknown after this time"),
@@ -33,10 +35,10 @@ const FLAGS: [(&str, &str, &str); 21] = [
     ("help", "", "Show this text"),
 ];
 
-pub(super) enum Request {
+pub(super) enum Request<S = Settings> {
     Help,
     Version,
-    Check(Box<Settings>),
+    Check(Box<S>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,37 +67,41 @@ pub(super) struct Settings {
 }
 
 impl Settings {
-    /// The model's path, with `suffix` after its own extension.
     pub(super) fn beside_model(&self, suffix: &str) -> PathBuf {
-        let mut path = self.file.clone().into_os_string();
-        path.push(suffix);
-        path.into()
+        beside(&self.file, suffix)
     }
 }
 
+/// A model's path, with `suffix` after its own extension.
+pub(super) fn beside(model: &Path, suffix: &str) -> PathBuf {
+    let mut path = model.as_os_str().to_owned();
+    path.push(suffix);
+    path.into()
+}
+
 pub(super) fn usage() -> String {
-    let mut text =
-        "usage: jkind [flags] FILE\n\nChecks a Lustre model with Pith, through JKind's interface.\n\n".to_owned();
-    for (name, value, help) in FLAGS {
+    usage_of("jkind", "Checks a Lustre model with Pith, through JKind's interface.", &FLAGS)
+}
+
+pub(super) fn usage_of(command: &str, purpose: &str, flags: &[Flag]) -> String {
+    let mut text = format!("usage: {command} [flags] FILE\n\n{purpose}\n\n");
+    for (name, value, help) in flags {
         text += &format!("  {:<20}{help}\n", format!("-{name} {value}"));
     }
     text + "\nThe exit code is 0 whenever the analysis ran, whatever its verdicts.\n"
 }
 
 pub(super) fn parse(arguments: Vec<OsString>) -> Result<Request, String> {
-    let given = Given::sort(arguments)?;
+    let given = Given::sort(arguments, &FLAGS)?;
     if given.has("version") {
         return Ok(Request::Version);
     }
     if given.has("help") {
         return Ok(Request::Help);
     }
-    let [file] = given.files.as_slice() else {
-        return Err(format!("exactly one input file is needed, and {} were given", given.files.len()));
-    };
     let cores = [("all_ivcs", Cores::All), ("ivc", Cores::One)].into_iter().find(|(flag, _)| given.has(flag));
     Ok(Request::Check(Box::new(Settings {
-        file: file.into(),
+        file: given.file()?,
         main: given.text("main"),
         slicing: !given.has("no_slicing"),
         timeout: given.count("timeout")?.map(|seconds| Duration::from_secs(seconds.into())),
@@ -114,13 +120,13 @@ pub(super) fn parse(arguments: Vec<OsString>) -> Result<Request, String> {
 
 /// The arguments, sorted into flags and files.
 #[derive(Default)]
-struct Given {
+pub(super) struct Given {
     flags: Vec<(&'static str, OsString)>,
     files: Vec<OsString>,
 }
 
 impl Given {
-    fn sort(arguments: Vec<OsString>) -> Result<Self, String> {
+    pub(super) fn sort(arguments: Vec<OsString>, known: &[Flag]) -> Result<Self, String> {
         let mut given = Self::default();
         let mut arguments = arguments.into_iter();
         while let Some(argument) = arguments.next() {
@@ -130,10 +136,10 @@ impl Given {
             } else if !text.starts_with('-') {
                 given.files.push(argument);
             } else {
-                let (name, value_name, _) = lookup(&text).ok_or_else(|| format!("there is no flag {text}"))?;
+                let (name, value_name, _) = lookup(&text, known).ok_or_else(|| format!("there is no flag {text}"))?;
                 let value = match value_name {
                     "" => Some(OsString::new()),
-                    _ => arguments.next().filter(|value| lookup(&value.to_string_lossy()).is_none()),
+                    _ => arguments.next().filter(|value| lookup(&value.to_string_lossy(), known).is_none()),
                 };
                 given.flags.push((name, value.ok_or_else(|| format!("{text} must be followed by {value_name}"))?));
             }
@@ -141,21 +147,28 @@ impl Given {
         Ok(given)
     }
 
+    pub(super) fn file(&self) -> Result<PathBuf, String> {
+        match self.files.as_slice() {
+            [file] => Ok(file.into()),
+            files => Err(format!("exactly one input file is needed, and {} were given", files.len())),
+        }
+    }
+
     /// Of a repeated flag, the first counts.
     fn value(&self, flag: &str) -> Option<&OsString> {
         self.flags.iter().find(|(name, _)| *name == flag).map(|(_, value)| value)
     }
 
-    fn has(&self, flag: &str) -> bool {
+    pub(super) fn has(&self, flag: &str) -> bool {
         self.value(flag).is_some()
     }
 
-    fn text(&self, flag: &str) -> Option<String> {
+    pub(super) fn text(&self, flag: &str) -> Option<String> {
         self.value(flag).map(|value| value.to_string_lossy().into_owned())
     }
 
     /// An integer, clamped to 0..2^31.
-    fn count(&self, flag: &str) -> Result<Option<u32>, String> {
+    pub(super) fn count(&self, flag: &str) -> Result<Option<u32>, String> {
         use std::num::IntErrorKind::{NegOverflow, PosOverflow};
         let Some(text) = self.text(flag) else { return Ok(None) };
         let number = text.parse::<i32>().or_else(|error| match error.kind() {
@@ -184,17 +197,22 @@ impl Given {
 
     fn format(&self) -> Result<Format, String> {
         let formats = [("xml", Format::XmlFile), ("xml_to_stdout", Format::XmlStdout), ("excel", Format::Excel)];
-        let mut chosen = formats.into_iter().filter(|(flag, _)| self.has(flag));
+        Ok(self.one_of(&formats)?.unwrap_or(Format::Text))
+    }
+
+    /// What the one given flag stands for, of several that exclude each other.
+    pub(super) fn one_of<T: Copy>(&self, choices: &[(&str, T)]) -> Result<Option<T>, String> {
+        let mut chosen = choices.iter().filter(|(flag, _)| self.has(flag));
         match (chosen.next(), chosen.next()) {
             (Some((first, _)), Some((second, _))) => Err(format!("-{first} and -{second} exclude each other")),
-            (first, _) => Ok(first.map_or(Format::Text, |(_, format)| format)),
+            (first, _) => Ok(first.map(|&(_, choice)| choice)),
         }
     }
 }
 
-fn lookup(argument: &str) -> Option<(&'static str, &'static str, &'static str)> {
+fn lookup(argument: &str, known: &[Flag]) -> Option<Flag> {
     let name = argument.strip_prefix("--").or_else(|| argument.strip_prefix('-'))?;
-    FLAGS.into_iter().find(|(flag, ..)| *flag == name)
+    known.iter().copied().find(|(flag, ..)| *flag == name)
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod flags;
 pub(super) mod launcher;
 mod output;
+pub(super) mod realizability;
 mod solver;
 mod stop;
 
@@ -38,26 +39,34 @@ impl Exit {
     }
 }
 
-/// The arguments for JKind's command line, if the process was started as `jkind` or `pith jkind`.
-pub(super) fn arguments() -> Option<Vec<OsString>> {
+/// The arguments for one of JKind's commands, if the process was started under its name, or as `pith` with it.
+pub(super) fn arguments(command: &str) -> Option<Vec<OsString>> {
     let mut arguments = std::env::args_os();
-    let is_named_jkind =
-        Path::new(&arguments.next()?).file_stem().is_some_and(|name| name.eq_ignore_ascii_case("jkind"));
-    (is_named_jkind || arguments.next()? == "jkind").then(|| arguments.collect())
+    let has_its_name = Path::new(&arguments.next()?).file_stem().is_some_and(|name| name.eq_ignore_ascii_case(command));
+    (has_its_name || arguments.next()? == command).then(|| arguments.collect())
 }
 
 pub(super) fn run(arguments: Vec<OsString>, verbosity: u8) -> ExitCode {
     logger::init(verbosity);
-    let outcome = match flags::parse(arguments) {
+    serve("JKind", flags::parse(arguments), flags::usage, check)
+}
+
+fn serve<S>(
+    tool: &str,
+    request: Result<Request<S>, String>,
+    usage: fn() -> String,
+    check: fn(&S) -> Result<ExitCode, Exit>,
+) -> ExitCode {
+    let outcome = match request {
         Ok(Request::Check(settings)) => check(&settings),
         Ok(Request::Help) => {
-            console::print(&flags::usage());
+            console::print(&usage());
             Ok(ExitCode::SUCCESS)
         }
         Ok(Request::Version) => {
             let (solvers, ours) = (solver::installed_names().join(", "), env!("CARGO_PKG_VERSION"));
             console::eprint(&format!(
-                "JKind {VERSION}\nDetected solvers: {solvers}\nThis is Pith {ours}, standing in.\n"
+                "{tool} {VERSION}\nDetected solvers: {solvers}\nThis is Pith {ours}, standing in.\n"
             ));
             Ok(ExitCode::SUCCESS)
         }
@@ -111,10 +120,14 @@ fn load(settings: &Settings) -> Result<Model, Exit> {
         purpose: Purpose::ImitatingJKind,
         ..LoadOptions::default()
     };
+    load_file(&settings.file, &options)
+}
+
+fn load_file(path: &Path, options: &LoadOptions) -> Result<Model, Exit> {
     let show_all = |file: &FileReport, is_syntax_error| {
         file.diagnostics.iter().for_each(|diagnostic| show(diagnostic, file, is_syntax_error));
     };
-    let loaded = Model::load(&settings.file, &options).inspect(|model| show_all(model.outline(), false));
+    let loaded = Model::load(path, options).inspect(|model| show_all(model.outline(), false));
     loaded.map_err(|error| {
         show_all(error.report(), error.kind() == LoadErrorKind::Syntax);
         match error.kind() {

@@ -99,7 +99,7 @@ impl<'a> Output<'a> {
     }
 }
 
-fn save_workbook(path: &Path, outcomes: &[Outcome<'_>]) -> Result<(), String> {
+pub(super) fn save_workbook(path: &Path, outcomes: &[Outcome<'_>]) -> Result<(), String> {
     let bytes = workbook::workbook(outcomes).map_err(|error| cannot_write(path, error))?;
     write_atomically(path, &bytes).map_err(|error| cannot_write(path, error))
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::file::FORMAT;
+use super::specification::is_specification;
 use super::{FILE_NAME, real_path};
 use crate::baseline::quote;
 use crate::check::{LoadOptions, Model, batch};
@@ -24,7 +25,7 @@ pub(in crate::cli) fn run() -> Result<Status, Failure> {
     let found = batch::models_below(Path::new(".")).map(|path| path.strip_prefix(".").unwrap_or(&path).to_owned());
     let (models, libraries) = sort_out(found.collect());
     if models.is_empty() {
-        return Err(Failure::bad_input("no .lus file below this folder has a property to check"));
+        return Err(Failure::bad_input("no .lus file below this folder has a property or a contract to check"));
     }
     write_atomically(Path::new(FILE_NAME), text(&models, &libraries).as_bytes())
         .map_err(|error| Failure::internal(format!("cannot write {FILE_NAME}: {error}")))?;
@@ -35,7 +36,10 @@ pub(in crate::cli) fn run() -> Result<Status, Failure> {
             format!("left out, as included or without a property: {}", quoted(&libraries)),
         );
     }
-    console::print(&format!("wrote {FILE_NAME} for {}; `pith check` now uses it\n", count(models.len(), "model")));
+    let has_specification = models.iter().any(|path| is_specification(Path::new(path), &LoadOptions::default()));
+    let readers =
+        if has_specification { "`pith check` and `pith realizable` now use" } else { "`pith check` now uses" };
+    console::print(&format!("wrote {FILE_NAME} for {}; {readers} it\n", count(models.len(), "model")));
     Ok(Status::Success)
 }
 
@@ -52,7 +56,9 @@ fn sort_out(files: Vec<PathBuf>) -> (Vec<String>, Vec<String>) {
     }
     let (mut models, mut libraries) = (Vec::new(), Vec::new());
     for (path, has_properties) in kinds {
-        let is_model = has_properties.unwrap_or_else(|| !included.contains(&real_path(&path)));
+        let stands_alone = !included.contains(&real_path(&path));
+        let is_model = has_properties.unwrap_or(stands_alone)
+            || (stands_alone && is_specification(&path, &LoadOptions::default()));
         let name = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
         if is_model { models.push(name) } else { libraries.push(name) }
     }
@@ -71,11 +77,15 @@ fn text(models: &[String], libraries: &[String]) -> String {
         list(&mut models.iter().map(String::as_str))
     };
     let unchecked = [Code::IgnoredAnnotation, Code::IgnoredContract, Code::NoProperties].map(Code::text);
-    let denied = codes::VACUITY.into_iter().chain([codes::UNPROVED_CONTRACT, codes::WITHOUT_PROPERTY]).chain(unchecked);
+    let denied = codes::VACUITY
+        .into_iter()
+        .chain([codes::STARVATION, codes::UNPROVED_CONTRACT, codes::WITHOUT_PROPERTY])
+        .chain(unchecked);
     let (denied, first) = (list(&mut { denied }), quote(&models[0]));
     format!(
         "\
-# `pith check` reads this file, here or in any folder below. Its flags are keys here, and override them.
+# `pith check` and `pith realizable` read this file, here or in any folder below. Their flags are keys here, and
+# override them.
 format = {FORMAT}
 
 # Files, folders, or patterns such as \"models/*.lus\".

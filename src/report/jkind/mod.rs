@@ -3,13 +3,14 @@
 //! This file restates a result in JKind's terms; the others only lay it out.
 
 mod decimal;
+pub(crate) mod realizability;
 pub(crate) mod text;
 pub(crate) mod workbook;
 pub(crate) mod xml;
 
 use rustc_hash::FxHashMap;
 
-use super::model::{Core, FileReport, FunctionTable, Property, Role, Signal, Trace, Verdict};
+use super::model::{Core, FileReport, FunctionTable, Property, Role, Seconds, Signal, Trace, Verdict};
 
 /// The release of JKind whose interfaces these are.
 pub(crate) const VERSION: &str = "4.6.1";
@@ -40,7 +41,8 @@ pub(crate) struct Outcome<'a> {
 
 enum Answer<'a> {
     Valid { source: &'static str, k: usize, evidence: Evidence<'a> },
-    Invalid { source: &'static str, trace: Table<'a> },
+    Invalid { source: &'static str, trace: Table<'a>, conflicts: Vec<String> },
+    Inconsistent { k: usize },
     Unknown { true_for: usize, induction: Option<Table<'a>> },
 }
 
@@ -64,13 +66,16 @@ struct Proof<'a> {
 /// A trace, with its streams and functions in natural order.
 struct Table<'a> {
     length: usize,
+    /// The headings under which streams stand.
+    titles: &'static [&'static str],
     streams: Vec<Stream<'a>>,
     functions: Vec<&'a FunctionTable>,
 }
 
 struct Stream<'a> {
     name: &'a str,
-    role: Role,
+    /// The position of its heading.
+    section: usize,
     type_name: &'a str,
     values: &'a [String],
 }
@@ -102,14 +107,14 @@ impl<'a> Translator<'a> {
                 // Readers take `bmc` for a promise that the trace is a shortest one.
                 source: if trace.shortest && engine != "pdr" { "bmc" } else { "pdr" },
                 trace: self.table(trace),
+                conflicts: Vec::new(),
             },
             _ => Answer::Unknown {
                 true_for: property.true_for.unwrap_or_default(),
                 induction: property.induction_counterexample.as_ref().map(|trace| self.table(trace)),
             },
         };
-        let seconds = property.seconds.unwrap_or_default().total();
-        Outcome { name: &property.name, seconds: (seconds * 1000.0).round() / 1000.0, answer }
+        Outcome::new(&property.name, property.seconds, answer)
     }
 
     fn evidence<'b>(&'b self, property: &'b Property) -> Evidence<'b> {
@@ -132,26 +137,45 @@ impl<'a> Translator<'a> {
     }
 
     fn table<'b>(&'b self, trace: &'b Trace) -> Table<'b> {
+        self.table_under(&["Inputs", "Outputs", "Locals", "Inlined"], trace, |_, role| match role {
+            Role::Input => 0,
+            Role::Output => 1,
+            Role::Local => 2,
+            Role::Inlined => 3,
+        })
+    }
+
+    /// `section` gives the position among the `titles` for a stream of some name and role.
+    fn table_under<'b>(
+        &'b self,
+        titles: &'static [&'static str],
+        trace: &'b Trace,
+        section: impl Fn(&str, Role) -> usize,
+    ) -> Table<'b> {
         let stream = |(name, values): (&'b String, &'b Vec<String>)| {
             let signal = self.signals.get(name.as_str())?;
             let role = if name.contains('~') { Role::Inlined } else { signal.role };
-            Some(Stream { name, role, type_name: &signal.type_name, values })
+            Some(Stream { name, section: section(name, role), type_name: &signal.type_name, values })
         };
         let mut streams: Vec<Stream<'b>> = trace.streams.iter().filter_map(stream).collect();
         streams.sort_by(|a, b| natord::compare(a.name, b.name));
         let mut functions: Vec<&FunctionTable> = trace.functions.iter().collect();
         functions.sort_by(|a, b| natord::compare(&a.name, &b.name));
-        Table { length: trace.length, streams, functions }
+        Table { length: trace.length, titles, streams, functions }
+    }
+}
+
+impl<'a> Outcome<'a> {
+    fn new(name: &'a str, seconds: Option<Seconds>, answer: Answer<'a>) -> Self {
+        Self { name, seconds: (seconds.unwrap_or_default().total() * 1000.0).round() / 1000.0, answer }
     }
 }
 
 impl<'a> Table<'a> {
-    /// The streams by role, without the roles that have none.
+    /// The streams by heading, without the headings that have none.
     fn sections(&self) -> impl Iterator<Item = (&'static str, Vec<&Stream<'a>>)> {
-        let roles =
-            [("Inputs", Role::Input), ("Outputs", Role::Output), ("Locals", Role::Local), ("Inlined", Role::Inlined)];
-        let streams = |role| self.streams.iter().filter(|stream| stream.role == role).collect::<Vec<_>>();
-        roles.map(|(title, role)| (title, streams(role))).into_iter().filter(|(_, streams)| !streams.is_empty())
+        let streams = |section| self.streams.iter().filter(|stream| stream.section == section).collect::<Vec<_>>();
+        self.titles.iter().copied().zip((0..).map(streams)).filter(|(_, streams)| !streams.is_empty())
     }
 
     fn applied_functions(&self) -> impl Iterator<Item = &'a FunctionTable> {

@@ -1,5 +1,7 @@
 //! JKind's console output, block by block.
 
+use std::borrow::Borrow;
+
 use super::decimal::decimal;
 use super::{Answer, Evidence, Outcome, Proof, Table, VERSION};
 use crate::report::model::{Diagnostic, FunctionTable, Property, Severity, Verdict};
@@ -7,12 +9,17 @@ use crate::report::model::{Diagnostic, FunctionTable, Property, Severity, Verdic
 const TRUNCATED: &str = "*";
 
 pub(crate) fn header(properties: &[&str]) -> String {
-    let rule = "=".repeat(42);
     format!(
-        "{rule}\n  JKind {VERSION}\n{rule}\n\nThere are {} properties to be checked.\nPROPERTIES TO BE CHECKED: {}\n\n",
+        "{}There are {} properties to be checked.\nPROPERTIES TO BE CHECKED: {}\n\n",
+        banner("JKind"),
         properties.len(),
         list(properties)
     )
+}
+
+pub(super) fn banner(tool: &str) -> String {
+    let rule = "=".repeat(42);
+    format!("{rule}\n  {tool} {VERSION}\n{rule}\n\n")
 }
 
 /// The block of a valid or invalid property. Unknown ones are shown together, by [`unknown`].
@@ -22,11 +29,11 @@ pub(crate) fn decided(outcome: &Outcome<'_>) -> String {
         Answer::Valid { source, k, evidence: found } => {
             block(&format!("VALID PROPERTIES: [{name}] || {source} || K = {k} || Time = {time}\n{}", evidence(found)))
         }
-        Answer::Invalid { source, trace } => {
+        Answer::Invalid { source, trace, .. } => {
             let k = trace.length;
             block(&format!("INVALID PROPERTY: {name} || {source} || K = {k} || Time = {time}\n{}\n", table(trace)))
         }
-        Answer::Unknown { .. } => String::new(),
+        Answer::Unknown { .. } | Answer::Inconsistent { .. } => String::new(),
     }
 }
 
@@ -86,16 +93,19 @@ pub(crate) fn diagnostic(diagnostic: &Diagnostic, source: Option<&str>, is_synta
     text
 }
 
-fn block(body: &str) -> String {
-    let rule = "+".repeat(72);
-    format!("{rule}\n{body}{rule}\n\n")
+pub(super) fn rule() -> String {
+    "+".repeat(72) + "\n"
 }
 
-fn list(names: &[&str]) -> String {
+pub(super) fn block(body: &str) -> String {
+    format!("{0}{body}{0}\n", rule())
+}
+
+pub(super) fn list(names: &[impl Borrow<str>]) -> String {
     format!("[{}]", names.join(", "))
 }
 
-fn time(seconds: f64) -> String {
+pub(super) fn time(seconds: f64) -> String {
     let milliseconds = (seconds * 1000.0).round() as u64;
     let minutes = milliseconds / 60_000;
     let larger =
@@ -132,7 +142,7 @@ fn items(title: &str, items: &[&str]) -> String {
     if items.is_empty() { String::new() } else { format!("{title}:\n  {}\n", items.join("\n  ")) }
 }
 
-fn table(trace: &Table<'_>) -> String {
+pub(super) fn table(trace: &Table<'_>) -> String {
     let steps = (0..trace.length).map(|step| step.to_string());
     let mut rows = vec![vec![String::new(), "Step".to_owned()], labelled("variable", steps)];
     for (title, streams) in trace.sections() {

@@ -45,8 +45,13 @@ fn details(outcome: &Outcome<'_>, taken: &mut FxHashSet<String>) -> Result<Optio
                 sheet.proof(proof, &format!(" #{number}"))?;
             }
         }
-        Answer::Invalid { trace, .. } | Answer::Unknown { induction: Some(trace), .. } => sheet.trace(trace)?,
-        Answer::Unknown { induction: None, .. } => return Ok(None),
+        Answer::Invalid { trace, conflicts, .. } => {
+            sheet.trace(trace)?;
+            sheet.row += 1;
+            sheet.list("Conflicts", &Vec::from_iter(conflicts.iter().map(String::as_str)))?;
+        }
+        Answer::Unknown { induction: Some(trace), .. } => sheet.trace(trace)?,
+        Answer::Unknown { induction: None, .. } | Answer::Inconsistent { .. } => return Ok(None),
     }
     sheet.sheet.set_name(sheet_name(outcome.name, taken))?;
     Ok(Some(sheet))
@@ -88,9 +93,13 @@ impl Sheet {
                 sheet.write(*row, 2, *source)?.write(*row, 3, *k as f64)?;
                 "Valid"
             }
-            Answer::Invalid { source, trace } => {
+            Answer::Invalid { source, trace, .. } => {
                 sheet.write(*row, 2, *source)?.write(*row, 3, trace.length as f64)?;
                 "Invalid"
+            }
+            Answer::Inconsistent { k } => {
+                sheet.write(*row, 2, "base")?.write(*row, 3, *k as f64)?;
+                "Inconsistent"
             }
             Answer::Unknown { true_for, .. } => {
                 sheet.write(*row, 5, *true_for as f64)?;

@@ -32,9 +32,16 @@ pub(crate) fn property(outcome: &Outcome<'_>) -> String {
                 xml.leaf("K", &[], &k.to_string());
                 xml.evidence(evidence);
             }
-            Answer::Invalid { source, trace } => {
+            Answer::Invalid { source, trace, conflicts } => {
                 xml.leaf("Answer", &[("source", source)], "falsifiable");
                 xml.counterexample(trace);
+                if !conflicts.is_empty() {
+                    xml.parent("Conflicts", &[], |xml| conflicts.iter().for_each(|it| xml.leaf("Conflict", &[], it)));
+                }
+            }
+            Answer::Inconsistent { k } => {
+                xml.leaf("Answer", &[("source", "base")], "inconsistent");
+                xml.leaf("K", &[], &k.to_string());
             }
             Answer::Unknown { true_for, induction } => {
                 xml.leaf("Answer", &[], "unknown");

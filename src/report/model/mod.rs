@@ -82,6 +82,16 @@ impl Report {
         self.files.iter().flat_map(|file| &file.properties)
     }
 
+    /// The contracts of all files.
+    pub(crate) fn contracts(&self) -> impl Iterator<Item = &Contract> {
+        self.files.iter().flat_map(|file| file.contracts.iter().flatten())
+    }
+
+    /// Whether it is from `pith realizable`.
+    pub(crate) fn is_of_contracts(&self) -> bool {
+        self.files.iter().any(|file| file.contracts.is_some())
+    }
+
     /// How many properties have this verdict.
     pub fn count(&self, verdict: Verdict) -> usize {
         self.files.iter().map(|file| file.count(verdict)).sum()

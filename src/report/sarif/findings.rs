@@ -2,14 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::report::matrix::gaps;
-use crate::report::model::{Coverage, Diagnostic, Element, FileReport, Label, Property, Severity, Verdict};
+use crate::report::matrix::{ElementIndex, gaps};
+use crate::report::model::{
+    Contract, Coverage, Diagnostic, Element, FileReport, Label, Property, Realizability, Severity, Verdict,
+};
 use crate::report::{cause, changes, wording};
 
 /// The rules that stand for results. Each diagnostic's code is a rule too.
 pub(super) const INVALID: &str = "invalid-property";
 pub(super) const UNREACHABLE: &str = "unreachable-property";
 pub(super) const UNKNOWN: &str = "unknown-property";
+pub(super) const UNREALIZABLE: &str = "unrealizable-contract";
+pub(super) const UNKNOWN_CONTRACT: &str = "unknown-contract";
 pub(super) const UNCOVERED: &str = "uncovered-element";
 pub(super) const LOW_COVERAGE: &str = "low-coverage";
 pub(super) const CHANGED: &str = "changed-since-lock";
@@ -29,7 +33,7 @@ pub(super) struct Finding {
     pub subject: String,
 }
 
-/// A file's diagnostics, its failed and open properties, and the gaps in its coverage.
+/// A file's diagnostics, its failed and open properties or contracts, and the gaps in its coverage.
 pub(super) fn of(file: &FileReport) -> Vec<Finding> {
     let diagnostics = file.diagnostics.iter().map(|it| {
         let severity = if it.denied { Severity::Error } else { it.severity };
@@ -43,7 +47,8 @@ pub(super) fn of(file: &FileReport) -> Vec<Finding> {
     });
     let named = file.properties.iter().zip(wording::titles(file)).zip(file.labels());
     let properties = named.filter_map(|((property, title), label)| of_property(property, &title, label));
-    let mut findings: Vec<Finding> = diagnostics.chain(properties).chain(changes).collect();
+    let contracts = file.contracts.iter().flatten().filter_map(|contract| of_contract(contract, file));
+    let mut findings: Vec<Finding> = diagnostics.chain(properties).chain(contracts).chain(changes).collect();
     if let Some(coverage) = &file.coverage {
         if let Some(gate) = wording::gate(coverage).filter(|_| !coverage.passes()) {
             let diagnostic = Diagnostic::new(Severity::Error, LOW_COVERAGE, gate);
@@ -76,6 +81,34 @@ fn of_property(property: &Property, title: &str, label: String) -> Option<Findin
         (related.chain(links).take(MOST_LOCATIONS - 1).collect(), Vec::from_iter(wording::requirement(property)));
     let diagnostic = Diagnostic { span: property.span, related, notes, ..Diagnostic::new(severity, code, message) };
     Some(Finding { diagnostic, subject: label })
+}
+
+/// The message leaves out how far the search got, which varies between runs.
+fn of_contract(contract: &Contract, file: &FileReport) -> Option<Finding> {
+    let (severity, code) = match contract.verdict {
+        Realizability::Realizable => return None,
+        Realizability::Unrealizable => (Severity::Error, UNREALIZABLE),
+        Realizability::Unknown => (Severity::Warning, UNKNOWN_CONTRACT),
+    };
+    let (index, mut notes, mut related) = (ElementIndex::new(file), Vec::new(), Vec::new());
+    for set in contract.sets() {
+        let doubt = set.doubt().map(|doubt| format!(" ({doubt})")).unwrap_or_default();
+        notes.push(format!("{}: {}{doubt}", set.title, contract.with_ids(&set.core.elements)));
+        related.extend(index.positions(&set.core.elements).filter_map(|position| {
+            let Element { name, span, .. } = &file.elements[position];
+            let requirement = contract.requirement_of(name).map(|words| format!("; it states {words}"));
+            Some(Label {
+                span: (*span)?,
+                message: format!("`{name}` is in {}{}", set.name, requirement.unwrap_or_default()),
+            })
+        }));
+    }
+    related.truncate(MOST_LOCATIONS - 1);
+    notes.extend(contract.missed().map(|missed| format!("the search was cut short: there may be {missed}")));
+    notes.extend(contract.repairs.iter().map(|repair| format!("repair: give up {}", contract.with_ids(repair))));
+    let message = Contract { rounds: 0, ..contract.clone() }.sentence();
+    let diagnostic = Diagnostic { span: contract.span, related, notes, ..Diagnostic::new(severity, code, message) };
+    Some(Finding { diagnostic, subject: contract.node.clone() })
 }
 
 fn uncovered(file: &FileReport, coverage: &Coverage) -> Vec<Finding> {

@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use self::findings::{CHANGED, Finding, INVALID, LOW_COVERAGE, UNCOVERED, UNKNOWN, UNREACHABLE};
+use self::findings::{
+    CHANGED, Finding, INVALID, LOW_COVERAGE, UNCOVERED, UNKNOWN, UNKNOWN_CONTRACT, UNREACHABLE, UNREALIZABLE,
+};
 use self::fingerprint::Fingerprints;
 use super::json as json_text;
 use super::model::{Diagnostic, FileReport, Report, Span};
@@ -59,7 +61,7 @@ pub(super) fn render(report: &Report) -> String {
     }))
 }
 
-/// What needs no look, and so is no result: the verdict of each requirement, the design coverage and its waivers.
+/// What needs no look, and so is no result: the verdict of each requirement or contract, the design coverage and its waivers.
 fn tracing(report: &Report) -> Value {
     let (mut requirements, mut design) = (Vec::new(), serde_json::Map::new());
     for file in &report.files {
@@ -71,7 +73,15 @@ fn tracing(report: &Report) -> Value {
         let figures = file.coverage.iter().flat_map(|coverage| &coverage.design);
         design.extend(figures.map(|it| (file.path.clone(), json!({"percent": it.percent, "waived": it.waived}))));
     }
-    json!({"requirements": requirements, "designCoverage": design})
+    let mut facts = json!({"requirements": requirements, "designCoverage": design});
+    if report.is_of_contracts() {
+        let of_file = |file: &FileReport| {
+            let contracts = file.contracts.iter().flatten();
+            Vec::from_iter(contracts.map(|it| json!({"file": file.path, "node": it.node, "verdict": it.verdict})))
+        };
+        facts["contracts"] = report.files.iter().flat_map(of_file).collect();
+    }
+    facts
 }
 
 /// The models and then the files that they include, each once.
@@ -115,6 +125,8 @@ fn rule(finding: &Diagnostic) -> Value {
         INVALID => ("A property fails on some run", "`pith check` shows the run."),
         UNREACHABLE => ("No run reaches what should be reachable", "`pith check` shows the core that rules it out."),
         UNKNOWN => ("A property was neither proved nor refuted", "Allow more time, or state a lemma as a property."),
+        UNREALIZABLE => ("No component can keep this contract", "`pith realizable` shows the conflict and a run."),
+        UNKNOWN_CONTRACT => ("A contract was shown neither realizable nor unrealizable", "Allow more time."),
         UNCOVERED => ("No proof needs this part of the model", "Add a requirement that needs it, or remove it."),
         LOW_COVERAGE => ("The proofs need less of the model than required", "Look at the uncovered elements."),
         CHANGED => {

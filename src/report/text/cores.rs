@@ -205,6 +205,6 @@ fn breach(property: &Property) -> &'static str {
     if property.reachability.is_some() { "example" } else { "failure" }
 }
 
-fn cut_short(out: &mut String, missed: &str) {
+pub(super) fn cut_short(out: &mut String, missed: &str) {
     put!(out, "  {DOUBTFUL}the search was cut short{DOUBTFUL:#}: there may be {missed}");
 }

@@ -6,6 +6,7 @@
 mod branches;
 mod cause;
 mod changes;
+mod contracts;
 mod cores;
 mod coverage;
 mod diagnostic;
@@ -216,10 +217,12 @@ pub(super) fn document(report: &Report) -> String {
 
 fn results(report: &Report, file: &FileReport, options: Options) -> String {
     let properties = &file.properties;
-    let (number, are_named) = (file.requested.len().max(properties.len()), report.options.contains_key("property"));
+    let contracts = file.contracts.as_deref().unwrap_or_default();
+    let number = file.requested.len().max(properties.len()).max(contracts.len());
+    let are_named = report.options.contains_key("property");
     let renderer =
         Renderer::new(file, Options { brief: options.is_brief_for(report.files.len(), number, are_named), ..options });
-    if properties.is_empty() {
+    if properties.is_empty() && contracts.is_empty() {
         return renderer.branches() + &renderer.simulation();
     }
     let mut out = renderer.heading();
@@ -231,6 +234,7 @@ fn results(report: &Report, file: &FileReport, options: Options) -> String {
         renderer.node_heading(&of_node[0].node).into_iter().for_each(&mut add);
         of_node.iter().map(|each| renderer.property(each)).for_each(&mut add);
     }
+    contracts.iter().map(|each| renderer.contract(each)).for_each(&mut add);
     add(renderer.closing());
     out
 }

@@ -5,14 +5,15 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::{BAD, BOLD, DOUBTFUL, Options, Renderer, listing, put, verdict_style};
-use crate::report::model::{Diagnostic, FileReport, Report, Verdict, codes};
+use crate::report::model::{Diagnostic, FileReport, Realizability, Report, Verdict, codes};
+use crate::report::realizability;
 use crate::report::source::harmless;
 use crate::report::wording::{self, count};
 
 /// What differs from the lock file, what needs attention, then the counts.
 pub(crate) fn summary(report: &Report, options: Options) -> String {
     let mut out = String::new();
-    let total = report.properties().count();
+    let total = report.properties().count() + report.contracts().count();
     // The results of branches and simulations end in closing lines of their own.
     if total == 0 && report.files.iter().any(|file| file.branches.is_some() || file.simulation.is_some()) {
         return out;
@@ -26,19 +27,27 @@ pub(crate) fn summary(report: &Report, options: Options) -> String {
         attention(&mut out, report);
     }
     places.for_each(|(file, place)| gates(&mut out, file, &place));
+    let of_properties = wording::ANSWERS.map(|(answer, verdict)| {
+        (report.properties().filter(|property| wording::answer(property) == answer).count(), answer.to_owned(), verdict)
+    });
+    let of_contracts = realizability::ANSWERS.map(|answer| {
+        (
+            report.contracts().filter(|contract| contract.verdict == answer).count(),
+            answer.to_string(),
+            answer.as_verdict(),
+        )
+    });
     let mut parts = Vec::new();
-    for (answer, verdict) in wording::ANSWERS {
-        let number = report.properties().filter(|property| wording::answer(property) == answer).count();
-        if number > 0 {
-            let style = verdict_style(verdict);
-            parts.push(format!("{style}{number} {answer}{style:#}"));
-        }
+    for (number, answer, verdict) in of_properties.into_iter().chain(of_contracts).filter(|(number, ..)| *number > 0) {
+        let style = verdict_style(verdict);
+        parts.push(format!("{style}{number} {answer}{style:#}"));
     }
     let broken = report.files.iter().filter(|file| file.errors().next().is_some()).count();
     if broken > 0 {
         parts.push(format!("{BAD}{} with errors{BAD:#}", count(broken, "file")));
     }
-    let mut scope = if total == 0 { "no property checked".to_owned() } else { count(total, "property") };
+    let noun = if report.is_of_contracts() { "contract" } else { "property" };
+    let mut scope = if total == 0 { format!("no {noun} checked") } else { count(total, noun) };
     if report.files.len() > 1 {
         scope += &format!(" in {}", count(report.files.len(), "file"));
     }
@@ -88,6 +97,14 @@ fn attention(out: &mut String, report: &Report) {
                 put!(out, "{style}{answer}{style:#}{place}: {}", listing::names(&names, MOST_NAMES));
             }
         }
+        for answer in [Realizability::Unrealizable, Realizability::Unknown] {
+            let matching = file.contracts.iter().flatten().filter(|contract| contract.verdict == answer);
+            let nodes: Vec<_> = matching.map(|contract| &contract.node).collect();
+            if !nodes.is_empty() {
+                let style = verdict_style(answer.as_verdict());
+                put!(out, "{style}{answer}{style:#}{place}: {}", listing::names(&nodes, MOST_NAMES));
+            }
+        }
         let warned: FxHashSet<_> = file.diagnostics.iter().filter_map(Diagnostic::vacuous_property).collect();
         let labelled = titles.iter().zip(file.labels());
         let vacuous: Vec<_> = labelled.filter(|(_, label)| warned.contains(label.as_str())).map(|it| it.0).collect();
@@ -100,8 +117,10 @@ fn attention(out: &mut String, report: &Report) {
             let (names, contracts) = (listing::names(&names, MOST_NAMES), harmless(&contracts));
             put!(out, "{DOUBTFUL}conditional{DOUBTFUL:#}{place}: {names} (on the unproved {contracts})");
         }
-        if let Some(contradiction) = file.diagnostics.iter().find(|each| each.code == codes::CONTRADICTION) {
-            put!(out, "{DOUBTFUL}contradictory{DOUBTFUL:#}{place}: {}", harmless(&contradiction.message));
+        for (word, code) in [("contradictory", codes::CONTRADICTION), ("starved", codes::STARVATION)] {
+            if let Some(finding) = file.diagnostics.iter().find(|each| each.code == code) {
+                put!(out, "{DOUBTFUL}{word}{DOUBTFUL:#}{place}: {}", harmless(&finding.message));
+            }
         }
         if several {
             if let Some(error) = file.errors().next() {

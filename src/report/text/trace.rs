@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{BAD, BOLD, DIM, GOOD, Renderer, put};
 use crate::report::fold::{self, Column};
-use crate::report::model::{Core, Element, FunctionTable, Property, Role, Trace};
+use crate::report::model::{Contract, Core, Element, FunctionTable, Property, Role, Trace};
 use crate::report::source::{harmless, one_line};
 use crate::report::streams::role_title;
 use crate::report::wording::{self, count, readable};
@@ -16,6 +16,7 @@ use crate::report::wording::{self, count, readable};
 const MOST_INNER_STREAMS: usize = 40;
 const FAILS: Mark = ("^ fails", BAD);
 const REACHED: Mark = ("^ reached", GOOD);
+const STUCK: Mark = ("^ stuck", BAD);
 const FOLDED: &str = "...";
 
 /// What stands under the last step.
@@ -26,12 +27,25 @@ type Mark = (&'static str, Style);
 struct Focus<'a> {
     /// The property that fails, or is reached, at the last step.
     property: Option<&'a Property>,
+    /// The contract that the run plays out.
+    contract: Option<&'a Contract>,
     /// The streams whose equations were taken away.
     freed: &'a [String],
     /// The core that the rest of the trace obeys, if it need not obey the whole model.
     core: Option<&'a Core>,
     /// Show every stream, however many there are.
     everything: bool,
+}
+
+impl Focus<'_> {
+    fn node(&self) -> Option<&str> {
+        self.property.map(|it| it.node.as_str()).or(self.contract.map(|it| it.node.as_str()))
+    }
+
+    fn mark(&self) -> Option<Mark> {
+        let of_property = self.property.map(|it| if it.reachability.is_some() { REACHED } else { FAILS });
+        of_property.or(self.contract.filter(|it| it.is_unrealizable()).map(|_| STUCK))
+    }
 }
 
 struct Row {
@@ -70,6 +84,20 @@ impl Renderer<'_> {
         }
     }
 
+    /// The run in which a component keeps a contract, or gets stuck.
+    pub(super) fn play(&self, out: &mut String, contract: &Contract) {
+        let Some(trace) = &contract.trace else { return };
+        put!(out, "  {}:", contract.caption(trace));
+        self.table(
+            out,
+            trace,
+            Focus { contract: Some(contract), everything: self.options.explain, ..Focus::default() },
+        );
+        if let Some(note) = contract.trace_note() {
+            self.wrapped(out, "  ", note);
+        }
+    }
+
     pub(super) fn witness(
         &self,
         out: &mut String,
@@ -79,12 +107,12 @@ impl Renderer<'_> {
         core: Option<&Core>,
     ) {
         if let Some(trace) = property.witnesses.get(number) {
-            self.table(out, &trace, Focus { property: Some(property), freed, core, everything: false });
+            self.table(out, &trace, Focus { property: Some(property), freed, core, ..Focus::default() });
         }
     }
 
     fn table(&self, out: &mut String, trace: &Trace, focus: Focus) {
-        let columns = match focus.property {
+        let columns = match focus.node() {
             Some(_) => fold::columns(trace),
             None => (0..trace.length).map(Column::Step).collect(),
         };
@@ -95,9 +123,9 @@ impl Renderer<'_> {
         let label_width = labels.chain(titles).fold(4, usize::max);
         let width = |at: usize| rows.iter().map(|row| row.values[at].chars().count()).fold(heads[at].len(), usize::max);
         let widths: Vec<_> = (0..columns.len()).map(width).collect();
-        let mark = if focus.property.is_some_and(|it| it.reachability.is_some()) { REACHED } else { FAILS };
+        let mark = focus.mark().unwrap_or(FAILS);
         let room = self.options.width.saturating_sub(label_width + 4 + mark.0.len()).max(20);
-        let marked = focus.property.and(columns.len().checked_sub(1));
+        let marked = focus.mark().and(columns.len().checked_sub(1));
         for columns in blocks(&widths, room) {
             if columns.start > 0 {
                 out.push('\n');
@@ -127,7 +155,7 @@ impl Renderer<'_> {
     }
 
     fn rows(&self, trace: &Trace, columns: &[Column], focus: Focus) -> Vec<Row> {
-        let streams = self.streams().sort(trace, focus.property);
+        let streams = self.streams().sort(trace, focus.node());
         let crowded = |role| {
             role >= Role::Local
                 && !focus.everything
@@ -135,9 +163,11 @@ impl Renderer<'_> {
         };
         let (locals_crowded, inlined_crowded) = (crowded(Role::Local), crowded(Role::Inlined));
         let in_core: Option<FxHashSet<_>> = focus.core.map(|core| core.elements.iter().map(String::as_str).collect());
+        let conflict = focus.contract.and_then(|contract| contract.conflicts.first());
         let mut rows = Vec::new();
         for stream in &streams {
-            let is_property = focus.property.is_some_and(|property| property.name == stream.name);
+            let is_property = focus.property.is_some_and(|property| property.name == stream.name)
+                || conflict.is_some_and(|conflict| conflict.elements.iter().any(|name| name == stream.name));
             let equation = focus.property.and_then(|property| self.equation_of(property, stream.name));
             let is_freed = focus.freed.iter().any(|name| Some(name.as_str()) == equation);
             let is_outside = in_core.as_ref().zip(equation).is_some_and(|(core, name)| !core.contains(name));

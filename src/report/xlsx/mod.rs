@@ -2,6 +2,7 @@
 //!
 //! Text is only ever written as a string cell, which a spreadsheet never evaluates.
 
+mod contracts;
 mod tracing;
 
 use std::io;
@@ -9,7 +10,7 @@ use std::ops::Range;
 
 use rust_xlsxwriter::{Color, Format, Note, Workbook, Worksheet, XlsxError};
 
-use super::model::{FileReport, Property, Report, Trace};
+use super::model::{FileReport, Report, Trace};
 use super::source::clip;
 use super::streams::StreamOrder;
 use super::table::{LEADING_TITLES, MatrixTable};
@@ -35,27 +36,54 @@ pub(super) fn render(report: &Report) -> io::Result<Vec<u8>> {
 
 fn workbook(report: &Report) -> Result<Workbook, XlsxError> {
     let mut book = Workbook::new();
-    properties(book.add_worksheet(), report)?;
-    matrix(book.add_worksheet(), report)?;
-    coverage(book.add_worksheet(), report)?;
+    if report.is_of_contracts() {
+        contracts::verdicts(book.add_worksheet(), report)?;
+        contracts::items(book.add_worksheet(), report)?;
+    } else {
+        properties(book.add_worksheet(), report)?;
+        matrix(book.add_worksheet(), report)?;
+        coverage(book.add_worksheet(), report)?;
+    }
     diagnostics(book.add_worksheet(), report)?;
     about(book.add_worksheet(), report)?;
     let runs = report.files.iter().flat_map(|file| {
         let titled = file.properties.iter().zip(wording::titles(file));
-        titled.filter_map(move |(each, title)| Some((file, each, title, each.run()?)))
+        let of_properties = titled.filter_map(move |(each, title)| {
+            let title = format!("{title} in {}: {}", file.path, wording::outcome(each));
+            Some(Run {
+                file,
+                node: &each.node,
+                name: &each.name,
+                title,
+                trace: each.run()?,
+                ends_well: each.example.is_some(),
+            })
+        });
+        of_properties.chain(contracts::runs(file))
     });
-    for (number, (file, property, title, trace)) in (1..).zip(runs) {
+    for (number, run) in (1..).zip(runs) {
+        let trace = run.trace;
         let allowed = |each: char| if each.is_ascii_alphanumeric() || each == '.' { each } else { '_' };
-        let name: String = property.name.chars().map(allowed).collect();
+        let name: String = run.name.chars().map(allowed).collect();
         for (part, first) in (1..).zip((0..trace.length.max(1)).step_by(MOST_STEPS)) {
             let name =
                 if part == 1 { format!("Trace {number} {name}") } else { format!("Trace {number}-{part} {name}") };
             let sheet = book.add_worksheet().set_name(clip(&name, MOST_SHEET_NAME_CHARACTERS))?;
-            run(sheet, file, property, &title, trace, first..trace.length.min(first + MOST_STEPS))?;
+            trace_sheet(sheet, &run, first..trace.length.min(first + MOST_STEPS))?;
         }
     }
     tracing::add_sheets(&mut book, report)?;
     Ok(book)
+}
+
+/// A trace that gets a sheet.
+struct Run<'a> {
+    file: &'a FileReport,
+    node: &'a str,
+    name: &'a str,
+    title: String,
+    trace: &'a Trace,
+    ends_well: bool,
 }
 
 enum Cell {
@@ -283,6 +311,9 @@ fn about(sheet: &mut Worksheet, report: &Report) -> Written {
             rows.add([text(&include.path), text(format!("SHA-256 {}", include.sha256))])?;
         }
     }
+    if report.is_of_contracts() {
+        return Ok(());
+    }
     for (cell, meaning) in wording::MATRIX_LEGEND {
         rows.add([text(format!("matrix cell: {}", cell.name())), text(meaning)])?;
     }
@@ -290,24 +321,16 @@ fn about(sheet: &mut Worksheet, report: &Report) -> Written {
 }
 
 /// These `steps` of a trace. Its functions go with the first ones.
-fn run(
-    sheet: &mut Worksheet,
-    file: &FileReport,
-    property: &Property,
-    title: &str,
-    trace: &Trace,
-    steps: Range<usize>,
-) -> Written {
+fn trace_sheet(sheet: &mut Worksheet, run: &Run, steps: Range<usize>) -> Written {
+    let trace = run.trace;
     sheet.set_column_width(0, 32)?.set_freeze_panes(2, 2)?;
     let mut rows = Rows::new(sheet);
     let bold = Format::new().set_bold();
-    let ending =
-        Format::new().set_background_color(Color::RGB(if property.example.is_some() { 0xCDEBD6 } else { 0xFAD2CF }));
-    let title = format!("{title} in {}: {}", file.path, wording::outcome(property));
-    rows.add_as([text(title)], &bold)?;
+    let ending = Format::new().set_background_color(Color::RGB(if run.ends_well { 0xCDEBD6 } else { 0xFAD2CF }));
+    rows.add_as([text(&run.title)], &bold)?;
     let numbers = steps.clone().map(|step| number(Some(step)));
     rows.add_as([text("step"), text("role")].into_iter().chain(numbers), &bold)?;
-    for stream in StreamOrder::new(file).sort(trace, Some(property)) {
+    for stream in StreamOrder::new(run.file).sort(trace, Some(run.node)) {
         let values = stream.values.get(steps.clone()).unwrap_or_default();
         rows.add([text(stream.name), text(stream.role)].into_iter().chain(values.iter().map(|each| value(each))))?;
         if let Some(last) = values.last().filter(|_| steps.end == trace.length) {

@@ -2,7 +2,10 @@
 //!
 //! The templates write all that can be read without a script, and escape it. The scripts add the
 //! source view, the matrix and the waveforms from each file's JSON result, which the page carries,
-//! less the steps that are folded.
+//! less the steps that are folded. Contracts need no script.
+
+mod listing;
+mod waveform;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -12,28 +15,30 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use self::listing::Listing;
+use self::waveform::Waveform;
 use super::fold::{self, Column};
 use super::matrix::{self, ElementIndex, Matrix};
 use super::model::{
-    Branch, Coverage, Diagnostic, Dialect, Difference, Element, FileReport, Property, Reachability, Report, Severity,
-    Span, Trace, Traceability, Verdict,
+    Branch, Contract, Coverage, Diagnostic, Dialect, Difference, Element, FileReport, Property, Reachability, Report,
+    Severity, Span, Trace, Traceability, Verdict,
 };
 use super::source::{Sources, one_line};
 use super::text::{Options, Renderer, plain};
 use super::tree::{Ground, Row, Tree};
-use super::{changes, wording};
+use super::{changes, realizability, wording};
 
-const STYLE: &str = include_str!("../../templates/report.css");
+const STYLE: &str = include_str!("../../../templates/report.css");
 const SCRIPT: &str = concat!(
-    include_str!("../../templates/script/dom.js"),
-    include_str!("../../templates/script/model.js"),
-    include_str!("../../templates/script/waveform.js"),
-    include_str!("../../templates/script/source.js"),
-    include_str!("../../templates/script/panel.js"),
-    include_str!("../../templates/script/matrix.js"),
-    include_str!("../../templates/script/explorer.js"),
-    include_str!("../../templates/script/print.js"),
-    include_str!("../../templates/script/page.js"),
+    include_str!("../../../templates/script/dom.js"),
+    include_str!("../../../templates/script/model.js"),
+    include_str!("../../../templates/script/waveform.js"),
+    include_str!("../../../templates/script/source.js"),
+    include_str!("../../../templates/script/panel.js"),
+    include_str!("../../../templates/script/matrix.js"),
+    include_str!("../../../templates/script/explorer.js"),
+    include_str!("../../../templates/script/print.js"),
+    include_str!("../../../templates/script/page.js"),
 );
 const SOURCE_CHARACTERS: usize = 160;
 /// How many statements the tree of guarantees lists under one proof.
@@ -59,11 +64,32 @@ struct Page<'a> {
     files: Vec<FileView<'a>>,
 }
 
+impl Page<'_> {
+    /// The three verdicts of this kind of run, each with its count over all files.
+    fn verdicts(&self) -> [(usize, String); 3] {
+        let mut totals = verdicts(self.report, &FileReport::default());
+        for file in &self.report.files {
+            totals.iter_mut().zip(verdicts(self.report, file)).for_each(|(total, (number, _))| total.0 += number);
+        }
+        totals
+    }
+}
+
+/// How many of a file's properties or contracts have each verdict, the good one first.
+fn verdicts(report: &Report, file: &FileReport) -> [(usize, String); 3] {
+    if report.is_of_contracts() {
+        realizability::ANSWERS.map(|answer| (file.count_contracts(answer), answer.to_string()))
+    } else {
+        [Verdict::Valid, Verdict::Invalid, Verdict::Unknown].map(|verdict| (file.count(verdict), verdict.to_string()))
+    }
+}
+
 struct FileView<'a> {
     /// The prefix of the ids in this file's part of the page.
     id: String,
     file: &'a FileReport,
     sources: Sources<'a>,
+    index: ElementIndex<'a>,
     labels: Vec<String>,
     tree: Option<Tree<'a>>,
 }
@@ -92,7 +118,14 @@ struct Data<'a> {
 
 impl<'a> FileView<'a> {
     fn new(number: usize, file: &'a FileReport) -> Self {
-        Self { id: format!("f{number}"), file, sources: Sources::of(file), labels: file.labels(), tree: Tree::of(file) }
+        Self {
+            id: format!("f{number}"),
+            file,
+            sources: Sources::of(file),
+            index: ElementIndex::new(file),
+            labels: file.labels(),
+            tree: Tree::of(file),
+        }
     }
 
     /// JSON that cannot end the `script` element that holds it.
@@ -156,13 +189,27 @@ impl<'a> FileView<'a> {
     }
 
     /// The counts that call for a look, each with its style.
-    fn concerns(&self) -> [(usize, &'static str); 4] {
+    fn concerns(&self, report: &Report) -> [(usize, &'static str); 4] {
+        let [_, (failed, _), (unknown, _)] = verdicts(report, self.file);
         [
-            (self.file.count(Verdict::Invalid), "invalid"),
-            (self.file.count(Verdict::Unknown), "unknown"),
+            (failed, "invalid"),
+            (unknown, "unknown"),
             (self.count(Severity::Error), "error"),
             (self.count(Severity::Warning), "warning"),
         ]
+    }
+
+    fn contracts(&self) -> &'a [Contract] {
+        self.file.contracts.as_deref().unwrap_or_default()
+    }
+
+    /// Whether the page shows the source, so that a link can lead to a line.
+    fn has_source(&self) -> bool {
+        !self.file.properties.is_empty() || !self.contracts().is_empty()
+    }
+
+    fn elements_named(&self, names: &[String]) -> Vec<&'a Element> {
+        self.index.positions(names).map(|position| &self.file.elements[position]).collect()
     }
 
     fn has_cores(&self) -> bool {
@@ -223,8 +270,8 @@ impl<'a> FileView<'a> {
     /// The uncovered elements by their kind, each with a title and a sentence.
     fn gap_lists(&self, coverage: &'a Coverage) -> Vec<(&'static str, &'static str, Vec<Gap<'a>>)> {
         let reasons = coverage.waiver_reasons();
-        let index = ElementIndex::new(self.file);
-        let is_other = |name: &String| index.get(name).is_some_and(|at| self.file.elements[at].design == Some(false));
+        let is_other =
+            |name: &String| self.index.get(name).is_some_and(|at| self.file.elements[at].design == Some(false));
         let unwaived = coverage.uncovered.iter().filter(|name| !reasons.contains_key(name.as_str()));
         let (others, design): (Vec<_>, Vec<_>) = unwaived.cloned().partition(is_other);
         let lists = [
