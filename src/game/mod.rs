@@ -25,7 +25,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use arena::{Game, Unsupported};
 pub(crate) use check::Solution;
-pub(crate) use cores::{Core, Cores, Part, find_cores};
+pub(crate) use cores::{Core, Cores, find_cores};
 pub(crate) use play::{Play, example_run, losing_run};
 pub(crate) use starvation::{Starvation, find_starvation};
 

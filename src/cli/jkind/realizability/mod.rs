@@ -50,7 +50,7 @@ fn check(settings: &Settings) -> Result<ExitCode, Exit> {
 }
 
 fn options(settings: &Settings) -> Options {
-    let defaults = Options { solver_folders: solver::home_folders(), ..Options::default() };
+    let defaults = solver::options(None);
     let shows_example =
         settings.format == Format::Json || (settings.format == Format::Text && settings.style.is_fixpoint);
     Options {
