@@ -86,8 +86,8 @@ impl<'a> Answers<'a> {
         self.game.outputs.iter().map(|&leaf| (leaf, plain(leaf))).collect()
     }
 
-    /// Covers what `answer` does of a group, and more.
-    pub fn add_cover(&mut self, group: usize, answer: &Move) {
+    /// Covers what `answer` does of a group, and more. Returns that region.
+    pub fn add_cover(&mut self, group: usize, answer: &Move) -> TermId {
         let (terms, outputs, group) = (&self.game.terms, &mut self.outputs, &mut self.groups[group]);
         let strategy = if self.solvers.uses(Technique::GameRepairs) {
             group
@@ -98,7 +98,9 @@ impl<'a> Answers<'a> {
             group.positions.iter().map(|&at| (outputs.leaves[at], answer[&outputs.leaves[at]])).collect()
         };
         let mut substitution = Substitution::new(terms, strategy.clone());
-        group.covers.push(Cover { region: substitution.of(group.condition), strategy, substitution });
+        let region = substitution.of(group.condition);
+        group.covers.push(Cover { region, strategy, substitution });
+        region
     }
 
     /// That some group has no strategy for the state and the inputs.

@@ -4,6 +4,7 @@
 //! strategy. If none do, the point is widened to a losing cube, which is no longer viable and which the next round's
 //! answers must avoid. A round without such a cube proves the contract realizable, and a losing first state refutes it.
 
+use super::accelerate::History;
 use super::answers::Answers;
 use super::project::{Projector, Rest};
 use super::reads::Reads;
@@ -11,7 +12,6 @@ use super::substitution::Substitution;
 use super::{Attack, Evidence, Game, Lemma, Player, latches};
 use crate::smt::{Answer, Budget, Solvers, Stop, TermSolver};
 use crate::system::cube::Cube;
-use crate::system::lines::Lines;
 use crate::system::{TermId, Terms, Valuation};
 use crate::tuning::Technique;
 
@@ -39,7 +39,9 @@ pub(super) struct Search<'a> {
     lemmas: Vec<Lemma>,
     /// That a later state is outside the cubes so far.
     pub viable: TermId,
-    pub lines: Lines,
+    /// How many rounds have ended.
+    pub round: usize,
+    pub history: History<'a>,
 }
 
 /// `None` after the most rounds allowed.
@@ -54,10 +56,12 @@ pub(super) fn solve(
     read.next = game.latches_behind([game.all(&game.assumptions), game.all(&game.guarantees)]);
     let [first, mut later] = [TermId::TRUE, TermId::FALSE]
         .map(|is_first| read.rewritten(&mut Substitution::new(terms, [(TermId::INIT, is_first)])));
-    let evident = match solvers.uses(Technique::GameLatches) {
-        true => latches::simplify(&first, &mut later, budget)?,
-        false => Vec::new(),
-    };
+    let (mut evident, mut demanded) = (Vec::new(), Vec::new());
+    if solvers.uses(Technique::GameLatches) {
+        evident = latches::simplify(&first, &mut later, budget)?;
+        demanded = latches::aftermath(&first, &later);
+        evident.extend(demanded.iter().map(|&condition| terms.not(condition)));
+    }
     let stage = |game| Stage {
         game,
         answers: Answers::new(solvers, game),
@@ -73,15 +77,17 @@ pub(super) fn solve(
         component: game.solver(solvers, "game-outputs", budget),
         reachability: game.solver(solvers, "game-invariants", budget),
         lemmas: evident.into_iter().map(|region| Lemma { region: later_in(terms, region), attack: None }).collect(),
-        viable: TermId::TRUE,
-        lines: Lines::default(),
+        viable: terms.and(demanded),
+        round: 0,
+        history: History::default(),
     };
-    for round in 0..player.max_rounds.unwrap_or(usize::MAX) {
-        if let Some(evidence) = search.round()? {
+    while player.max_rounds.is_none_or(|most| search.round < most) {
+        if let Some(evidence) = search.play_round()? {
             return Ok(Some(evidence));
         }
-        log::debug!("game: round {round} ends with {} lemmas", search.lemmas.len());
-        on_round(round + 1);
+        search.round += 1;
+        log::debug!("game: {} lemmas after {} rounds", search.lemmas.len(), search.round);
+        on_round(search.round);
     }
     Ok(None)
 }
@@ -91,7 +97,7 @@ fn later_in(terms: &Terms, region: TermId) -> TermId {
 }
 
 impl<'a> Search<'a> {
-    fn round(&mut self) -> Result<Option<Evidence>, Stop> {
+    fn play_round(&mut self) -> Result<Option<Evidence>, Stop> {
         let terms = self.terms;
         if let Some((mut point, condition)) = self.unanswered(FIRST)? {
             let (cube, attack) = self.losing_cube(FIRST, &mut point, condition)?;
@@ -102,13 +108,13 @@ impl<'a> Search<'a> {
         while let Some((mut point, condition)) = self.unanswered(LATER)? {
             let (cube, attack) = self.losing_cube(LATER, &mut point, condition)?;
             if let Some(unreachable) = self.unreachable_around(&cube)? {
-                self.exclude(&unreachable, None);
+                self.exclude(&[unreachable], None);
                 continue;
             }
-            let series = self.accelerate(&cube, &attack, &mut point, condition)?;
-            for (cube, attack) in [(cube, attack)].into_iter().chain(series) {
-                self.exclude(&cube, Some(attack));
-                losing.push(cube);
+            let series = self.accelerate(&cube, &attack, &point, condition)?;
+            for (cubes, attack) in [(vec![cube], attack)].into_iter().chain(series) {
+                self.exclude(&cubes, Some(attack));
+                losing.extend(cubes);
             }
         }
         if losing.is_empty() {
@@ -123,9 +129,10 @@ impl<'a> Search<'a> {
         Ok(None)
     }
 
-    fn exclude(&mut self, cube: &Cube, attack: Option<Attack>) {
-        self.viable = self.terms.and([self.viable, cube.negation(self.terms)]);
-        self.lemmas.push(Lemma { region: later_in(self.terms, cube.to_term(self.terms)), attack });
+    fn exclude(&mut self, cubes: &[Cube], attack: Option<Attack>) {
+        let terms = self.terms;
+        self.viable = terms.and([self.viable].into_iter().chain(cubes.iter().map(|cube| cube.negation(terms))));
+        self.lemmas.push(Lemma { region: later_in(terms, terms.or(cubes.iter().map(|it| it.to_term(terms)))), attack });
     }
 
     /// What is known of the state in a stage.
@@ -141,17 +148,17 @@ impl<'a> Search<'a> {
             let open = answers.uncovered(&mut point);
             let conditions: Vec<TermId> = open.iter().map(|&group| answers.groups[group].condition).collect();
             let given = game.leaves(conditions.clone()).into_iter().filter(|leaf| !game.outputs.contains(leaf));
-            let pinned: Vec<TermId> = given.map(|leaf| point.pinned(leaf)).collect();
+            let pinned: Vec<TermId> =
+                [point.pinned_functions()].into_iter().chain(given.map(|it| point.pinned(it))).collect();
             match self.component.solve(&[&conditions[..], &pinned].concat())? {
                 Answer::Model(mut answer) => {
                     for (group, condition) in open.into_iter().zip(conditions) {
                         let projector =
                             Projector::new(terms, &mut answers.outputs, &mut answer, Rest::Whole, has_division);
                         let (_, outputs) = projector.project(condition);
-                        answers.add_cover(group, &outputs);
-                    }
-                    if !answers.uncovered(&mut point).is_empty() {
-                        return Err(Stop::Internal("a strategy misses the point that it was made for".to_owned()));
+                        if !answer.holds(answers.add_cover(group, &outputs)) {
+                            return Err(Stop::Internal("a strategy misses the point that it was made for".to_owned()));
+                        }
                     }
                 }
                 Answer::Core(core) => {

@@ -1,16 +1,17 @@
-//! Invariants that the text shows: latches that always agree, and latches that a contract has just made true or false.
+//! Invariants that the text shows: latches that always agree, and latches that a contract has just constrained.
 //!
 //! Generated contracts are full of both, since they keep a latch for "has held so far" and repeat their timers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::conjuncts::operands_as;
 use super::substitution::Substitution;
 use super::{Game, Move};
+use crate::lustre::limits::deep;
 use crate::smt::{Budget, Stop};
-use crate::system::{Op, Sort, TermId};
+use crate::system::{Op, Sort, Term, TermId, Terms};
 
 /// Takes those latches out of `later`, the game after its first step. Returns regions that are never reached, each
 /// given the ones before it.
@@ -47,9 +48,44 @@ fn replace(game: &mut Game, values: &Move) {
     *game = game.rewritten(&mut Substitution::new(&game.terms.clone(), values.clone()));
 }
 
+/// Conditions on the state that the contract has demanded of the step before, whichever stage that was.
+pub(super) fn aftermath(first: &Game, later: &Game) -> Vec<TermId> {
+    let shifted = |game: &Game| {
+        let is_variable = |next: &TermId| game.terms.as_constant(*next).is_none();
+        let latches = game.next.iter().filter(|(latch, next)| later.next.contains_key(latch) && is_variable(next));
+        let latches: FxHashMap<TermId, TermId> = latches.map(|(&latch, &next)| (next, latch)).collect();
+        let whole = facts(game).into_iter().filter(|&fact| operands_as(&game.terms, fact, Op::And).is_none());
+        let mut known = FxHashMap::default();
+        whole.filter_map(|fact| over_latches(&game.terms, &latches, &mut known, fact)).collect::<BTreeSet<_>>()
+    };
+    shifted(first).intersection(&shifted(later)).copied().filter(|&fact| fact != TermId::TRUE).collect()
+}
+
+/// `term` in the next step's latches, if they hold all that it reads. `latches` has each by its next term.
+fn over_latches(
+    terms: &Terms,
+    latches: &FxHashMap<TermId, TermId>,
+    known: &mut FxHashMap<TermId, Option<TermId>>,
+    term: TermId,
+) -> Option<TermId> {
+    if let Some(found) = latches.get(&term).map(|&latch| Some(latch)).or(known.get(&term).copied()) {
+        return found;
+    }
+    let found = match terms.get(term) {
+        Term::Apply(op, operands) => {
+            let shifted =
+                deep(|| operands.iter().map(|&it| over_latches(terms, latches, known, it)).collect::<Option<Vec<_>>>());
+            shifted.map(|operands| terms.apply(*op, &operands, terms.sort(term)))
+        }
+        _ => terms.as_constant(term).map(|_| term),
+    };
+    known.insert(term, found);
+    found
+}
+
 /// The terms that a step must make true.
-fn facts(game: &Game) -> FxHashSet<TermId> {
-    let (mut pending, mut facts) = (vec![TermId::TRUE], FxHashSet::default());
+fn facts(game: &Game) -> BTreeSet<TermId> {
+    let (mut pending, mut facts) = (vec![TermId::TRUE], BTreeSet::new());
     pending.extend(game.assumptions.iter().chain(&game.guarantees).map(|item| item.condition));
     while let Some(term) = pending.pop() {
         if facts.insert(term) {

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::fixpoint::{Search, Stage};
+use super::answers::Answers;
+use super::fixpoint::{FIRST, Search, Stage};
 use super::project::{Projector, Rest};
 use super::reads::Reads;
 use super::substitution::Substitution;
@@ -10,6 +11,7 @@ use super::{Attack, Move};
 use crate::smt::{Answer, Stop};
 use crate::system::cube::Cube;
 use crate::system::{Sort, TermId, Terms, Valuation};
+use crate::tuning::games::MOST_NONLINEAR_PROJECTIONS;
 
 impl<'a> Search<'a> {
     /// No outputs meet `condition` at `point`, whose own outputs show that its inputs are legal.
@@ -44,10 +46,22 @@ impl<'a> Search<'a> {
     /// A region of states and inputs around `point` in which no outputs meet `condition`.
     fn without_answer(&mut self, at: usize, point: &mut Valuation<'a>, condition: TermId) -> Result<TermId, Stop> {
         let (terms, known, has_division) = (self.terms, self.known(at), self.solvers.kind().has_division());
-        let outputs = &mut self.stages[at].answers.outputs;
+        let Stage { game, answers: Answers { outputs, .. }, .. } = &mut self.stages[at];
         let as_it_is = |term: TermId| if point.holds(term) { term } else { terms.not(term) };
         let mut region: Vec<TermId> = given_conditions(terms, outputs, condition).into_iter().map(as_it_is).collect();
-        loop {
+        // Products can have projections without end, and one losing first state is enough.
+        let most = if at == FIRST {
+            0
+        } else if game.logic.nonlinear {
+            MOST_NONLINEAR_PROJECTIONS
+        } else {
+            usize::MAX
+        };
+        for projections in 0.. {
+            if projections == most {
+                let given = game.leaves([condition]).into_iter().filter(|leaf| !game.outputs.contains(leaf));
+                region.extend([point.pinned_functions()].into_iter().chain(given.map(|leaf| point.pinned(leaf))));
+            }
             let mut other = match self.component.solve(&[&[known, condition], &region[..]].concat())? {
                 Answer::Core(core) => return Ok(terms.and(region.into_iter().filter(|it| core.contains(it)))),
                 Answer::Model(other) => other,
@@ -57,9 +71,10 @@ impl<'a> Search<'a> {
             let (size, literals) = (region.len(), answered.literals().iter().map(|literal| literal.term));
             region.extend(literals.filter(|&literal| !point.holds(literal)).map(|literal| terms.not(literal)));
             if region.len() == size {
-                return Err(Stop::Solver("the solver denies an answer that it then finds".to_owned()));
+                break;
             }
         }
+        Err(Stop::Solver("the solver denies an answer that it then finds".to_owned()))
     }
 }
 

@@ -2,13 +2,19 @@
 
 use fastrand::Rng;
 
+use super::project::{Projector, Rest};
+use super::reads::Reads;
 use super::{Game, Lemma, Move};
 use crate::smt::{Answer, Budget, Solvers, Stop, TermSolver};
-use crate::system::{Sort, TermId, Valuation, Value};
-use crate::tuning::games::LONGEST_PLAY;
+use crate::system::{Functions, Sort, TermId, Valuation, Value};
+use crate::tuning::games::{LONGEST_PLAY, MOST_KNOWN_ANSWERS};
 
-/// For each step, the values of the inputs and the outputs. The first has those of the state too.
-pub(crate) type Play = Vec<Vec<(TermId, Value)>>;
+#[derive(Default)]
+pub(crate) struct Play {
+    /// For each step, the values of the inputs and the outputs. The first has those of the state too.
+    pub steps: Vec<Vec<(TermId, Value)>>,
+    pub functions: Functions,
+}
 
 /// A run that keeps the contract. It has `length` steps, unless the environment is left no legal input before.
 pub(crate) fn example_run(
@@ -31,7 +37,7 @@ pub(crate) fn example_run(
         let wishes: Vec<TermId> = game.inputs.iter().map(wish).collect();
         let Some(mut point) = table.best(&[&state[..], &[game.legality()]].concat(), wishes)? else { break };
         let mut point = played(&mut point, outputs);
-        state = table.record(&mut point).into_iter().map(|(leaf, value)| table.equal(leaf, value)).collect();
+        state = pinned(&mut table.record(&mut point), game.next.keys());
     }
     Ok(table.play)
 }
@@ -50,16 +56,22 @@ pub(crate) fn losing_run(
     let kept = terms.and([game.legality(), game.all(&game.guarantees)]);
     let start = [TermId::INIT, lemmas.last().ok_or_else(lost)?.region];
     let mut state = table.solver.model(&start)?.ok_or_else(lost)?;
-    let mut last_outputs = Vec::new();
-    while table.play.len() < LONGEST_PLAY {
+    let mut outputs = Reads::new(terms, game.outputs.iter().copied());
+    // While a timer runs, the same terms mostly answer again.
+    let mut answers: Vec<Move> = Vec::new();
+    while table.play.steps.len() < LONGEST_PLAY {
         budget.checkpoint()?;
         let at = lemmas.iter().position(|lemma| state.holds(lemma.region)).ok_or_else(lost)?;
         let Lemma { attack: Some(attack), .. } = &lemmas[at] else { return Err(lost()) };
-        let mut point = played(&mut state, &attack.inputs).with(last_outputs);
-        // While a timer runs, the same answer mostly does again.
-        if !(attack.rank.is_some() && point.holds(kept) && !point.holds(avoids[at])) {
-            let given = game.next.keys().chain(&game.inputs).chain([&TermId::INIT]);
-            let mut given: Vec<TermId> = given.map(|&leaf| point.pinned(leaf)).collect();
+        let mut point = played(&mut state, &attack.inputs);
+        let stays = terms.and([kept, terms.not(avoids[at])]);
+        let known = answers.iter().rev().take(MOST_KNOWN_ANSWERS).filter(|_| attack.rank.is_some());
+        if let Some(again) =
+            known.map(|answer| played(&mut point, answer)).find_map(|mut it| it.holds(stays).then_some(it))
+        {
+            point = again;
+        } else {
+            let mut given = pinned(&mut point, game.next.keys().chain(&game.inputs));
             let same: Vec<TermId> = game.outputs.iter().map(|&output| point.pinned(output)).collect();
             given.push(game.legality());
             if !table.solver.is_satisfiable(&[&given[..], &[kept]].concat())? {
@@ -71,9 +83,13 @@ pub(crate) fn losing_run(
             given.push(kept);
             let wishes = avoids[..at].iter().copied().chain(same).collect();
             point = table.best(&given, wishes)?.ok_or_else(lost)?;
+            if attack.rank.is_some() {
+                let has_division = solvers.kind().has_division();
+                answers
+                    .push(Projector::new(terms, &mut outputs, &mut point, Rest::Whole, has_division).project(kept).1);
+            }
         }
-        last_outputs = game.outputs.iter().map(|&output| (output, point.value(output))).collect();
-        state = Valuation::new(terms, table.record(&mut point));
+        state = table.record(&mut point);
     }
     Ok(None)
 }
@@ -84,6 +100,12 @@ fn played<'t>(point: &mut Valuation<'t>, chosen: &Move) -> Valuation<'t> {
     point.with(values)
 }
 
+/// That the step, these `leaves` and the divisions by zero are as at `point`.
+fn pinned<'l>(point: &mut Valuation, leaves: impl Iterator<Item = &'l TermId>) -> Vec<TermId> {
+    let functions = point.pinned_functions();
+    leaves.chain([&TermId::INIT]).map(|&leaf| point.pinned(leaf)).chain([functions]).collect()
+}
+
 struct Table<'a> {
     game: &'a Game,
     solver: TermSolver<'a>,
@@ -92,11 +114,7 @@ struct Table<'a> {
 
 impl<'a> Table<'a> {
     fn new(solvers: &'a Solvers, game: &'a Game, budget: &Budget) -> Self {
-        Self { game, solver: game.solver(solvers, "game-run", budget), play: Vec::new() }
-    }
-
-    fn equal(&self, leaf: TermId, value: Value) -> TermId {
-        self.game.terms.eq(leaf, self.game.terms.constant(value, self.game.terms.sort(leaf)))
+        Self { game, solver: game.solver(solvers, "game-run", budget), play: Play::default() }
     }
 
     /// A point at which `given` hold, and many `wishes`. Of some that clash, the last is given up.
@@ -112,12 +130,13 @@ impl<'a> Table<'a> {
     }
 
     /// Adds a step, and returns the state after it.
-    fn record(&mut self, point: &mut Valuation) -> Vec<(TermId, Value)> {
+    fn record(&mut self, point: &mut Valuation<'a>) -> Valuation<'a> {
         let game = self.game;
-        let leaves = game.next.keys().filter(|_| self.play.is_empty()).chain(&game.inputs).chain(&game.outputs);
+        let leaves = game.next.keys().filter(|_| self.play.steps.is_empty()).chain(&game.inputs).chain(&game.outputs);
         let step = leaves.map(|&leaf| (leaf, point.value(leaf))).collect();
-        self.play.push(step);
-        let latches = game.next.iter().map(|(&latch, &next)| (latch, point.value(next)));
-        latches.chain([(TermId::INIT, Value::Bool(false))]).collect()
+        self.play.steps.push(step);
+        self.play.functions.clone_from(&point.functions);
+        let latches: Vec<_> = game.next.iter().map(|(&latch, &next)| (latch, point.value(next))).collect();
+        point.with(latches.into_iter().chain([(TermId::INIT, Value::Bool(false))]))
     }
 }

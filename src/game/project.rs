@@ -143,7 +143,11 @@ impl<'p, 't> Projector<'p, 't> {
             Term::Apply(op, operands) => {
                 let dividend = self.sum(operands[0]);
                 match operands.get(1).map_or(Number::ONE, |&divisor| self.pinned(divisor)) {
-                    divisor if divisor.is_zero() => Linear::constant(value),
+                    divisor if divisor.is_zero() => {
+                        let sort = self.terms.sort(atom);
+                        let operands = [self.pinned(operands[0]), divisor].map(|it| self.terms.number(it, sort));
+                        self.projection.kept(self.terms.apply(*op, &operands, sort), value)
+                    }
                     divisor if *op == Op::Div => dividend.scaled(&(&Number::ONE / &divisor)),
                     divisor => self.projection.divide(*op, &dividend, &divisor),
                 }

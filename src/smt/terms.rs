@@ -29,6 +29,8 @@ struct Told<'a> {
     dialogue: Dialogue<'a>,
     named: FxHashSet<TermId>,
     leaves: Vec<TermId>,
+    /// Those that may be by zero, each after those within it.
+    divisions: Vec<TermId>,
     switches: FxHashMap<TermId, Switch>,
     /// The number of names at which it is next asked whether most are stale.
     next_review: usize,
@@ -109,24 +111,16 @@ impl<'a> TermSolver<'a> {
 
     fn read_model(&mut self, assumed: &[TermId]) -> Result<Valuation<'a>, Stop> {
         let (terms, told) = (self.terms, self.told.as_mut().expect("a query came first"));
-        let names: Vec<String> = told.leaves.iter().map(|&leaf| name(leaf)).collect();
-        let values = told.dialogue.values(&names)?;
+        let names: Vec<String> = told.leaves.iter().chain(&told.divisions).map(|&term| name(term)).collect();
+        let mut values = told.dialogue.values(&names)?;
+        let results = values.split_off(told.leaves.len());
         let nearest_zero = |(&leaf, (low, high)): (&TermId, &(Number, Number))| {
             (leaf, Value::Number(Number::ZERO.max(low.clone()).min(high.clone())))
         };
         let leaves = self.ranges.iter().map(nearest_zero).chain(told.leaves.iter().copied().zip(values));
         let mut point = Valuation::new(terms, leaves);
-        if assumed.iter().all(|&term| point.holds(term)) {
-            return Ok(point);
-        }
-        let divides_by_zero = |&term: &TermId| {
-            terms.is_unspecified(term)
-                && terms.operands(term).get(1).is_some_and(|&it| point.value(it).number().is_zero())
-        };
-        Err(match terms.subterms(assumed.iter().copied()).iter().any(divides_by_zero) {
-            true => Stop::Undecided("the answer may depend on a division by zero".to_owned()),
-            false => Stop::wrong_model(),
-        })
+        told.divisions.iter().zip(results).for_each(|(&division, result)| point.settle(division, result));
+        assumed.iter().all(|&term| point.holds(term)).then_some(point).ok_or_else(Stop::wrong_model)
     }
 
     fn forget_if_stale(&mut self, assumed: &[TermId]) {
@@ -145,8 +139,8 @@ fn name(term: TermId) -> String {
 
 impl<'a> Told<'a> {
     fn new(dialogue: Dialogue<'a>) -> Self {
-        let (named, leaves, switches) = Default::default();
-        Self { dialogue, named, leaves, switches, next_review: STALE_MARGIN }
+        let (named, leaves, divisions, switches) = Default::default();
+        Self { dialogue, named, leaves, divisions, switches, next_review: STALE_MARGIN }
     }
 
     fn switch_for(&mut self, terms: &Terms, ranges: &Ranges, root: TermId) -> Switch {
@@ -171,6 +165,7 @@ impl<'a> Told<'a> {
     fn introduce(&mut self, terms: &Terms, ranges: &Ranges, term: TermId) {
         let (own, sort) = (name(term), sort_name(terms.sort(term)));
         if let Term::Apply(..) = terms.get(term) {
+            self.divisions.extend(terms.is_unspecified(term).then_some(term));
             let mut text = String::new();
             let write_name = |out: &mut String, part: TermId| {
                 (part != term && terms.as_constant(part).is_none()).then(|| *out += &name(part)).is_some()

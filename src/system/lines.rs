@@ -4,6 +4,8 @@
 //! Two cubes of one shape lie on a line. The conjecture is the union of all cubes on it: its fixed bounds, and
 //! each rising bound added to each falling one so that the position on the line cancels.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cube::{Cube, Literal};
@@ -14,11 +16,13 @@ use crate::tuning::engines::pdr::STEEPEST_BITS;
 /// A cube without the constants of its bounds.
 type Shape = (Vec<TermId>, Vec<Vec<(TermId, Number)>>);
 
-/// The bounds of the latest cube of each shape.
+/// The latest cube of each shape.
 #[derive(Default)]
-pub(crate) struct Lines(FxHashMap<Shape, Vec<Bound>>);
+pub(crate) struct Lines(FxHashMap<Shape, Cube>);
 
 pub(crate) struct Line {
+    /// The cube before the latest.
+    pub earlier: Cube,
     /// It covers every cube on the line.
     pub union: Cube,
     /// The bounds of the latest cube that are tighter than they were, and those that are looser, each by how much.
@@ -30,13 +34,14 @@ impl Lines {
     /// Records a new cube, and returns the series that it continues, if any.
     pub fn through(&mut self, terms: &Terms, cube: &Cube, has_division: bool) -> Option<Line> {
         let booleans = cube.filtered(|literal| literal.bound.is_none());
-        let mut bounds: Vec<Bound> = cube.bounds().cloned().collect();
-        bounds.sort_unstable();
+        let sorted_bounds = |cube: &Cube| Vec::from_iter(cube.bounds().cloned().collect::<BTreeSet<Bound>>());
+        let bounds = sorted_bounds(cube);
         let shape = (
             booleans.literals().iter().map(|literal| literal.term).collect(),
             bounds.iter().map(|bound| bound.sum.summands.clone()).collect(),
         );
-        let earlier = self.0.insert(shape, bounds.clone())?;
+        let earlier_cube = self.0.insert(shape, cube.clone())?;
+        let earlier = sorted_bounds(&earlier_cube);
         let line = along_line(terms, &earlier, &bounds, has_division)?.into_iter();
         let moved = |has_moved: fn(&Number, &Number) -> bool| {
             let pairs =
@@ -47,6 +52,7 @@ impl Lines {
             union: Cube::new(booleans.literals().iter().cloned().chain(line.map(|bound| Literal::bound(terms, bound)))),
             tightening: moved(Number::gt),
             loosening: moved(Number::lt),
+            earlier: earlier_cube,
         })
     }
 }

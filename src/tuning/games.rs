@@ -10,6 +10,8 @@ pub const STALE_MARGIN: usize = 1_500;
 pub const MOST_CONJUNCTS: usize = 2_000;
 /// A strategy tries so many other terms for an output that breaks a conjunct.
 pub const MOST_REPAIRS: usize = 4;
+/// With products, a point without an answer is widened by so many projections, and else taken as it is.
+pub const MOST_NONLINEAR_PROJECTIONS: usize = 6;
 /// A guess at a series of losing cubes is narrowed so many times before it is given up.
 pub const MOST_NARROWINGS: usize = 8;
 
@@ -28,3 +30,5 @@ pub const CONTRACT_WEIGHT: u32 = 8;
 
 /// A run to a step with no answer is given up beyond this many steps.
 pub const LONGEST_PLAY: usize = 200_000;
+/// While a timer runs, it tries so many earlier answers before it asks the solver.
+pub const MOST_KNOWN_ANSWERS: usize = 8;

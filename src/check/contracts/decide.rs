@@ -97,7 +97,7 @@ impl Decision<'_> {
             self.report(Diagnostic::new(Severity::Note, "long-trace", message));
         }
         let replay = |play: Play| describer.replayed(&play, &dropped, !evidence.is_realizable());
-        let trace = play.and_then(|play| play.filter(|play| !play.is_empty()).map(replay).transpose());
+        let trace = play.and_then(|play| play.filter(|play| !play.steps.is_empty()).map(replay).transpose());
         trace.unwrap_or_else(|stop| {
             self.warn_of_fault("trace", Some(stop));
             None

@@ -5,7 +5,7 @@ use crate::game::{self, Cores, Game, Play, Unsupported};
 use crate::lower::Role;
 use crate::report::model::{Contract, Core, Diagnostic, Realizability, Severity, Trace};
 use crate::smt::Stop;
-use crate::system::{ElementId, ElementKind, ElementSet, Op, Simulator, Slice, Term, VarId};
+use crate::system::{self, ElementId, ElementKind, ElementSet, Op, Simulator, Slice, Term, VarId};
 
 impl Describer<'_> {
     fn is_chosen_as(self, variable: VarId, role: Role) -> bool {
@@ -107,8 +107,8 @@ impl Describer<'_> {
     pub(super) fn replayed(self, play: &Play, dropped: &ElementSet, ends_stuck: bool) -> Result<Trace, Stop> {
         let system = &self.lowered.system;
         let slice = Slice::whole(system, system.variable_ids().map(|variable| system.current(variable)));
-        let mut run = slice.blank_trace(play.len());
-        for (step, values) in play.iter().enumerate() {
+        let mut run = system::Trace { functions: play.functions.clone(), ..slice.blank_trace(play.steps.len()) };
+        for (step, values) in play.steps.iter().enumerate() {
             for (leaf, value) in values {
                 let (state, variable) = match *system.terms.get(*leaf) {
                     Term::Pre(variable) => (&mut run.before, variable),
@@ -125,7 +125,7 @@ impl Describer<'_> {
             let kept = slice.constraints.iter().filter(|it| it.element.is_none_or(|it| !dropped.contains(&it)));
             let broken: Vec<_> = kept.filter(|it| !simulator.value(it.condition).is_true()).collect();
             is_right &= broken.iter().all(|it| it.element.as_ref().is_some_and(is_guarantee))
-                && broken.is_empty() != (ends_stuck && step == play.len());
+                && broken.is_empty() != (ends_stuck && step == play.steps.len());
         });
         let trace = is_right.then(|| self.trace(&run, &slice.variables));
         trace.ok_or_else(|| Stop::Internal("a run of the contract failed its replay".to_owned()))
