@@ -328,3 +328,14 @@ fn system_the_cause_of_a_failure_is_lit_in_the_source() {
     let expected = json!([["1◆", "3◆", "6✕"], "R-1: Never near.", ["line 6", "line 3"], ["4", "false", "true"]]);
     assert_eq!(browse(&common::check(model, &[]).json(), script), expected);
 }
+
+#[test]
+#[ignore = "system group: needs Chromium"]
+fn system_the_conflict_of_a_contract_is_lit_in_the_source() {
+    let result = common::run(&["realizable", "tests/reports/fixtures/vent.lus", "--format", "json"]).json();
+    let script = r##"
+        visit("#f0-l10");
+        const isLit = (line) => backgroundOf(site(line)) !== backgroundOf(one(".listing"));
+        return [markedLines(), markedLines().every(isLit), one(".line:target").dataset.line, texts(".wave thead th")];"##;
+    assert_eq!(browse(&result, script), json!([[8, 10], true, "10", ["step", "0 ✕ stuck"]]));
+}

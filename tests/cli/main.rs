@@ -10,6 +10,7 @@ mod layers;
 mod manual;
 #[cfg(unix)]
 mod process;
+mod realizable;
 mod shards;
 #[cfg(unix)]
 mod solvers;

@@ -146,7 +146,7 @@ fn every_link_leads_somewhere() {
 #[test]
 fn the_page_on_the_command_line_names_every_flag() {
     let page = fs::read_to_string(root().join("docs/command-line.md")).unwrap();
-    for command in ["check", "reduce", "branches", "simulate", "report", "verify"] {
+    for command in ["check", "realizable", "reduce", "branches", "simulate", "report", "verify"] {
         let help = run(&[command, "-h"]).stdout;
         let flags: Vec<_> = help.split_whitespace().filter(|word| word.starts_with("--")).collect();
         assert!(flags.contains(&"--verbose..."), "{help}");

@@ -1,6 +1,8 @@
 //! Helpers for all integration tests. A test binary takes them with
 //! `#[path = "../common/mod.rs"] pub mod common;`.
 
+pub mod contracts;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

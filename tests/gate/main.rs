@@ -9,6 +9,7 @@ mod deny;
 mod design;
 mod lock;
 mod project;
+mod realizable;
 mod requirements;
 mod text;
 

@@ -12,6 +12,7 @@ mod jars;
 mod last_resort;
 mod launcher;
 mod protocol;
+mod realizability;
 mod swap;
 mod traces;
 

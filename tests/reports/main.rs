@@ -8,6 +8,7 @@ mod contracts;
 mod coverage;
 mod files;
 mod folds;
+mod realizability;
 mod shards;
 mod spreadsheets;
 mod stored;
