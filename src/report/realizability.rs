@@ -8,7 +8,7 @@ pub(super) const ANSWERS: [Realizability; 3] =
     [Realizability::Realizable, Realizability::Unrealizable, Realizability::Unknown];
 
 pub(super) const REPAIRS: &str = "without the guarantees of any one, the rest are realizable";
-const ATTEMPT: &str = "the outputs of the last step are only an attempt: no choice of them keeps the guarantees";
+const ATTEMPT: &str = "the outputs of the last step are only an attempt: no choice of them keeps the contract";
 
 impl Realizability {
     /// The verdict on a property that counts the same for colours and in CI.

@@ -48,7 +48,9 @@ fn each_verdict_has_its_exit_code_and_its_evidence() {
     folder.write("endless.lus", ENDLESS);
     realizable(&folder, "endless.lus --max-depth 2").expect_code(3).expect_stdout("unknown: main (depth limit reached");
     realizable(&folder, "endless.lus --timeout 0.2").expect_code(3);
-    realizable(&folder, "kept.lus --solver z3 --solver-command no-such-solver").expect_stderr("no-such-solver");
+    realizable(&folder, "kept.lus --solver z3 --solver-command no-such-solver")
+        .expect_code(4)
+        .expect_stderr("no-such-solver");
 }
 
 #[test]

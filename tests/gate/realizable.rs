@@ -33,7 +33,7 @@ fn a_design_cannot_leave_the_lock_unnoticed_by_becoming_a_contract() {
     let folder = folder_with(&[("pith.toml", "lock = 'pith.lock'"), ("a.lus", VALVE), ("b.lus", GOVERNOR)]);
     check_in(&folder, "").expect_code(0);
     folder.write("a.lus", edited(VALVE, "tel", "--%REALIZABLE p, on;\ntel"));
-    assert_eq!(paths(check_in(&folder, "--locked").expect_code(0)), ["a.lus", "b.lus"]);
+    assert_eq!(paths(check_in(&folder, "--locked").expect_code(0)), ["./a.lus", "./b.lus"]);
     folder.write("a.lus", edited(VALVE, "tel", "--%REALIZABLE p;\ntel"));
     assert!(changes(check_in(&folder, "--locked").expect_code(1)).contains(&"safe gone".to_owned()));
 }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::ci::{elements, sarif};
 use crate::common::{Folder, Run, strings};
 use crate::spreadsheets::{table, workbook};
-use crate::{AWKWARD, convert, converted, stored};
+use crate::{AWKWARD, convert, converted, drive, stored};
 
 fn result_with(evidence: Value) -> Value {
     let folder = Folder::new();
@@ -90,7 +90,7 @@ unrealizable: vent (stuck at step 1)
     locals
       clears    true  false
                           ^ stuck
-  the outputs of the last step are only an attempt: no choice of them keeps the guarantees
+  the outputs of the last step are only an attempt: no choice of them keeps the contract
 
 read in JKind's dialect
 
@@ -108,6 +108,22 @@ fn text_shows_the_needed_assumptions_and_why_a_contract_is_unknown() {
     report(&[unknown()], &[])
         .expect_code(3)
         .expect_stdout("unknown: vent (time limit reached, can be kept for 7 steps)\n");
+}
+
+#[test]
+fn text_gives_only_the_names_of_further_conflicts_unless_asked_to_explain() {
+    let conflicts = vec![json!({"elements": ["clears", "seals"], "minimal": true}); 6];
+    let result = [result_with(json!({"verdict": "unrealizable", "conflicts": conflicts}))];
+    report(&result, &[]).expect_stdout("  minimal conflict 6 of 6: clears (V-1), seals (V-2)\n");
+    report(&result, &["--explain"]).expect_stdout("  minimal conflict 6 of 6: 2 guarantees");
+}
+
+#[test]
+fn the_page_shows_included_files_after_the_model() {
+    let page = page(&drive().run(&["realizable", "drive.lus", "--format", "json"]).json());
+    let row = page.split("\">line 3 of parts.lus</a>").next().unwrap().rsplit('#').next().unwrap();
+    let (_, included) = page.split_once("<div class=\"line title\">parts.lus</div>").unwrap();
+    assert!(included.contains(&format!("id=\"{row}\" data-line=\"3\" data-sign=\"●\"")), "{row} in {included}");
 }
 
 #[test]

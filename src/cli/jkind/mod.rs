@@ -174,6 +174,8 @@ fn failure(model: &Model, file: &FileReport) -> Option<Exit> {
         // JKind counts nonlinearity as an error in the model, and a missing operator as one of the solver.
         "solver-lacks-feature" if is_nonlinear(model) => Exit::Static,
         "solver-lacks-feature" => Exit::Unsupported,
+        // A contract whose realizability cannot be asked for.
+        "unsupported" => Exit::Static,
         _ => Exit::Failure,
     };
     let core_failed = file.diagnostics.iter().any(|diagnostic| diagnostic.code == "core-failed");
