@@ -30,6 +30,9 @@ pub(super) struct Formulas<'s> {
     /// The subterms that have a name, each after those it holds.
     parts: Vec<TermId>,
     numbers: FxHashMap<TermId, usize>,
+    /// What the names of parts start with, and what those of parts and current values end in.
+    owner: String,
+    mark: &'static str,
 }
 
 impl<'s> Formulas<'s> {
@@ -58,14 +61,28 @@ impl<'s> Formulas<'s> {
             extents.insert(term, if is_named { (1, 1) } else { (size, depth) });
             parts.extend(is_named.then_some(term));
         }
-        Self { system, numbers: parts.iter().copied().zip(1..).collect(), parts }
+        Self { system, numbers: parts.iter().copied().zip(1..).collect(), parts, owner: String::new(), mark: "" }
+    }
+
+    /// Its parts get other names than the model's.
+    pub fn with_parts_of(self, owner: &str) -> Self {
+        Self { owner: format!("{owner} "), ..self }
+    }
+
+    /// For a second copy of a step, from the same state.
+    pub fn with_mark(self, mark: &'static str) -> Self {
+        Self { mark, ..self }
+    }
+
+    fn part_symbol(&self, number: usize, step: isize) -> String {
+        symbol(format_args!("{}part {number}{}", self.owner, self.mark), step)
     }
 
     /// Appends the definitions that [`Self::at`] relies on at `step`.
     pub fn define_parts(&self, out: &mut String, step: isize) {
         for (&part, number) in self.parts.iter().zip(1..) {
             let sort = sort_name(self.system.terms.sort(part));
-            let _ = write!(out, "(define-fun {} () {sort} ", part_symbol(number, step));
+            let _ = write!(out, "(define-fun {} () {sort} ", self.part_symbol(number, step));
             self.spell_out(out, part, step);
             out.push_str(")\n");
         }
@@ -80,7 +97,7 @@ impl<'s> Formulas<'s> {
 
     fn write(&self, out: &mut String, term: TermId, step: isize) {
         match self.numbers.get(&term) {
-            Some(&number) => out.push_str(&part_symbol(number, step)),
+            Some(&number) => out.push_str(&self.part_symbol(number, step)),
             None => self.spell_out(out, term, step),
         }
     }
@@ -89,7 +106,9 @@ impl<'s> Formulas<'s> {
         let system = self.system;
         match system.terms.get(term) {
             Term::Constant(value) => out.push_str(&value_text(value, system.terms.sort(term))),
-            Term::Var(variable) => out.push_str(&symbol(&system.variable(*variable).name, step)),
+            Term::Var(variable) => {
+                out.push_str(&symbol(format_args!("{}{}", system.variable(*variable).name, self.mark), step))
+            }
             Term::Pre(variable) => out.push_str(&symbol(&system.variable(*variable).name, step - 1)),
             Term::Init => out.push_str(&symbol(IS_FIRST, step)),
             Term::Apply(op, operands) if operands.is_empty() => self.write_operator(out, *op),
@@ -124,8 +143,4 @@ impl<'s> Formulas<'s> {
             Op::ToReal => "to_real",
         });
     }
-}
-
-fn part_symbol(number: usize, step: isize) -> String {
-    symbol(format_args!("part {number}"), step)
 }

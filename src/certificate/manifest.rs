@@ -9,6 +9,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::contract::GameEntry;
+
 pub(super) const FORMAT: u64 = 1;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -59,6 +61,9 @@ pub(crate) struct AnalysisFlags {
     /// Whether the claim is about the contract alone.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub modes: bool,
+    /// Whether it is that a component can keep the contract, or that none can. JKind's dialect has this one too.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub realizability: bool,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub modular: bool,
     #[serde(default, skip_serializing_if = "Not::not")]
@@ -84,6 +89,8 @@ struct ClaimFields {
     counterexample: Option<RunEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     example: Option<RunEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    games: Option<Vec<GameEntry>>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -91,6 +98,8 @@ struct ClaimFields {
 enum Verdict {
     Valid,
     Invalid,
+    Realizable,
+    Unrealizable,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -159,7 +168,14 @@ impl Claim {
     pub(super) fn proved(proofs: Vec<ProofEntry>, is_question: bool) -> Self {
         let (verdict, reachability) =
             if is_question { (Verdict::Invalid, Some(Reach::Unreachable)) } else { (Verdict::Valid, None) };
-        Self(ClaimFields { verdict, reachability, proofs: Some(proofs), counterexample: None, example: None })
+        Self(ClaimFields {
+            verdict,
+            reachability,
+            proofs: Some(proofs),
+            counterexample: None,
+            example: None,
+            games: None,
+        })
     }
 
     /// That the property is invalid, or the question reachable.
@@ -169,7 +185,18 @@ impl Claim {
         } else {
             (Verdict::Invalid, None, Some(run), None)
         };
-        Self(ClaimFields { verdict, reachability, proofs: None, counterexample, example })
+        Self(ClaimFields { verdict, reachability, proofs: None, counterexample, example, games: None })
+    }
+
+    /// That the contract is realizable, or that it is not.
+    pub(super) fn played(games: Vec<GameEntry>, is_realizable: bool) -> Self {
+        let (verdict, games) = (if is_realizable { Verdict::Realizable } else { Verdict::Unrealizable }, Some(games));
+        Self(ClaimFields { verdict, reachability: None, proofs: None, counterexample: None, example: None, games })
+    }
+
+    /// If it is about a contract: whether that is realizable, and a game for each core.
+    pub fn games(&self) -> Option<(bool, &[GameEntry])> {
+        Some((matches!(self.0.verdict, Verdict::Realizable), self.0.games.as_deref()?))
     }
 
     /// Whether it answers a question of reachability.
@@ -191,12 +218,13 @@ impl TryFrom<ClaimFields> for Claim {
     type Error = &'static str;
 
     fn try_from(fields: ClaimFields) -> Result<Self, Self::Error> {
-        let ClaimFields { verdict, reachability, proofs, counterexample, example } = &fields;
-        match (verdict, reachability, proofs, counterexample, example) {
-            (Verdict::Valid, None, Some(_), None, None)
-            | (Verdict::Invalid, None, None, Some(_), None)
-            | (Verdict::Valid, Some(Reach::Reachable), None, None, Some(_))
-            | (Verdict::Invalid, Some(Reach::Unreachable), Some(_), None, None) => Ok(Self(fields)),
+        let ClaimFields { verdict, reachability, proofs, counterexample, example, games } = &fields;
+        match (verdict, reachability, proofs, counterexample, example, games) {
+            (Verdict::Valid, None, Some(_), None, None, None)
+            | (Verdict::Invalid, None, None, Some(_), None, None)
+            | (Verdict::Valid, Some(Reach::Reachable), None, None, Some(_), None)
+            | (Verdict::Invalid, Some(Reach::Unreachable), Some(_), None, None, None)
+            | (Verdict::Realizable | Verdict::Unrealizable, None, None, None, None, Some(_)) => Ok(Self(fields)),
             _ => Err("its verdict does not fit its evidence"),
         }
     }

@@ -3,6 +3,7 @@
 //! The scripts are printed straight from the system and share no encoding with the engines. A manifest states
 //! what they claim in the model's own names, so any later release can pose the same questions again.
 
+mod contract;
 mod evidence;
 mod folder;
 mod formula;

@@ -50,8 +50,9 @@ impl<'a> Places<'a> {
         Self { parent, earlier, stale }
     }
 
-    pub fn discard_stale(&self) -> io::Result<()> {
-        self.stale.iter().try_for_each(|folder| Draft::new(self.parent)?.discard(folder))
+    pub fn discard_stale(&self) -> Result<(), String> {
+        let discarded = self.stale.iter().try_for_each(|folder| Draft::new(self.parent)?.discard(folder));
+        discarded.map_err(|error| format!("cannot remove the certificates of an earlier version of the model: {error}"))
     }
 
     /// Puts `draft` in place of the earlier certificate of its property, or else in the first free folder like `name`.

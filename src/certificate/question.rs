@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::contract::{self, GameQuestion, GameScript};
 use super::manifest::{AnalysisFlags, FORMAT, Induction, ModelIdentity, Run};
 use super::script::{Layout, Script};
+use crate::game::Game;
 use crate::lower::{InvariantReader, Lowered, PropertyKind};
 use crate::lustre::Source;
 use crate::smt::Logic;
@@ -16,6 +18,8 @@ pub(crate) struct Subject<'m> {
     pub(super) source: &'m Source,
     pub(super) lowered: &'m Lowered,
     pub(super) identity: ModelIdentity,
+    /// If the analysis is of a contract's realizability.
+    pub(super) game: Option<Game>,
     /// All that a check of the model's properties can assume.
     checked: Slice<'m>,
     invariants: InvariantReader<'m>,
@@ -30,6 +34,7 @@ pub(super) enum Question<'c> {
     Step(&'c Induction),
     Necessity { core: &'c [String], element: &'c str, run: &'c Run },
     Counterexample(&'c Run),
+    Game(GameQuestion<'c>),
 }
 
 impl<'m> Subject<'m> {
@@ -39,7 +44,12 @@ impl<'m> Subject<'m> {
         let properties = system.properties.iter().map(|property| property.name.as_str()).zip(0..).collect();
         let checked = Slice::whole(system, system.properties.iter().map(|it| system.current(it.variable)));
         let invariants = InvariantReader::new(system);
-        Self { source, lowered, identity, checked, invariants, elements: elements.collect(), properties }
+        Self { source, lowered, identity, game: None, checked, invariants, elements: elements.collect(), properties }
+    }
+
+    /// `game` says which streams are whose, and which assumptions may be dropped. No script has its terms.
+    pub fn with_game(self, game: Option<Game>) -> Self {
+        Self { game, ..self }
     }
 
     /// The index in the system of the property with this name.
@@ -54,27 +64,28 @@ impl<'m> Subject<'m> {
 
     /// The commands that ask `question` of `property`, or why it makes no sense for this model.
     pub(super) fn script(&self, property: &str, question: Question) -> Result<Script, String> {
-        let index = self.property(property)?;
-        let system = &self.lowered.system;
-        let mut script = self.script_on(system.current(system.properties[index].variable), question)?;
+        let mut script = self.script_on(property, question)?;
         if self.is_question(property) {
             script.commands.insert_str(0, NEGATION);
         }
         Ok(script)
     }
 
-    fn script_on(&self, goal: TermId, question: Question) -> Result<Script, String> {
+    fn script_on(&self, property: &str, question: Question) -> Result<Script, String> {
+        let system = &self.lowered.system;
+        let goal = || self.property(property).map(|index| system.current(system.properties[index].variable));
         match question {
-            Question::Base(induction) => self.induction(goal, induction)?.base(induction.k),
-            Question::Step(induction) => self.induction(goal, induction)?.step(induction.k),
+            Question::Game(question) => contract::script(self, question),
+            Question::Base(induction) => self.induction(goal()?, induction)?.base(induction.k),
+            Question::Step(induction) => self.induction(goal()?, induction)?.step(induction.k),
             Question::Necessity { core, element, run } => {
                 let mut rest = self.element_set(core)?;
                 if !self.elements.get(element).is_some_and(|id| rest.remove(id)) {
                     return Err(format!("`{element}` is said to be necessary, but is not in the core"));
                 }
-                self.layout(vec![goal], Some(&rest)).run(run)
+                self.layout(vec![goal()?], Some(&rest)).run(run)
             }
-            Question::Counterexample(run) => self.layout(vec![goal], None).run(run),
+            Question::Counterexample(run) => self.layout(vec![goal()?], None).run(run),
         }
     }
 
@@ -98,7 +109,7 @@ impl<'m> Subject<'m> {
         Ok(self.layout(claims, core.as_ref()))
     }
 
-    fn element_set(&self, names: &[String]) -> Result<ElementSet, String> {
+    pub(super) fn element_set(&self, names: &[String]) -> Result<ElementSet, String> {
         let id = |name: &String| {
             self.elements.get(name.as_str()).copied().ok_or_else(|| format!("the model has no element `{name}`"))
         };
@@ -108,7 +119,12 @@ impl<'m> Subject<'m> {
 
 impl Question<'_> {
     pub fn is_satisfiable(self) -> bool {
-        matches!(self, Self::Necessity { .. } | Self::Counterexample(_))
+        matches!(
+            self,
+            Self::Necessity { .. }
+                | Self::Counterexample(_)
+                | Self::Game(GameQuestion { script: GameScript::Start, .. })
+        )
     }
 
     /// The command by which a script states its answer.
@@ -128,7 +144,7 @@ impl Question<'_> {
         ];
         // A script in JKind's dialect starts as it always has.
         if let Some(dialect) = model.dialect.as_deref().filter(|&dialect| dialect != "jkind") {
-            let AnalysisFlags { modes, modular, compositional, revealed } = &model.analysis;
+            let AnalysisFlags { modes, modular, compositional, revealed, .. } = &model.analysis;
             lines.push(format!("; dialect: {dialect}"));
             lines.extend(model.includes.iter().map(|file| format!("; includes: {}", file.sha256)));
             lines.push(format!("; modes: {modes}; modular: {modular}; compositional: {compositional}"));
@@ -146,12 +162,14 @@ impl Question<'_> {
                 lines.extend([core_line(core), format!("; without: {element}"), format!("; length: {}", run.length)]);
             }
             Self::Counterexample(run) => lines.push(format!("; length: {}", run.length)),
+            Self::Game(question) => lines.extend(question.statement()),
         }
         let kind = match self {
             Self::Base(_) => "base",
             Self::Step(_) => "step",
             Self::Necessity { .. } => "necessity",
             Self::Counterexample(_) => "counterexample",
+            Self::Game(question) => question.script.name(),
         };
         lines.push(format!("; script: {kind}"));
         // A quoted name can hold a line break.
@@ -165,6 +183,7 @@ impl Question<'_> {
             Self::Step(_) => "unsat: wherever in a run the claims hold on k steps in a row, they hold on the next.",
             Self::Necessity { .. } => "sat: without this element, the rest of the core lets the property fail.",
             Self::Counterexample(_) => "sat: the trace is a run of the model, and the property fails on it.",
+            Self::Game(question) => question.script.meaning(),
         };
         let (statement, status) = (self.statement(model, property).join("\n"), self.status());
         let (logic, commands) = (logic_name(script.logic), &script.commands);

@@ -20,6 +20,7 @@ macro_rules! put {
         let _ = writeln!($out, $($format)*);
     }};
 }
+pub(super) use put;
 
 /// Declarations, definitions and assertions.
 pub(super) struct Script {
@@ -272,7 +273,7 @@ enum Ending {
 }
 
 /// Names are the user's text. A line break in one would turn the rest into commands, so a label is plain ASCII.
-fn label(source: &Source, span: Span, what: &str) -> String {
+pub(super) fn label(source: &Source, span: Span, what: &str) -> String {
     let place = source.position(span.start);
     let path = place.include.map(|position| Path::new(&source.includes()[position as usize].path));
     let file = path.map(|path| format!(" of {}", ModelIdentity::name_of(path))).unwrap_or_default();

@@ -3,6 +3,7 @@
 //! No stored script is believed. Each is printed again from the model and the manifest's claim, and that one is
 //! decided. The stored one must state the same claim and, where its text differs, get the same answer.
 
+use super::contract;
 use super::folder::{Certificate, read_text};
 use super::manifest::{Claim, Manifest, ScriptFile, digest};
 use super::question::{Question, Subject};
@@ -29,8 +30,8 @@ pub(crate) struct Verification<'a> {
     subject: &'a Subject<'a>,
     certificate: &'a Certificate,
     questions: Vec<(Question<'a>, &'a ScriptFile)>,
-    /// The index of the property in the system.
-    pub property: usize,
+    /// The index of the property in the system. A contract has none.
+    pub property: Option<usize>,
     /// What a solver must know to decide the scripts.
     pub logic: Logic,
 }
@@ -42,7 +43,7 @@ impl<'a> Verification<'a> {
         let mut logic = Logic::default();
         // A run of part of a core needs no theory that the proof does not.
         for (question, file) in &questions {
-            if let Question::Base(_) | Question::Counterexample(_) = question {
+            if let Question::Base(_) | Question::Counterexample(_) | Question::Game(_) = question {
                 budget.checkpoint().map_err(|stop| Unconfirmed::Unanswered(file.file.clone(), stop))?;
                 let script =
                     subject.script(&certificate.manifest.property, *question).map_err(Unconfirmed::Rejected)?;
@@ -56,7 +57,9 @@ impl<'a> Verification<'a> {
                 "it takes `{property}` for what it is not: it is {kind} of reachability"
             )));
         }
-        let property = subject.property(property).map_err(Unconfirmed::Rejected)?;
+        let is_on_contract = claim.games().is_some() && property == contract::PROPERTY;
+        let property =
+            (!is_on_contract).then(|| subject.property(property)).transpose().map_err(Unconfirmed::Rejected)?;
         Ok(Self { subject, certificate, questions, property, logic })
     }
 
@@ -145,6 +148,7 @@ impl<'a> Verification<'a> {
                 let scope = if induction.core.is_some() { "with the core alone, " } else { "" };
                 format!("the {case} fails: {scope}{claim} can be false {when} (k = {})", induction.k)
             }
+            Question::Game(question) => question.refutation(),
             Question::Necessity { element, .. } => {
                 format!("`{element}` is not shown necessary: its trace is no run of the rest of the core that {ending}")
             }
@@ -157,6 +161,10 @@ impl<'a> Verification<'a> {
 }
 
 fn questions(claim: &Claim) -> Result<Vec<(Question<'_>, &ScriptFile)>, String> {
+    if let Some((is_realizable, games @ [_, ..])) = claim.games() {
+        let each: Vec<_> = games.iter().map(|entry| entry.questions(is_realizable)).collect::<Result<_, _>>()?;
+        return Ok(each.into_iter().flatten().map(|(question, file)| (Question::Game(question), file)).collect());
+    }
     let proofs = match (claim.run(), claim.proofs()) {
         (Some(run), _) => return Ok(vec![(Question::Counterexample(&run.trace), &run.script)]),
         (None, []) => return Err("it holds no proof".to_owned()),

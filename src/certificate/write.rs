@@ -33,11 +33,8 @@ impl Writer<'_> {
     pub fn write(&self, evidence: &Evidence, folder: &Path) -> Vec<String> {
         let properties = &self.subject.lowered.system.properties;
         let names = portable_names(properties.iter().map(|property| property.name.as_str()));
-        let mut failures = Vec::new();
         let places = Places::survey(folder, &self.subject.identity);
-        if let Err(error) = places.discard_stale() {
-            failures.push(format!("cannot remove the certificates of an earlier version of the model: {error}"));
-        }
+        let mut failures = Vec::from_iter(places.discard_stale().err());
         for (index, finding) in evidence.take() {
             let property = &properties[index];
             let written = Draft::new(folder).and_then(|draft| {
@@ -50,6 +47,28 @@ impl Writer<'_> {
             }
         }
         failures
+    }
+
+    pub(super) fn manifest(&self, property: &str, claim: Claim) -> Manifest {
+        Manifest {
+            format: FORMAT,
+            pith: env!("CARGO_PKG_VERSION").to_owned(),
+            solver: self.solver.map(str::to_owned),
+            model: self.subject.identity.clone(),
+            property: property.to_owned(),
+            claim,
+        }
+    }
+
+    /// The script is printed from the manifest's own words, just as its verification will print it.
+    pub(super) fn add(&self, draft: &Draft, stem: &str, property: &str, question: Question) -> io::Result<ScriptFile> {
+        let script = self.subject.script(property, question).map_err(io::Error::other)?;
+        draft.add(stem, &question.document(&self.subject.identity, property, &script))
+    }
+
+    pub(super) fn names<'e>(&self, elements: impl IntoIterator<Item = &'e ElementId>) -> Vec<String> {
+        let system = &self.subject.lowered.system;
+        elements.into_iter().map(|&element| system.element(element).name.clone()).collect()
     }
 }
 
@@ -75,14 +94,7 @@ impl CertificateFiles<'_> {
                 Claim::shown_by(RunEntry { script, trace }, is_question)
             }
         };
-        Ok(Manifest {
-            format: FORMAT,
-            pith: env!("CARGO_PKG_VERSION").to_owned(),
-            solver: self.writer.solver.map(str::to_owned),
-            model: self.writer.subject.identity.clone(),
-            property: self.property.name.clone(),
-            claim,
-        })
+        Ok(self.writer.manifest(&self.property.name, claim))
     }
 
     fn cores(&self, mut cores: Vec<Core>) -> io::Result<Vec<ProofEntry>> {
@@ -106,7 +118,7 @@ impl CertificateFiles<'_> {
     fn proof(&self, prefix: &str, proof: &Proof, core: Option<&ElementSet>) -> io::Result<ProofEntry> {
         let system = &self.writer.subject.lowered.system;
         let induction = Induction {
-            core: core.map(|core| self.names(core)),
+            core: core.map(|core| self.writer.names(core)),
             k: proof.k,
             invariants: proof.invariants.iter().map(|&invariant| print_term(system, invariant)).collect(),
         };
@@ -116,7 +128,7 @@ impl CertificateFiles<'_> {
     }
 
     fn necessary(&self, prefix: &str, core: &Core) -> io::Result<BTreeMap<String, RunEntry>> {
-        let (core_names, names) = (self.names(&core.elements), self.names(core.necessary.keys()));
+        let (core_names, names) = (self.writer.names(&core.elements), self.writer.names(core.necessary.keys()));
         let stems = portable_names(names.iter().map(String::as_str));
         let mut entries = BTreeMap::new();
         let witnesses = core.necessary.iter().zip(names).zip(stems).take_while(|_| !(self.writer.is_late)());
@@ -155,15 +167,7 @@ impl CertificateFiles<'_> {
         }
     }
 
-    /// The script is printed from the manifest's own words, just as its verification will print it.
     fn add(&self, stem: &str, question: Question) -> io::Result<ScriptFile> {
-        let (subject, property) = (&self.writer.subject, &self.property.name);
-        let script = subject.script(property, question).map_err(io::Error::other)?;
-        self.draft.add(stem, &question.document(&subject.identity, property, &script))
-    }
-
-    fn names<'e>(&self, elements: impl IntoIterator<Item = &'e ElementId>) -> Vec<String> {
-        let system = &self.writer.subject.lowered.system;
-        elements.into_iter().map(|&element| system.element(element).name.clone()).collect()
+        self.writer.add(self.draft, stem, &self.property.name, question)
     }
 }

@@ -29,6 +29,7 @@ mod vacuity;
 
 pub use advice::{Advice, AdviceError};
 pub(crate) use branches::BRANCH_CODES;
+pub(crate) use contracts::ContractEvidence;
 pub use gather::Event;
 pub(crate) use load::UNREAD;
 pub use load::{LoadError, LoadErrorKind};

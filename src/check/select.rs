@@ -48,11 +48,8 @@ impl Selection {
     /// Properties are dealt out in turn, starting at a shard that the file's name decides. So every file is spread
     /// evenly, and a property keeps its shard on any machine, from any folder and whichever other files there are.
     pub(crate) fn narrow(&mut self, shard: Shard, path: &Path) {
-        let digest = Sha256::digest(path.file_name().unwrap_or_default().to_string_lossy().as_bytes());
-        let first = u64::from(u32::from_le_bytes([digest[0], digest[1], digest[2], digest[3]]));
-        let dealt = (first..).zip(&self.requested);
-        let is_ours = |(turn, _): &(u64, _)| turn % shard.count as u64 + 1 == shard.index as u64;
-        self.taken = dealt.filter(is_ours).map(|(_, &index)| index).collect();
+        let dealt = self.requested.iter().enumerate().filter(|&(place, _)| is_dealt(shard, path, place));
+        self.taken = dealt.map(|(_, &index)| index).collect();
     }
 
     /// The names of the properties that this run checks.
@@ -63,6 +60,13 @@ impl Selection {
     pub(crate) fn len(&self) -> usize {
         self.taken.len()
     }
+}
+
+/// Whether `shard` gets the thing at this place among those of the model at `path`.
+pub(super) fn is_dealt(shard: Shard, path: &Path, place: usize) -> bool {
+    let digest = Sha256::digest(path.file_name().unwrap_or_default().to_string_lossy().as_bytes());
+    let first = u64::from(u32::from_le_bytes([digest[0], digest[1], digest[2], digest[3]]));
+    (first + place as u64) % shard.count as u64 + 1 == shard.index as u64
 }
 
 fn unknown_property(model: &Model, name: &str) -> Diagnostic {

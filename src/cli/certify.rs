@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::status::{Failure, Status};
 use super::values::{DIALECTS, ELEMENTS, GRANULARITIES, name};
 use crate::certificate::{self, AnalysisFlags, Evidence, IncludedFile, ModelIdentity, Subject, Writer};
-use crate::check::{Limit, LoadOptions, Model};
+use crate::check::{ContractEvidence, Limit, LoadOptions, Model};
 use crate::lower;
 use crate::report::model::{FileReport, Include};
 
@@ -43,16 +43,44 @@ impl Certificates {
     ) {
         let began = Instant::now();
         for (model, evidence) in evidence {
-            let describer = model.describer();
-            let writer = Writer {
-                subject: Subject::new(describer.source, describer.lowered, Self::identity(path, options, model)),
-                solver: result.solvers.first().map(|solver| solver.name.as_str()),
-                is_late: &|| limit.reached().is_some() && began.elapsed() > OVERTIME,
-            };
-            for failure in writer.write(evidence, &self.folders[path]) {
-                log::error!("{failure}");
-                self.is_any_lost.store(true, Ordering::Relaxed);
-            }
+            self.write_for(model, (path, options), (result, limit, began), |writer, folder| {
+                writer.write(evidence, folder)
+            });
+        }
+    }
+
+    /// The same for its contracts.
+    pub(super) fn write_contracts(
+        &self,
+        path: &Path,
+        options: &LoadOptions,
+        evidence: &[ContractEvidence],
+        result: &FileReport,
+        limit: &Limit,
+    ) {
+        let began = Instant::now();
+        for ContractEvidence { model, solution, cores } in evidence {
+            let write = |writer: &Writer, folder: &Path| writer.write_contract(solution, cores, folder);
+            self.write_for(model, (path, options), (result, limit, began), write);
+        }
+    }
+
+    /// `write` returns a message for each failure.
+    fn write_for(
+        &self,
+        model: &Model,
+        (path, options): (&Path, &LoadOptions),
+        (result, limit, began): (&FileReport, &Limit, Instant),
+        write: impl FnOnce(&Writer, &Path) -> Vec<String>,
+    ) {
+        let writer = Writer {
+            subject: subject(model, Self::identity(path, options, model)),
+            solver: result.solvers.first().map(|solver| solver.name.as_str()),
+            is_late: &|| limit.reached().is_some() && began.elapsed() > OVERTIME,
+        };
+        for failure in write(&writer, &self.folders[path]) {
+            log::error!("{failure}");
+            self.is_any_lost.store(true, Ordering::Relaxed);
         }
     }
 
@@ -60,6 +88,7 @@ impl Certificates {
         let (outline, analysis, ast) = (model.outline(), model.analysis(), &model.program().ast);
         let flags = AnalysisFlags {
             modes: analysis.subject == lower::Subject::Modes,
+            realizability: options.contracts,
             modular: analysis.modular,
             compositional: analysis.compositional,
             revealed: model.describer().node_names(&analysis.revealed),
@@ -76,11 +105,23 @@ impl Certificates {
             granularity: name(GRANULARITIES, options.granularity),
             dialect: Some(name(DIALECTS, outline.dialect)),
             includes: outline.includes.iter().map(included).collect(),
-            analysis: if ast.is_kind2() { flags } else { AnalysisFlags::default() },
+            analysis: if ast.is_kind2() {
+                flags
+            } else {
+                AnalysisFlags { realizability: options.contracts, ..AnalysisFlags::default() }
+            },
         }
     }
 
     pub(super) fn status(&self) -> Status {
         if self.is_any_lost.load(Ordering::Relaxed) { Status::Internal } else { Status::Success }
     }
+}
+
+/// What the certificates of one analysis are about.
+pub(super) fn subject(model: &Model, identity: ModelIdentity) -> Subject<'_> {
+    let describer = model.describer();
+    // A contract that is no game gets no certificate, and one that claims to be for it is rejected.
+    let game = identity.analysis.realizability.then(|| describer.game().ok()).flatten();
+    Subject::new(describer.source, describer.lowered, identity).with_game(game)
 }

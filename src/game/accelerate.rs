@@ -122,7 +122,8 @@ fn joint_attack(terms: &Terms, cycle: &[Series]) -> (TermId, Attack) {
         let is_sooner = ranks.map(|(rank, other)| terms.le(rank, other));
         let applies = terms.and([own, terms.or(is_sooner.into_iter().chain([terms.not(others)]))]);
         let either = |(own, other)| terms.ite(applies, own, other);
-        let joint = |own: &Move, other: &Move| own.iter().map(|(leaf, &it)| (*leaf, either((it, other[leaf])))).collect();
+        let joint =
+            |own: &Move, other: &Move| own.iter().map(|(leaf, &it)| (*leaf, either((it, other[leaf])))).collect();
         let (inputs, outputs) = (joint(&attack.inputs, &otherwise.inputs), joint(&attack.outputs, &otherwise.outputs));
         (terms.or([others, own]), Attack { inputs, outputs, rank: ranks.map(either) })
     });

@@ -4,6 +4,8 @@
 //! strategy. If none do, the point is widened to a losing cube, which is no longer viable and which the next round's
 //! answers must avoid. A round without such a cube proves the contract realizable, and a losing first state refutes it.
 
+use rustc_hash::FxHashSet;
+
 use super::accelerate::History;
 use super::answers::Answers;
 use super::project::{Projector, Rest};
@@ -42,6 +44,8 @@ pub(super) struct Search<'a> {
     /// How many rounds have ended.
     pub round: usize,
     pub history: History<'a>,
+    /// The bounds that some step is known to cross.
+    pub tried_bounds: FxHashSet<TermId>,
 }
 
 /// `None` after the most rounds allowed.
@@ -80,6 +84,7 @@ pub(super) fn solve(
         viable: terms.and(demanded),
         round: 0,
         history: History::default(),
+        tried_bounds: FxHashSet::default(),
     };
     while player.max_rounds.is_none_or(|most| search.round < most) {
         if let Some(evidence) = search.play_round()? {

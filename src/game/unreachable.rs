@@ -8,10 +8,18 @@ use crate::system::cube::Cube;
 use crate::tuning::Technique;
 
 impl Search<'_> {
-    /// A cube around `cube` that no step from a viable state outside it leads into, if that is true of `cube`.
+    /// A cube around `cube` that no step from a viable state outside it leads into, if there is an evident one.
     pub(super) fn unreachable_around(&mut self, cube: &Cube) -> Result<Option<Cube>, Stop> {
         if !self.solvers.uses(Technique::GameInvariants) {
             return Ok(None);
+        }
+        // A timer's values below zero each come from the one before, and only their bound is never crossed.
+        for bound in cube.literals().iter().filter(|literal| literal.bound.is_some()) {
+            if self.tried_bounds.insert(bound.term)
+                && let Some(half) = self.never_entered(&Cube::new([bound.clone()]))?
+            {
+                return Ok(Some(half));
+            }
         }
         let Some(mut best) = self.never_entered(cube)? else { return Ok(None) };
         for literal in cube.literals() {

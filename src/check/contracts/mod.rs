@@ -5,11 +5,14 @@ mod decide;
 mod describe;
 mod findings;
 
+use std::path::Path;
+
 use self::decide::Decision;
+use super::select::is_dealt;
 use super::supervise::{Lost, Sink, supervise};
 use super::{Limit, Model, Options, analyse, batch, solver};
 use crate::game::{Cores, Game, Solution};
-use crate::report::model::{Contract, Diagnostic, FileReport, Realizability, Seconds, SolverVersion, Statistic};
+use crate::report::model::{Contract, Diagnostic, FileReport, Realizability, Seconds, Shard, SolverVersion, Statistic};
 use crate::smt::Logic;
 use crate::tuning::games::{CONTRACT_WEIGHT, CONTRACTS_AT_ONCE};
 
@@ -29,20 +32,25 @@ enum News {
 }
 
 impl Model {
-    /// The model must have been loaded for its contracts. `on_tick` is called now and then, to update a display.
-    pub(crate) fn check_contracts(&self, options: &Options, limit: &Limit, on_tick: &mut dyn FnMut()) -> FileReport {
-        self.decide_contracts(self.analyses().collect(), options, limit, on_tick).0
+    /// The analyses of the contracts that `shard` takes, or of all. The model must have been loaded for them.
+    pub(crate) fn contracts(&self, shard: Option<(Shard, &Path)>) -> Vec<Self> {
+        let all = self.analyses().enumerate();
+        all.filter(|&(place, _)| shard.is_none_or(|(shard, path)| is_dealt(shard, path, place)))
+            .map(|it| it.1)
+            .collect()
     }
 
-    /// The same for those of its analyses that are `taken`, with the evidence for each verdict.
-    pub(crate) fn decide_contracts(
+    /// The result for the contracts that are `taken`, with the evidence for each verdict. `on_tick` is called now and
+    /// then, to update a display.
+    pub(crate) fn check_contracts(
         &self,
         taken: Vec<Self>,
         options: &Options,
         limit: &Limit,
         on_tick: &mut dyn FnMut(),
     ) -> (FileReport, Vec<ContractEvidence>) {
-        let mut file = self.outline().clone();
+        let requested = self.analyses().map(|model| model.describer().node.to_owned()).collect();
+        let mut file = FileReport { requested, ..self.outline().clone() };
         let mut results: Vec<_> = taken.iter().map(|model| (model.describer().open_contract(), None)).collect();
         let (mut findings, own_options, own_limit) = (Vec::new(), options.clone(), limit.clone());
         let receive = |news| match news {

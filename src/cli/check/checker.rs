@@ -75,7 +75,8 @@ impl Checker<'_> {
     ) -> FileReport {
         let is_brief = args.output.text_options().is_brief_for(self.plan.files.len(), model.analyses().count(), false);
         let mut display = self.live.file(path, model.outline(), Vec::new(), is_brief);
-        let mut file = model.check_contracts(options, limit, &mut || {
+        let taken = model.contracts(args.shard.map(|shard| (shard, path)));
+        let (mut file, evidence) = model.check_contracts(taken, options, limit, &mut || {
             display.show(Event::Tick);
             self.stop_if_unheard(args);
         });
@@ -87,6 +88,9 @@ impl Checker<'_> {
         let findings = file.diagnostics.iter().filter(|it| !model.outline().diagnostics.contains(it));
         findings.for_each(|finding| display.show(Event::Diagnostic(finding)));
         display.finish(&file);
+        if let Some(certificates) = &self.certificates {
+            certificates.write_contracts(path, &args.load_options(), &evidence, &file, limit);
+        }
         file
     }
 

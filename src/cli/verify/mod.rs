@@ -9,12 +9,12 @@ use std::path::{Path, PathBuf};
 use anstyle::{AnsiColor, Style};
 use clap::Args;
 
-use self::wording::{describe, describe_analysis, describe_elements, printable};
+use self::wording::{describe, describe_analysis, describe_contract, describe_elements, printable};
 use super::args::SolverArgs;
 use super::status::{Failure, Status};
 use super::values::{DIALECTS, name};
-use super::{console, fail, reduce, signals};
-use crate::certificate::{self, Certificate, Confirmed, ModelIdentity, Subject, Unconfirmed, Verification};
+use super::{certify, console, fail, reduce, signals};
+use crate::certificate::{self, Certificate, Confirmed, ModelIdentity, Unconfirmed, Verification};
 use crate::check::{self, Limit, LoadOptions, Model, Options, Resources, Solver};
 use crate::report::model::{Dialect, FileReport, Property, Verdict};
 use crate::report::{Debt, count, debts, note_unproved, quoted};
@@ -35,7 +35,7 @@ const GOOD: Style = AnsiColor::Green.on_default().bold();
 #[derive(Args)]
 #[command(mut_arg("solver", |arg| arg.help("The SMT solver [default: another than the one that found the result]")))]
 pub(super) struct VerifyArgs {
-    /// The folder given to `pith check --certificate`, or one within it
+    /// The folder given to `--certificate`, or one within it
     #[arg(value_name = "DIR")]
     folder: PathBuf,
 
@@ -104,7 +104,7 @@ fn flags(certificate: &Certificate) -> impl Ord {
 /// Whether the certificate is of a run that read the model as a run without flags does.
 fn is_default(certificate: &Certificate, model: &Model) -> bool {
     let identity = &certificate.manifest.model;
-    let is_plain = !identity.analysis.modular && !identity.analysis.compositional;
+    let is_plain = !identity.analysis.realizability && !identity.analysis.modular && !identity.analysis.compositional;
     is_plain && identity.dialect.as_deref().unwrap_or("jkind") == name(DIALECTS, model.outline().dialect)
 }
 
@@ -140,10 +140,10 @@ fn warn_of_unproved(confirmed: &mut [Property]) {
     }
 }
 
-/// The result that a certificate stands for, should it be confirmed.
-fn claimed(model: &Model, verification: &Verification, certificate: &Certificate) -> Property {
+/// The result that a certificate stands for, should it be confirmed, unless it is for a contract.
+fn claimed(model: &Model, verification: &Verification, certificate: &Certificate) -> Option<Property> {
     let (claim, describer) = (&certificate.manifest.claim, model.describer());
-    let mut result = describer.open_property(verification.property);
+    let mut result = describer.open_property(verification.property?);
     let is_proof = claim.run().is_none();
     result.settle(if is_proof { Verdict::Valid } else { Verdict::Invalid });
     if is_proof {
@@ -152,7 +152,7 @@ fn claimed(model: &Model, verification: &Verification, certificate: &Certificate
         let is_used = |element| used.as_ref().is_none_or(|used| used.contains(&model.system().element(element).name));
         result.rests_on = describer.hiding_guarantees(is_used);
     }
-    result
+    Some(result)
 }
 
 /// The certificates of the text with this digest, and those that seem to be this model's but are for another text.
@@ -204,8 +204,7 @@ impl Verifier<'_> {
         };
         let manner = describe_analysis(&model, self.usual) + &describe_elements(&options);
         console::print(&format!("{path}, node {}{manner}\n", identity.main));
-        let describer = model.describer();
-        let subject = Subject::new(describer.source, describer.lowered, identity.clone());
+        let subject = certify::subject(&model, identity.clone());
         for certificate in alike {
             match Verification::new(&subject, certificate, &self.limit.budget) {
                 Ok(verification) => {
@@ -217,7 +216,7 @@ impl Verifier<'_> {
         Some(model)
     }
 
-    fn decide(&mut self, certificate: &Certificate, verification: &Verification, claimed: Property) {
+    fn decide(&mut self, certificate: &Certificate, verification: &Verification, claimed: Option<Property>) {
         let finder = certificate.manifest.solver.as_deref();
         let is_chosen = self.options.solver.is_some() || self.options.solver_command.is_some();
         let solver = if is_chosen { self.options.solver } else { Some(another_solver(finder, verification.logic)) };
@@ -246,7 +245,11 @@ impl Verifier<'_> {
         })
     }
 
-    fn show(&mut self, certificate: &Certificate, outcome: Result<(Confirmed, SolverKind, Property), Unconfirmed>) {
+    fn show(
+        &mut self,
+        certificate: &Certificate,
+        outcome: Result<(Confirmed, SolverKind, Option<Property>), Unconfirmed>,
+    ) {
         let manifest = &certificate.manifest;
         let (status, style, word, details) = match outcome {
             Ok((Confirmed { scripts, reprinted }, solver, result)) => {
@@ -257,8 +260,11 @@ impl Verifier<'_> {
                         certificate.folder.display()
                     );
                 }
-                let (claim, scripts) = (describe(&manifest.claim, &result), count(scripts, "script"));
-                self.confirmed.push(result);
+                let claim = result
+                    .as_ref()
+                    .map_or_else(|| describe_contract(&manifest.claim), |it| describe(&manifest.claim, it));
+                let scripts = count(scripts, "script");
+                self.confirmed.extend(result);
                 (Status::Success, GOOD, "confirmed", format!("{claim} ({scripts}, {})", solver.name()))
             }
             Err(Unconfirmed::Rejected(reason)) => (Status::Failed, console::ERROR, "rejected ", reason),
@@ -268,7 +274,8 @@ impl Verifier<'_> {
                 (status, console::WARNING, "undecided", format!("{stop}, on `{script}`"))
             }
         };
-        console::print(&format!("{style}{word}{style:#} {}: {}\n", printable(&manifest.property), printable(&details)));
+        let name = if manifest.claim.games().is_some() { &manifest.model.main } else { &manifest.property };
+        console::print(&format!("{style}{word}{style:#} {}: {}\n", printable(name), printable(&details)));
         self.status = self.status.max(status);
     }
 }

@@ -19,9 +19,10 @@ pub(super) fn load(
         row.map(|row| row.0).ok_or_else(|| format!("it is for `--{flag} {name}`, which this release does not know"))
     }
     let dialect = named(DIALECTS, "dialect", identity.dialect.as_deref().unwrap_or("jkind"))?;
+    let realizability = identity.analysis.realizability;
     match dialect {
         None => return Err("it does not say which dialect it is for".to_owned()),
-        Some(Dialect::JKind) if identity.analysis != AnalysisFlags::default() => {
+        Some(Dialect::JKind) if identity.analysis != (AnalysisFlags { realizability, ..AnalysisFlags::default() }) => {
             return Err("it is for an analysis of contracts, which JKind's dialect does not have".to_owned());
         }
         Some(_) => {}
@@ -31,6 +32,7 @@ pub(super) fn load(
         elements: identity.elements.as_deref().map(|name| named(ELEMENTS, "elements", name)).transpose()?,
         granularity: named(GRANULARITIES, "granularity", &identity.granularity)?,
         dialect,
+        contracts: realizability,
         include_dirs: include_dirs.to_vec(),
         modular: identity.analysis.modular,
         compositional: identity.analysis.compositional,

@@ -53,15 +53,25 @@ pub(super) fn describe(claim: &Claim, result: &Property) -> String {
         return format!("{answer}, by a run of {}{hidden}", count(run.trace.length, "step"));
     }
     let given = contracts(&result.rests_on).map(|contracts| format!(", given the {contracts}"));
-    let cores = claim.proofs().iter().filter_map(|proof| {
-        let core = proof.induction.core.as_ref()?;
-        let necessity = match proof.necessary.len() {
-            all if all == core.len() => "minimal".to_owned(),
-            some => format!("{some} shown necessary"),
-        };
-        Some(format!("; core {{{}}}, {necessity}", core.join(", ")))
-    });
+    let cores = claim
+        .proofs()
+        .iter()
+        .filter_map(|it| Some(describe_core("core", it.induction.core.as_ref()?, it.necessary.len())));
     std::iter::once(answer).chain(given).chain(cores).collect()
+}
+
+/// What the confirmed certificate of a contract has shown.
+pub(super) fn describe_contract(claim: &Claim) -> String {
+    let Some((is_realizable, games)) = claim.games() else { return String::new() };
+    let (answer, noun) = if is_realizable { ("realizable", "assumptions") } else { ("unrealizable", "conflict") };
+    let cores = games.iter().map(|entry| describe_core(noun, &entry.game.core, entry.necessary.len()));
+    std::iter::once(answer.to_owned()).chain(cores).collect()
+}
+
+fn describe_core(noun: &str, elements: &[String], necessary: usize) -> String {
+    let necessity =
+        if necessary == elements.len() { "minimal".to_owned() } else { format!("{necessary} shown necessary") };
+    format!("; {noun} {{{}}}, {necessity}", elements.join(", "))
 }
 
 /// Text from a certificate must not steer the terminal, or pass for a line of its own.

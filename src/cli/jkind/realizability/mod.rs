@@ -29,7 +29,8 @@ fn check(settings: &Settings) -> Result<ExitCode, Exit> {
     let reading = LoadOptions { contracts: true, purpose: Purpose::ImitatingJKind, ..LoadOptions::default() };
     let model = load_file(&settings.file, &reading)?;
     let output = Output::open(settings).map_err(|fault| Exit::Failure.because(fault))?;
-    let file = model.check_contracts(&options(settings), &Limit::from_now(Some(settings.timeout), cancel), &mut || {
+    let limit = Limit::from_now(Some(settings.timeout), cancel);
+    let (file, _) = model.check_contracts(model.contracts(None), &options(settings), &limit, &mut || {
         if settings.format == Format::Text && console::is_stdout_lost() {
             cancel.cancel();
         }
