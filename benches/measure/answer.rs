@@ -49,6 +49,17 @@ pub fn from_pith(output: &str) -> Vec<Property> {
     items(&json["files"][0]["properties"]).map(read).collect()
 }
 
+/// From `pith realizable --format json`. As in JKind's XML, a realizable contract is a valid property.
+pub fn from_pith_contracts(output: &str) -> Vec<Property> {
+    let json: Value = serde_json::from_str(output).unwrap_or_default();
+    let read = |it: &Value| Property {
+        name: text(&it["node"]),
+        verdict: verdict(&text(&it["verdict"])),
+        ..Property::default()
+    };
+    items(&json["files"][0]["contracts"]).map(read).collect()
+}
+
 /// From JKind's XML, which has one element to a line and is left unclosed by a run that was killed.
 pub fn from_jkind(xml: &str) -> Vec<Property> {
     let mut properties = Vec::new();
@@ -111,8 +122,8 @@ fn objects(text: &str) -> impl Iterator<Item = Value> {
 
 fn verdict(word: &str) -> Verdict {
     match word {
-        "valid" => Verdict::Valid,
-        "invalid" | "falsifiable" => Verdict::Invalid,
+        "valid" | "realizable" => Verdict::Valid,
+        "invalid" | "falsifiable" | "unrealizable" => Verdict::Invalid,
         _ => Verdict::Unknown,
     }
 }

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::answer::{Property, Verdict};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File, OpenOptions};
 use std::io::Write;
 use std::path::Path;
@@ -118,9 +118,15 @@ impl Journal {
                 disagreements.push(format!("{model}: Valid for {}, Invalid for {}", prover.tool, refuter.tool));
                 continue;
             }
+            // Several nodes of a file can each have a property of one name.
+            let mut seen = BTreeSet::new();
+            let names = runs.values().flat_map(|run| run.properties.iter().map(|it| (&run.tool, &it.name)));
+            let repeated: BTreeSet<&String> = names.filter(|&pair| !seen.insert(pair)).map(|(_, name)| name).collect();
             let mut first_word = BTreeMap::new();
             for run in runs.values() {
-                for property in run.properties.iter().filter(|property| property.verdict != Verdict::Unknown) {
+                for property in
+                    run.properties.iter().filter(|it| it.verdict != Verdict::Unknown && !repeated.contains(&it.name))
+                {
                     let (tool, verdict) = *first_word.entry(&property.name).or_insert((&run.tool, property.verdict));
                     if verdict != property.verdict {
                         disagreements.push(format!(

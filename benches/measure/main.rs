@@ -4,6 +4,7 @@
 mod answer;
 mod compare;
 mod configuration;
+mod contracts;
 mod experiment;
 mod growth;
 mod journal;
@@ -38,6 +39,8 @@ enum Task {
     Compare(compare::Arguments),
     /// Turn the runs of `compare` into tables and plots
     Summary(summary::Arguments),
+    /// Run Pith and JRealizability on each contract
+    Contracts(contracts::Arguments),
     /// Measure how time and memory grow on generated models
     Growth(growth::Arguments),
     /// Repeat the experiment of the IVC paper, with its tables and plots
@@ -48,6 +51,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().task {
         Some(Task::Compare(arguments)) => compare::run(&arguments),
         Some(Task::Summary(arguments)) => summary::run(&arguments),
+        Some(Task::Contracts(arguments)) => contracts::run(&arguments),
         Some(Task::Growth(arguments)) => growth::run(&arguments),
         Some(Task::Experiment(arguments)) => experiment::run(&arguments),
         None => Arguments::command().print_help().map_err(Into::into),

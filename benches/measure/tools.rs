@@ -67,6 +67,19 @@ impl Pith {
         Ok(Self::read(label, model, core, limit, &measured))
     }
 
+    pub fn run_on_contract(&self, label: &str, model: &Model, limit: u32) -> Result<Run> {
+        let mut command = Command::new(&self.executable);
+        command.arg("realizable").arg(&model.path).args([
+            "--format",
+            "json",
+            "--offline",
+            "--timeout",
+            &limit.to_string(),
+        ]);
+        let measured = process::measure(&mut command, Duration::from_secs(limit.into()) + GRACE)?;
+        Ok(judge(label, model, limit, &measured, answer::from_pith_contracts(&measured.stdout), |_| true))
+    }
+
     /// For when only the times that Pith itself reports are of interest.
     pub fn run_once(&self, label: &str, model: &Model, core: &str, flags: &[&str], limit: u32) -> Result<Run> {
         let mut command = self.command(model, core, limit);
@@ -91,6 +104,9 @@ pub struct Peers {
     /// The command that starts JKind; it finds `z3` and `yices-smt2` by itself
     #[arg(long, value_name = "COMMAND", default_value = "jkind")]
     jkind: String,
+    /// The command that starts JKind's JRealizability; it finds `z3` by itself
+    #[arg(long, value_name = "COMMAND", default_value = "jrealizability")]
+    jrealizability: String,
     /// The command that starts Kind 2
     #[arg(long, value_name = "COMMAND", default_value = "kind2")]
     kind2: String,
@@ -102,10 +118,7 @@ pub struct Peers {
 impl Peers {
     /// With `time_to_beat`, the peer is stopped as soon as it can no longer be the fastest.
     pub fn run(&self, tool: Tool, model: &Model, limit: u32, time_to_beat: Option<f64>) -> Result<Run> {
-        // The peers write beside their input.
-        let folder = tempfile::tempdir()?;
-        let copy = folder.path().join("model.lus");
-        fs::copy(&model.path, &copy)?;
+        let (_folder, copy) = copy_of(model)?;
         let allowed = Duration::from_secs_f64(time_to_beat.unwrap_or(limit.into()));
         let measured = process::measure(&mut self.command(tool, &copy, &model.path)?, allowed)?;
         let properties = match tool {
@@ -122,6 +135,16 @@ impl Peers {
         Ok(run)
     }
 
+    pub fn run_on_contract(&self, label: &str, model: &Model, limit: u32) -> Result<Run> {
+        let (_folder, copy) = copy_of(model)?;
+        let measured = process::measure(
+            started_by(&self.jrealizability)?.arg("-xml").arg(&copy),
+            Duration::from_secs(limit.into()),
+        )?;
+        let answers = answer::from_jkind(&fs::read_to_string(copy.with_extension("lus.xml")).unwrap_or_default());
+        Ok(judge(label, model, limit, &measured, answers, |_| true))
+    }
+
     fn command(&self, tool: Tool, copy: &Path, original: &Path) -> Result<Command> {
         let (line, flags, core_flags): (_, &[&str], &[&str]) = match tool {
             Tool::JkindYices => (&self.jkind, &["-xml", "-solver", "yices2"], &["-ivc"]),
@@ -130,16 +153,30 @@ impl Peers {
             Tool::Kind2 => (&self.kind2, &["-json"], &["--ivc", "true"]),
             Tool::Pith | Tool::PithMinimal | Tool::PithAll => return Err("Pith is not its own peer".into()),
         };
-        let words = shlex::split(line).unwrap_or_default();
-        let (program, arguments) = words.split_first().ok_or_else(|| format!("`{line}` is not a command"))?;
-        let mut command = Command::new(program);
-        command.args(arguments).args(flags).args(core_flags.iter().filter(|_| !self.no_peer_cores));
+        let mut command = started_by(line)?;
+        command.args(flags).args(core_flags.iter().filter(|_| !self.no_peer_cores));
         if let (Tool::Kind2, Some(folder)) = (tool, original.parent()) {
             command.arg("--include_dir").arg(folder);
         }
         command.arg(copy);
         Ok(command)
     }
+}
+
+/// The peers write beside their input.
+fn copy_of(model: &Model) -> Result<(tempfile::TempDir, PathBuf)> {
+    let folder = tempfile::tempdir()?;
+    let copy = folder.path().join("model.lus");
+    fs::copy(&model.path, &copy)?;
+    Ok((folder, copy))
+}
+
+fn started_by(line: &str) -> Result<Command> {
+    let words = shlex::split(line).unwrap_or_default();
+    let (program, arguments) = words.split_first().ok_or_else(|| format!("`{line}` is not a command"))?;
+    let mut command = Command::new(program);
+    command.args(arguments);
+    Ok(command)
 }
 
 fn judge(

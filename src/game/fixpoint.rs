@@ -112,7 +112,7 @@ impl<'a> Search<'a> {
         let mut losing = Vec::new();
         while let Some((mut point, condition)) = self.unanswered(LATER)? {
             let (cube, attack) = self.losing_cube(LATER, &mut point, condition)?;
-            if let Some(unreachable) = self.unreachable_around(&cube)? {
+            if let Some(unreachable) = self.unreachable_around(&cube, &mut point)? {
                 self.exclude(&[unreachable], None);
                 continue;
             }

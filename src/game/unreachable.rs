@@ -3,20 +3,23 @@
 
 use super::fixpoint::{FIRST, LATER, Search};
 use crate::smt::Stop;
-use crate::system::TermId;
-use crate::system::cube::Cube;
+use crate::system::cube::{Cube, Literal};
+use crate::system::linear::{Bound, Linear};
+use crate::system::{Number, Sort, TermId, Valuation};
 use crate::tuning::Technique;
 
 impl Search<'_> {
-    /// A cube around `cube` that no step from a viable state outside it leads into, if there is an evident one.
-    pub(super) fn unreachable_around(&mut self, cube: &Cube) -> Result<Option<Cube>, Stop> {
+    /// A cube around `point`, which is in `cube`, that no step from a viable state outside it leads into.
+    pub(super) fn unreachable_around(&mut self, cube: &Cube, point: &mut Valuation) -> Result<Option<Cube>, Stop> {
         if !self.solvers.uses(Technique::GameInvariants) {
             return Ok(None);
         }
         // A timer's values below zero each come from the one before, and only their bound is never crossed.
-        for bound in cube.literals().iter().filter(|literal| literal.bound.is_some()) {
-            if self.tried_bounds.insert(bound.term)
-                && let Some(half) = self.never_entered(&Cube::new([bound.clone()]))?
+        let own = cube.literals().iter().filter(|literal| literal.bound.is_some()).cloned();
+        for bound in self.beyond_constants(cube).into_iter().chain(own) {
+            if point.holds(bound.term)
+                && self.tried_bounds.insert(bound.term)
+                && let Some(half) = self.never_entered(&Cube::new([bound]))?
             {
                 return Ok(Some(half));
             }
@@ -29,6 +32,20 @@ impl Search<'_> {
             }
         }
         Ok(Some(best))
+    }
+
+    /// That a number of `cube` is negative, or beyond all constants of its own equation.
+    fn beyond_constants(&self, cube: &Cube) -> Vec<Literal> {
+        let (terms, mut sums) = (self.terms, Vec::new());
+        let latches = self.stages[LATER].game.leaves([cube.to_term(terms)]);
+        for latch in latches.into_iter().filter(|&latch| terms.sort(latch) != Sort::Bool) {
+            let equation = terms.subterms(self.stages.iter().map(|stage| stage.game.next[&latch]));
+            let constants = || equation.iter().filter_map(|&term| terms.as_number(term));
+            let below = |limit: &Number| Linear::atom(latch).shifted(&-limit);
+            sums.extend([&Number::ZERO].into_iter().chain(constants().min()).map(below));
+            sums.extend(constants().max().map(|limit| below(limit).scaled(&Number::MINUS_ONE)));
+        }
+        sums.iter().map(|sum| Literal::bound(terms, Bound::new(terms, sum, true))).collect()
     }
 
     /// The literals of `cube` that keep every step out of it, unless some step gets in.

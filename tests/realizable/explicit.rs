@@ -180,7 +180,8 @@ fn verdicts_cores_repairs_and_warnings_are_those_of_the_explicit_game() {
 
 #[test]
 fn so_they_are_without_each_technique_and_with_the_other_solver() {
-    let techniques = ["game-latches", "game-groups", "game-repairs", "game-invariants", "game-acceleration"];
+    // Without invariants too, the search would go down through all the negative values of the counter.
+    let techniques = ["game-latches", "game-groups", "game-repairs", "game-acceleration"];
     let flags = techniques.iter().map(|name| ["--disable", name]).chain([["--solver", "z3"]]);
     for (flags, start) in flags.zip((1000..).step_by(15)) {
         assert_eq!(compare(start..start + 15, &flags).0.len(), 15);

@@ -70,6 +70,15 @@ fn without_acceleration_the_rounds_run_out_and_say_how_long_the_component_lasts(
 }
 
 #[test]
+fn invariants_alone_keep_the_search_from_values_that_a_timer_never_has() {
+    let source = model("a: bool", "o: bool", "t: int;", &timer("t", "a"), &["t <> -7"]);
+    let without = |techniques| realizable(&source, &["--max-depth", "10", "--disable", techniques]);
+    without("game-acceleration").expect_code(0);
+    without("game-invariants").expect_code(0);
+    without("game-acceleration,game-invariants").expect_code(3);
+}
+
+#[test]
 fn a_run_that_is_too_long_to_show_costs_no_verdict_and_no_conflict() {
     let run = realizable(&model("a: bool", "o: bool", "t: int;", &timer("t", "a"), &["t < 1000000000000"]), &[]);
     assert_eq!(minimal(&contract(run.expect_code(1)), "conflicts"), [["g0"]]);

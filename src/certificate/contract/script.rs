@@ -18,6 +18,9 @@ const WITNESS: &str = " of a witness";
 const IS_LEGAL: &str = "|is legal@0|";
 const IS_KEPT: &str = "|is kept@0|";
 
+/// The symbols of some streams, each with its term.
+type Choices = Vec<(String, TermId)>;
+
 pub(in crate::certificate) fn script(subject: &Subject, question: GameQuestion) -> Result<Script, String> {
     let game = subject.game.as_ref().ok_or("it is for a contract, and the model has none that can be checked")?;
     let system = &subject.lowered.system;
@@ -59,11 +62,7 @@ impl<'s> Printer<'s> {
     }
 
     /// Each of `streams` with the term that `chosen` gives it.
-    fn choices(
-        &self,
-        streams: &BTreeSet<TermId>,
-        chosen: &BTreeMap<String, usize>,
-    ) -> Result<Vec<(String, TermId)>, String> {
+    fn choices(&self, streams: &BTreeSet<TermId>, chosen: &BTreeMap<String, usize>) -> Result<Choices, String> {
         let choice = |&stream: &TermId| {
             let variable = self.system.variable(self.system.terms.variables(stream).next().expect("a stream"));
             let position =
@@ -196,7 +195,7 @@ impl<'s> Printer<'s> {
         let ranks: Vec<Option<TermId>> = ranks.collect::<Result<_, _>>()?;
         let attack = |chosen| Ok([self.choices(&game.inputs, chosen)?, self.choices(&game.outputs, chosen)?]);
         let attacks = lemmas.iter().map(|lemma| lemma.attack.as_ref().map(attack).transpose());
-        let attacks: Vec<Option<[Vec<(String, TermId)>; 2]>> = attacks.collect::<Result<_, String>>()?;
+        let attacks: Vec<Option<[Choices; 2]>> = attacks.collect::<Result<_, String>>()?;
         self.contract();
         put!(self.out, "\n; The lemmas.");
         let of_state: Vec<TermId> = regions.iter().chain(ranks.iter().flatten()).copied().collect();
