@@ -52,8 +52,8 @@ fn page(pairs: &[[Run; 2]]) -> Page {
         vec![
             TOOLS[side].1.to_owned(),
             solved,
-            figure(stats::median(&times), "s"),
-            figure(stats::geometric_mean(&times), "s"),
+            figure(stats::median(&times), " s"),
+            figure(stats::geometric_mean(&times), " s"),
         ]
     };
     let named = |is_meant: fn(&Run, &Run) -> bool| {
@@ -66,7 +66,7 @@ fn page(pairs: &[[Run; 2]]) -> Page {
     page.table(&["", "Answered", "Median", "Geometric mean"], &[row(0), row(1)]);
     page.paragraph(&format!(
         "Pith is faster by {} as a geometric mean.",
-        figure(stats::geometric_mean(&speedups), "times")
+        figure(stats::geometric_mean(&speedups), " times")
     ));
     page.paragraph(&format!(
         "JRealizability is faster on: {}.",

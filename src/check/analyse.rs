@@ -21,7 +21,7 @@ pub(super) fn run(model: &Model, taken: &[usize], share: &Share, evidence: Optio
     let Share { options, limit, search, .. } = share;
     let system = model.system();
     let goals: Vec<_> = taken.iter().map(|&index| system.current(system.properties[index].variable)).collect();
-    let logic = Logic::of(system, &Slice::whole(system, goals.iter().copied()).subterms);
+    let logic = Logic::least_for(&Slice::whole(system, goals.iter().copied()), options.techniques);
     let solvers = &match solver::solvers(options, logic, &limit.budget) {
         Ok(solvers) => solvers,
         Err(diagnostic) => return send(News::Diagnostic(*diagnostic)),

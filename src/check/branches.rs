@@ -35,7 +35,7 @@ fn explore(model: &Model, options: &Options, budget: &Budget, progress: Progress
         file.branches = Some(Vec::new());
         return;
     }
-    let logic = Logic::of(system, &Slice::whole(system, taken.iter().copied()).subterms);
+    let logic = Logic::least_for(&Slice::whole(system, taken.iter().copied()), options.techniques);
     let solvers = match solver::solvers(options, logic, budget) {
         Ok(solvers) => solvers,
         Err(diagnostic) => return file.diagnostics.push(*diagnostic),

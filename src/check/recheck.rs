@@ -22,9 +22,10 @@ impl Model {
         let enabled: ElementSet =
             (0..).map(ElementId).zip(&elements).filter(|(_, it)| is_kept(it)).map(|(id, _)| id).collect();
         let goal = system.current(system.properties.iter().find(|it| it.name == property.name)?.variable);
-        let solvers = solver::solvers(options, Logic::of(system, &Slice::whole(system, [goal]).subterms), &budget)
-            .inspect_err(|error| log::info!("{}: no solver to prove it again: {}", property.name, error.message))
-            .ok()?;
+        let solvers =
+            solver::solvers(options, Logic::least_for(&Slice::whole(system, [goal]), options.techniques), &budget)
+                .inspect_err(|error| log::info!("{}: no solver to prove it again: {}", property.name, error.message))
+                .ok()?;
         let settings = analyse::request(&model, Vec::new(), options).settings;
         match prove_one(&solvers, Problem { enabled: Some(&enabled), ..Problem::new(system, &settings) }, goal, &budget)
         {

@@ -90,7 +90,7 @@ fn run(
     let outcome = player.run_with_defaults(&sheet.cells, steps, budget).and_then(|mut run| {
         let mut conflict = Ok(None);
         if run.trace.steps.len() < steps {
-            match solver::solvers(options, Logic::of(system, &player.slice.subterms), budget) {
+            match solver::solvers(options, Logic::least_for(&player.slice, options.techniques), budget) {
                 Ok(solvers) => {
                     file.solvers = analyse::versions(&solvers, budget);
                     conflict = player.solve(&solvers, &sheet.cells, &mut run, steps, budget);

@@ -16,6 +16,7 @@ pub(crate) mod requirements;
 mod source;
 mod statements;
 pub(crate) mod types;
+mod word;
 
 pub(crate) use code::Code;
 pub(crate) use decode::decode;
@@ -25,6 +26,7 @@ pub(crate) use parse::{Mark, is_space, parse, parse_flat_expression};
 pub(crate) use program::{Binding, Facts, Program, Scope};
 pub(crate) use source::{Position, Source, Span, sha256};
 pub(crate) use statements::{Statement, Statements};
+pub(crate) use word::Word;
 
 /// After this many errors in a file, more would only be noise.
 const MAX_ERRORS: usize = 50;

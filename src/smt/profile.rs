@@ -4,7 +4,9 @@ use std::ffi::OsString;
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::system::{Op, Sort, System, Term, TermId};
+use super::Words;
+use crate::system::{Op, Slice, Sort, System, Term, TermId};
+use crate::tuning::{Technique, Techniques};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum SolverKind {
@@ -32,6 +34,8 @@ pub(crate) struct Logic {
     /// `div` or `mod`.
     pub division: bool,
     pub nonlinear: bool,
+    /// Bit-vectors.
+    pub words: bool,
 }
 
 impl Logic {
@@ -50,6 +54,14 @@ impl Logic {
         logic
     }
 
+    /// What a solver must know for `slice`. Bit-vectors spare it the products of machine integers.
+    pub fn least_for(slice: &Slice, techniques: Techniques) -> Self {
+        let logic = Self::of(slice.system, &slice.subterms);
+        let has_words =
+            || techniques.has(Technique::BitVectors) && Words::if_needed(slice.system, slice.statements()).is_some();
+        Self { nonlinear: logic.nonlinear && !has_words(), ..logic }
+    }
+
     pub fn union(self, other: Self) -> Self {
         Self {
             integers: self.integers || other.integers,
@@ -57,6 +69,7 @@ impl Logic {
             functions: self.functions || other.functions,
             division: self.division || other.division,
             nonlinear: self.nonlinear || other.nonlinear,
+            words: self.words || other.words,
         }
     }
 
@@ -72,6 +85,9 @@ impl Logic {
 /// The logic's name in SMT-LIB.
 impl fmt::Display for Logic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.words {
+            return out.write_str(if self.integers || self.reals || self.functions { "ALL" } else { "QF_BV" });
+        }
         let functions = if self.functions { "UF" } else { "" };
         let degree = if self.nonlinear { "N" } else { "L" };
         let numbers = match (self.integers, self.reals) {
@@ -111,6 +127,7 @@ impl SolverKind {
     pub fn missing_feature(self, logic: Logic) -> Option<&'static str> {
         match self {
             Self::Yices | Self::SmtInterpol | Self::MathSat if logic.nonlinear => Some("nonlinear arithmetic"),
+            Self::SmtInterpol if logic.words => Some("bit-vectors"),
             Self::MathSat if logic.division => Some("`div` and `mod`"),
             _ => None,
         }
@@ -136,7 +153,7 @@ impl SolverKind {
             Self::Z3 => format!(
                 "(set-option :smt.arith.solver {})\n(set-option :combined_solver.ignore_solver1 {})",
                 if logic.nonlinear { 6 } else { 2 },
-                !logic.nonlinear
+                !logic.nonlinear && !logic.words
             ),
             // SMTInterpol knows mixed arithmetic only together with functions.
             Self::SmtInterpol if logic.integers && logic.reals => "(set-logic QF_UFLIRA)".to_owned(),

@@ -99,9 +99,22 @@ impl Reply {
     }
 
     fn to_number(&self) -> Option<Number> {
-        let Some(items) = self.as_list() else { return self.as_atom()?.parse().ok() };
+        let digits = |text: &str, radix: u32| {
+            let shifted = |number: Number, digit: char| {
+                Some(&(&number * &i64::from(radix).into()) + &i64::from(digit.to_digit(radix)?).into())
+            };
+            text.chars().try_fold(Number::ZERO, shifted).filter(|_| !text.is_empty())
+        };
+        let Some(items) = self.as_list() else {
+            return match self.as_atom()?.split_at_checked(2) {
+                Some(("#b", bits)) => digits(bits, 2),
+                Some(("#x", nibbles)) => digits(nibbles, 16),
+                _ => self.as_atom()?.parse().ok(),
+            };
+        };
         match (self.head()?, &items[1..]) {
             ("-", [operand]) => Some(-&operand.to_number()?),
+            ("_", [literal, _]) => digits(literal.as_atom()?.strip_prefix("bv")?, 10),
             ("to_real", [operand]) => operand.to_number(),
             ("/", [dividend, divisor]) => {
                 Some(&dividend.to_number()? / &divisor.to_number().filter(|divisor| !divisor.is_zero())?)

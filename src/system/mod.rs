@@ -22,6 +22,7 @@ mod slice;
 mod term;
 mod trace;
 mod valuation;
+pub(crate) mod word;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -103,6 +103,13 @@ impl<'s> Slice<'s> {
         Self { system, roots, variables, definitions, constraints, latches, elements, subterms, defined }
     }
 
+    /// The terms that all its other terms are parts of.
+    pub fn statements(&self) -> impl Iterator<Item = TermId> {
+        let values =
+            self.definitions.iter().flat_map(|equation| [self.system.current(equation.variable), equation.value]);
+        values.chain(self.constraints.iter().map(|constraint| constraint.condition)).chain(self.roots.iter().copied())
+    }
+
     pub fn position(&self, variable: VarId) -> Option<usize> {
         self.variables.binary_search(&variable).ok()
     }

@@ -4,6 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::word::Operation;
 use super::{FunctionId, Number, Value, VarId, evaluate, id};
 
 id!(
@@ -55,6 +56,8 @@ pub(crate) enum Term {
 pub(crate) struct Terms {
     nodes: boxcar::Vec<(Term, Sort)>,
     ids: Mutex<FxHashMap<(Term, Sort), TermId>>,
+    /// The terms that spell out an operation on machine integers.
+    operations: Mutex<FxHashMap<TermId, Operation>>,
 }
 
 impl TermId {
@@ -65,7 +68,7 @@ impl TermId {
 
 impl Default for Terms {
     fn default() -> Self {
-        let terms = Self { nodes: boxcar::Vec::new(), ids: Mutex::default() };
+        let terms = Self { nodes: boxcar::Vec::new(), ids: Mutex::default(), operations: Mutex::default() };
         terms.intern(Term::Constant(Value::Bool(false)), Sort::Bool);
         terms.intern(Term::Constant(Value::Bool(true)), Sort::Bool);
         terms.intern(Term::Init, Sort::Bool);
@@ -88,6 +91,24 @@ impl Terms {
             }
         }
         self.intern(Term::Apply(op, operands.into()), sort)
+    }
+
+    /// Returns `term`, and remembers that it is `operation` unless it is no newer than its `operands` or is constant.
+    pub(super) fn noting(&self, term: TermId, operands: &[TermId], operation: Operation) -> TermId {
+        if !self.operands(term).is_empty() && operands.iter().all(|&operand| operand < term) {
+            self.operations.lock().unwrap_or_else(PoisonError::into_inner).entry(term).or_insert(operation);
+        }
+        term
+    }
+
+    /// The operation on machine integers that `term` spells out, if any.
+    pub fn operation(&self, term: TermId) -> Option<Operation> {
+        self.operations.lock().unwrap_or_else(PoisonError::into_inner).get(&term).cloned()
+    }
+
+    /// Whether any term spells out an operation on machine integers.
+    pub fn has_operations(&self) -> bool {
+        !self.operations.lock().unwrap_or_else(PoisonError::into_inner).is_empty()
     }
 
     /// More than any id so far.
@@ -327,8 +348,10 @@ impl Terms {
     pub fn is_nonlinear(&self, term: TermId) -> bool {
         match self.get(term) {
             Term::Apply(Op::Mul, operands) => self.as_number(operands[0]).is_none(),
-            Term::Apply(Op::Call(_), _) => false,
-            _ => self.is_unspecified(term),
+            Term::Apply(Op::Div | Op::IntDiv | Op::Mod, operands) => {
+                self.as_number(operands[1]).is_none_or(Number::is_zero)
+            }
+            _ => false,
         }
     }
 
@@ -336,9 +359,7 @@ impl Terms {
     pub fn is_unspecified(&self, term: TermId) -> bool {
         match self.get(term) {
             Term::Apply(Op::Call(_), _) => true,
-            Term::Apply(Op::Div | Op::IntDiv | Op::Mod, operands) => {
-                self.as_number(operands[1]).is_none_or(Number::is_zero)
-            }
+            Term::Apply(Op::Div | Op::IntDiv | Op::Mod, operands) => !self.is_never_zero(operands[1]),
             _ => false,
         }
     }

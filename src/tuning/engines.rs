@@ -313,3 +313,10 @@ pub(crate) mod exploration {
     /// The most states in an invariant. More proves more, and is harder for a solver or a reader to check.
     pub const MOST_LISTED: usize = 1000;
 }
+
+pub(crate) mod words {
+    /// A wrap-around is written case by case if it has at most so many, and else with a remainder.
+    pub const MOST_WRAP_CASES: i64 = 8;
+    /// A number that may need more bits is no bit-vector.
+    pub const WIDEST: usize = 1 << 13;
+}

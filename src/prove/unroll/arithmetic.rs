@@ -1,6 +1,6 @@
 //! What a solver must know of numbers for a slice, and which products it is told as they are.
 
-use crate::smt::{Logic, Solvers};
+use crate::smt::{Logic, Solvers, Words};
 use crate::system::{Constants, ElementSet, Op, Slice, Sort, System, TermId, Terms};
 use crate::tuning::Technique;
 
@@ -14,28 +14,36 @@ pub(super) const OPAQUE_PRODUCTS: [(Op, Sort, &str); 5] = [
 ];
 
 #[derive(Clone)]
-pub(super) struct Arithmetic {
+pub(super) struct Arithmetic<'a> {
     pub logic: Logic,
     /// Their literals stand in their places, which makes some products linear.
     pub constants: Constants,
     /// Whether the other products and quotients are uninterpreted functions.
     pub has_opaque_products: bool,
+    /// If bounded integers are bit-vectors.
+    pub words: Option<Words<'a>>,
 }
 
-impl Arithmetic {
-    pub fn of(solvers: &Solvers, slice: &Slice, switched: &ElementSet) -> Self {
+impl<'a> Arithmetic<'a> {
+    pub fn of(solvers: &Solvers, slice: &Slice<'a>, switched: &ElementSet) -> Self {
+        if solvers.uses(Technique::BitVectors)
+            && let Some((words, logic)) = Words::if_needed(slice.system, slice.statements())
+            && solvers.kind().missing_feature(logic).is_none()
+        {
+            return Self { logic, constants: Constants::default(), has_opaque_products: false, words: Some(words) };
+        }
         let (mut logic, mut constants) = (Logic::of(slice.system, &slice.subterms), Constants::default());
         logic.integers |= !logic.reals;
         if logic.nonlinear && solvers.uses(Technique::Constants) {
             constants = slice.constants(switched);
             logic.nonlinear = slice.subterms.iter().any(|&it| slice.system.terms.is_nonlinear_given(it, &constants));
         }
-        Self { logic, constants, has_opaque_products: false }
+        Self { logic, constants, has_opaque_products: false, words: None }
     }
 
     pub fn with_opaque_products(&self) -> Self {
         let logic = Logic { nonlinear: false, functions: true, ..self.logic };
-        Self { logic, constants: self.constants.clone(), has_opaque_products: true }
+        Self { logic, constants: self.constants.clone(), has_opaque_products: true, words: None }
     }
 
     /// The function that stands for the operator `op` of `term`, if one does.
@@ -45,6 +53,9 @@ impl Arithmetic {
     }
 
     pub fn admits(&self, system: &System, term: TermId) -> bool {
-        self.logic.admits(Logic::of(system, &system.terms.subterms([term])))
+        self.logic.admits(match &self.words {
+            Some(words) => words.logic(&words.subterms([term])),
+            None => Logic::of(system, &system.terms.subterms([term])),
+        })
     }
 }

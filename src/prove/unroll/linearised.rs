@@ -34,7 +34,7 @@ struct Exact<'a> {
     solvers: &'a Solvers,
     technique: &'static str,
     slice: &'a Slice<'a>,
-    arithmetic: Arithmetic,
+    arithmetic: Arithmetic<'a>,
     start: Start,
     switched: ElementSet,
     encoding: Option<SmtEncoding<'a>>,
@@ -81,7 +81,7 @@ impl<'a> LinearisedEncoding<'a> {
         technique: &'static str,
         slice: &'a Slice<'a>,
         layout: Layout,
-        arithmetic: Arithmetic,
+        arithmetic: Arithmetic<'a>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let linear = SmtEncoding::new(solvers, technique, slice, layout, arithmetic.with_opaque_products(), budget)?;

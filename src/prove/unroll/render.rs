@@ -3,6 +3,7 @@
 //! A defined variable is a macro, not a constraint, so the solver simplifies through it and never sees one that
 //! no query reads. An alias is not even that: its source stands in its place.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt::Write as _;
 use std::rc::Rc;
@@ -13,7 +14,7 @@ use super::Switches;
 use super::arithmetic::Arithmetic;
 use crate::smt::print::{sort_name, value_text, write_term};
 use crate::smt::{Switch, all_of};
-use crate::system::{ElementId, Op, Slice, Sort, Term, TermId, Value, VarId};
+use crate::system::{ElementId, Equation, Op, Slice, Term, TermId, Value, VarId};
 
 const THIS_STEP: char = '\u{1}';
 const STEP_BEFORE: char = '\u{2}';
@@ -26,7 +27,7 @@ pub(super) struct Renderer<'a> {
     pub switches: Switches,
     /// For each alias that always holds, the variable or literal at the end of its chain.
     sources: FxHashMap<VarId, TermId>,
-    pub arithmetic: Arithmetic,
+    pub arithmetic: Arithmetic<'a>,
     /// The subterms that every step defines by name.
     named: FxHashSet<TermId>,
     rendered: FxHashMap<TermId, Rc<str>>,
@@ -37,7 +38,7 @@ pub(super) struct Renderer<'a> {
 }
 
 impl<'a> Renderer<'a> {
-    pub fn new(slice: &'a Slice<'a>, switches: Switches, arithmetic: Arithmetic) -> Self {
+    pub fn new(slice: &'a Slice<'a>, switches: Switches, arithmetic: Arithmetic<'a>) -> Self {
         let mut renderer = Self {
             slice,
             switches,
@@ -49,12 +50,36 @@ impl<'a> Renderer<'a> {
             unsent: String::new(),
         };
         for alias in slice.definitions.iter().filter(|equation| equation.alias) {
-            if renderer.switch_of(alias.element).is_none() {
+            if renderer.switch_of(alias.element).is_none() && renderer.is_alike(alias) {
                 let further = slice.system.terms.variables(alias.value).find_map(|read| renderer.sources.get(&read));
                 renderer.sources.insert(alias.variable, further.copied().unwrap_or(alias.value));
             }
         }
         renderer
+    }
+
+    /// Whether the solver's sort for an alias is that of its source. A literal can be written in any.
+    fn is_alike(&self, alias: &Equation) -> bool {
+        let system = self.slice.system;
+        let (Some(words), None) = (&self.arithmetic.words, system.terms.as_constant(alias.value)) else { return true };
+        words.word(system.current(alias.variable)) == words.word(alias.value)
+    }
+
+    pub fn sort_name(&self, term: TermId) -> Cow<'static, str> {
+        let words = self.arithmetic.words.as_ref();
+        words.map_or(sort_name(self.slice.system.terms.sort(term)).into(), |words| words.sort_name(term).into())
+    }
+
+    fn operands(&self, term: TermId) -> Cow<'a, [TermId]> {
+        let words = self.arithmetic.words.as_ref();
+        words.map_or(self.slice.system.terms.operands(term).into(), |words| words.operands(term).into())
+    }
+
+    fn subterms(&self, roots: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
+        match &self.arithmetic.words {
+            Some(words) => words.subterms(roots),
+            None => self.slice.system.terms.subterms(roots),
+        }
     }
 
     fn switch_of(&self, element: Option<ElementId>) -> Option<Switch> {
@@ -67,11 +92,13 @@ impl<'a> Renderer<'a> {
         let values = slice.definitions.iter().map(|equation| equation.value);
         let roots: Vec<TermId> =
             values.chain(slice.constraints.iter().map(|constraint| constraint.condition)).collect();
-        let mut unnamed = self.worth_naming(&roots, &slice.subterms);
+        let written = self.arithmetic.words.as_ref().map(|words| words.subterms(slice.statements()));
+        let mut unnamed = self.worth_naming(&roots, written.as_ref().unwrap_or(&slice.subterms));
         let mut out: String = slice.free_variables().map(|variable| self.declaration(variable, THIS_STEP)).collect();
         let mut constraints = Vec::new();
         for equation in &slice.definitions {
-            let value = self.naming(&mut out, equation.value, &mut unnamed);
+            let own = system.current(equation.variable);
+            let value = self.naming(&mut out, equation.value, own, &mut unnamed);
             let name = self.variable(equation.variable, THIS_STEP);
             if let Some(switch) = self.switch_of(equation.element) {
                 out += &self.declaration(equation.variable, THIS_STEP);
@@ -79,13 +106,12 @@ impl<'a> Renderer<'a> {
                 continue;
             }
             if !self.sources.contains_key(&equation.variable) {
-                let sort = sort_name(system.variable(equation.variable).sort);
-                let _ = writeln!(out, "(define-fun {name} () {sort} {value})");
+                let _ = writeln!(out, "(define-fun {name} () {} {value})", self.sort_name(own));
             }
             constraints.extend(self.in_range(equation.variable, &name));
         }
         for constraint in &slice.constraints {
-            let condition = self.naming(&mut out, constraint.condition, &mut unnamed);
+            let condition = self.naming(&mut out, constraint.condition, constraint.condition, &mut unnamed);
             let switch = self.switch_of(constraint.element);
             constraints.push(switch.map_or_else(|| condition.clone(), |switch| format!("(=> {switch} {condition})")));
         }
@@ -99,15 +125,15 @@ impl<'a> Renderer<'a> {
         if let Some(text) = self.rendered.get(&root) {
             return text.clone();
         }
-        let subterms = self.slice.system.terms.subterms([root]);
+        let subterms = self.subterms([root]);
         self.introduce_earlier_values(&subterms);
         let worthy = self.worth_naming(&[root], &subterms);
         let (mut text, mut bound) = (String::new(), FxHashSet::default());
         for term in subterms.into_iter().filter(|term| worthy.contains(term)) {
-            let _ = write!(text, "(let ((l{} {})) ", term.0, self.tree(term, &bound));
+            let _ = write!(text, "(let ((l{} {})) ", term.0, self.tree(term, term, &bound));
             bound.insert(term);
         }
-        let text: Rc<str> = (text + &self.tree(root, &bound) + &")".repeat(bound.len())).into();
+        let text: Rc<str> = (text + &self.tree(root, root, &bound) + &")".repeat(bound.len())).into();
         self.rendered.insert(root, text.clone());
         text
     }
@@ -121,20 +147,40 @@ impl<'a> Renderer<'a> {
     fn write_variable(&self, out: &mut String, variable: VarId, step: char) {
         let system = self.slice.system;
         match self.sources.get(&variable).map(|&source| system.terms.get(source)) {
-            Some(Term::Constant(value)) => out.push_str(&value_text(value, system.variable(variable).sort)),
+            Some(Term::Constant(value)) => out.push_str(&self.literal(value, variable)),
             Some(&Term::Var(source)) => self.write_variable(out, source, step),
             _ => out.extend([format!("x{}_", variable.0), step.into()]),
         }
     }
 
+    /// A value of `variable`.
+    fn literal(&self, value: &Value, variable: VarId) -> String {
+        let (system, sort) = (self.slice.system, self.slice.system.variable(variable).sort);
+        match &self.arithmetic.words {
+            Some(words) => words.text(system.terms.constant(value.clone(), sort), system.current(variable), &|_| None),
+            None => value_text(value, sort),
+        }
+    }
+
     fn in_range(&self, variable: VarId, name: &str) -> Option<String> {
-        let (low, high) = self.slice.system.variable(variable).range.clone()?;
-        let [low, high] = [low, high].map(|limit| value_text(&Value::Number(limit), Sort::Int));
-        Some(format!("(and (<= {low} {name}) (<= {name} {high}))"))
+        let range = self.slice.system.variable(variable).range.clone()?;
+        let at_most = match self.arithmetic.words.as_ref().and_then(|it| it.word(self.slice.system.current(variable))) {
+            Some(word) if word.range() == range => return None,
+            Some(word) => {
+                if word.is_signed {
+                    "bvsle"
+                } else {
+                    "bvule"
+                }
+            }
+            None => "<=",
+        };
+        let [low, high] = [range.0, range.1].map(|limit| self.literal(&Value::Number(limit), variable));
+        Some(format!("(and ({at_most} {low} {name}) ({at_most} {name} {high}))"))
     }
 
     fn declaration(&self, variable: VarId, step: char) -> String {
-        let (name, sort) = (self.variable(variable, step), sort_name(self.slice.system.variable(variable).sort));
+        let (name, sort) = (self.variable(variable, step), self.sort_name(self.slice.system.current(variable)));
         let range = self.in_range(variable, &name).map(|range| format!("(assert {range})")).unwrap_or_default();
         format!("(declare-fun {name} () {sort}){range}\n")
     }
@@ -163,8 +209,9 @@ impl<'a> Renderer<'a> {
         }
         for (variable, alias) in chain.into_iter().rev() {
             let mut commands = self.declaration(variable, STEP_BEFORE);
-            if let Some((alias, switch)) = alias.and_then(|alias| Some((alias, self.switch_of(alias.element)?))) {
-                let source = self.tree(system.before(alias), &FxHashSet::default());
+            if let Some(alias) = alias {
+                let source = self.tree(system.before(alias), system.current(variable), &FxHashSet::default());
+                let switch = self.switch_of(alias.element).map_or("true".to_owned(), |switch| switch.to_string());
                 let _ =
                     write!(commands, "(assert (=> {switch} (= {} {source})))", self.variable(variable, STEP_BEFORE));
             }
@@ -176,14 +223,14 @@ impl<'a> Renderer<'a> {
     fn worth_naming(&self, roots: &[TermId], subterms: &[TermId]) -> FxHashSet<TermId> {
         let terms = &self.slice.system.terms;
         let mut uses: FxHashMap<TermId, u32> = FxHashMap::default();
-        for &used in roots.iter().chain(subterms.iter().flat_map(|&term| terms.operands(term))) {
-            *uses.entry(used).or_default() += 1;
-        }
+        let mut note = |used: &[TermId]| used.iter().for_each(|&term| *uses.entry(term).or_default() += 1);
+        note(roots);
+        subterms.iter().for_each(|&term| note(&self.operands(term)));
         let mut depths: FxHashMap<TermId, u32> = FxHashMap::default();
         let mut worthy = FxHashSet::default();
         for &term in subterms.iter().filter(|term| !self.named.contains(term)) {
-            let Term::Apply(op, operands) = terms.get(term) else { continue };
-            let depth = 1 + operands.iter().filter_map(|operand| depths.get(operand)).max().unwrap_or(&0);
+            let Term::Apply(op, _) = terms.get(term) else { continue };
+            let depth = 1 + self.operands(term).iter().filter_map(|operand| depths.get(operand)).max().unwrap_or(&0);
             let is_tiny = depth == 1 && matches!(op, Op::Not);
             if depth >= DEEPEST || (!is_tiny && uses.get(&term).is_some_and(|&count| count > 1)) {
                 worthy.insert(term);
@@ -194,9 +241,8 @@ impl<'a> Renderer<'a> {
         worthy
     }
 
-    /// Renders `root`, after adding to `out` the definitions of its subterms among `unnamed`.
-    fn naming(&mut self, out: &mut String, root: TermId, unnamed: &mut FxHashSet<TermId>) -> String {
-        let terms = &self.slice.system.terms;
+    /// Renders `root` in the sort of `like`, after adding to `out` the definitions of its subterms among `unnamed`.
+    fn naming(&mut self, out: &mut String, root: TermId, like: TermId, unnamed: &mut FxHashSet<TermId>) -> String {
         let (mut pending, mut needed) = (vec![root], Vec::new());
         while let Some(term) = pending.pop() {
             if unnamed.remove(&term) {
@@ -205,24 +251,22 @@ impl<'a> Renderer<'a> {
             } else if self.named.contains(&term) {
                 continue;
             }
-            pending.extend(terms.operands(term));
+            pending.extend(self.operands(term).iter());
         }
         needed.sort_unstable();
         for term in needed {
             self.named.remove(&term);
-            let text = self.tree(term, &FxHashSet::default());
-            let _ = writeln!(out, "(define-fun t{}_{THIS_STEP} () {} {text})", term.0, sort_name(terms.sort(term)));
+            let text = self.tree(term, term, &FxHashSet::default());
+            let _ = writeln!(out, "(define-fun t{}_{THIS_STEP} () {} {text})", term.0, self.sort_name(term));
             self.named.insert(term);
         }
-        self.tree(root, &FxHashSet::default())
+        self.tree(root, like, &FxHashSet::default())
     }
 
-    /// `root` as a tree down to named terms and those `bound` by a `let`.
-    fn tree(&self, root: TermId, bound: &FxHashSet<TermId>) -> String {
+    /// `root` in the sort of `like`, as a tree down to named terms and those `bound` by a `let`.
+    fn tree(&self, root: TermId, like: TermId, bound: &FxHashSet<TermId>) -> String {
         let terms = &self.slice.system.terms;
-        let mut out = String::new();
-        let opaque_name = |term: TermId, op: Op| self.arithmetic.opaque_name(terms, term, op);
-        write_term(&mut out, terms, root, opaque_name, |out, term| {
+        let write_name = |out: &mut String, term: TermId| {
             match *terms.get(term) {
                 _ if let Some(value) = self.arithmetic.constants.get(&term) => {
                     out.push_str(&value_text(value, terms.sort(term)))
@@ -235,7 +279,16 @@ impl<'a> Renderer<'a> {
                 _ => return false,
             }
             true
-        });
+        };
+        let mut out = String::new();
+        if let Some(words) = &self.arithmetic.words {
+            let name = |term: TermId| {
+                let mut name = String::new();
+                write_name(&mut name, term).then_some(name)
+            };
+            return words.text(root, like, &name);
+        }
+        write_term(&mut out, terms, root, |term, op| self.arithmetic.opaque_name(terms, term, op), write_name);
         out
     }
 }

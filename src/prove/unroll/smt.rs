@@ -33,7 +33,7 @@ impl<'a> SmtEncoding<'a> {
         technique: &'static str,
         slice: &'a Slice<'a>,
         Layout { start, switched, .. }: Layout,
-        arithmetic: Arithmetic,
+        arithmetic: Arithmetic<'a>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let logic = arithmetic.logic;
@@ -41,7 +41,8 @@ impl<'a> SmtEncoding<'a> {
         let switches = switched.iter().map(|&element| (element, solver.new_switch())).collect();
         let mut renderer = Renderer::new(slice, switches, arithmetic);
         let (step_template, macros) = (renderer.step(), FxHashSet::default());
-        let needs_axioms = logic.integers && logic.reals && !logic.nonlinear && solvers.uses(Technique::FloorAxioms);
+        let needs_axioms =
+            logic.integers && logic.reals && !logic.nonlinear && !logic.words && solvers.uses(Technique::FloorAxioms);
         let axioms = if needs_axioms { floor_axioms(slice).into_iter().collect() } else { Vec::new() };
         let mut encoding = Self { solver, slice, start, renderer, step_template, macros, axioms };
         encoding.send_declarations();
@@ -87,7 +88,7 @@ impl<'a> SmtEncoding<'a> {
     fn name(&mut self, term: TermId, step: usize) -> String {
         let terms = &self.slice.system.terms;
         if !terms.operands(term).is_empty() && !self.macros.contains(&(term, step)) {
-            let (text, sort) = (self.text(term, step), sort_name(terms.sort(term)));
+            let (text, sort) = (self.text(term, step), self.renderer.sort_name(term));
             self.solver.send(format_args!("(define-fun m{}_{} () {sort} {text})", term.0, step + 1));
             self.macros.insert((term, step));
         }
@@ -175,7 +176,9 @@ impl Encoding for SmtEncoding<'_> {
 
     fn values(&mut self, terms: &[(TermId, usize)]) -> Result<Vec<Value>, Stop> {
         let texts: Vec<String> = terms.iter().map(|&(term, step)| self.text(term, step)).collect();
-        self.solver.values(&texts)
+        let values = self.solver.values(&texts)?;
+        let Some(words) = &self.renderer.arithmetic.words else { return Ok(values) };
+        Ok(terms.iter().zip(values).map(|(&(term, _), value)| words.value(term, value)).collect())
     }
 
     fn are_on(&mut self, switches: &[Switch]) -> Result<Vec<bool>, Stop> {
