@@ -45,7 +45,7 @@ pub(crate) fn explore(
     request.goals.sort_unstable();
     request.goals.dedup();
 
-    let unknown = |cause: Option<Stop>| Fate::Unknown(GaveUp { cause, true_for: 0, induction_trace: None });
+    let unknown = |cause: Option<Stop>| Fate::Unknown(GaveUp::new(cause));
     let mut fates = vec![unknown(None); request.goals.len()];
     // By goal: no run of this many steps takes the branch.
     let mut too_short = vec![0; request.goals.len()];

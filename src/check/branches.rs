@@ -65,7 +65,7 @@ fn explore(model: &Model, options: &Options, budget: &Budget, progress: Progress
                 Branch { reachability: Reachability::Dead, core, ..branch }
             }
             Fate::Unknown(gave_up) => {
-                let (reason, failure) = faults.reason(gave_up.cause.as_ref(), options);
+                let (reason, failure) = faults.reason_for(&gave_up, options);
                 let message = format!("the branch `{}` was shown neither reachable nor dead ({reason})", branch.name);
                 file.diagnostics.extend(failure);
                 file.diagnostics.push(Diagnostic { span, ..Diagnostic::new(Severity::Note, UNDECIDED, message) });

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Options;
+use crate::prove::GaveUp;
 use crate::report::model::{Diagnostic, Severity};
 use crate::smt::Stop;
 
@@ -11,6 +12,14 @@ use crate::smt::Stop;
 pub(super) struct Faults(FxHashSet<String>);
 
 impl Faults {
+    /// As [`Self::reason`], unless the engines know better why they got no further.
+    pub(super) fn reason_for(&mut self, gave_up: &GaveUp, options: &Options) -> (String, Option<Diagnostic>) {
+        match gave_up.cause {
+            None | Some(Stop::Timeout | Stop::Undecided(_)) if gave_up.needs_wrap => ("wrap-around".to_owned(), None),
+            _ => self.reason(gave_up.cause.as_ref(), options),
+        }
+    }
+
     /// Why a goal is unknown, and a diagnostic if that is a new failure.
     pub(super) fn reason(&mut self, cause: Option<&Stop>, options: &Options) -> (String, Option<Diagnostic>) {
         let (reason, failure) = match cause {

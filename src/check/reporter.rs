@@ -111,7 +111,7 @@ impl<'a> Reporter<'a> {
                     found.shortest;
             }
             prove::Verdict::Unknown(gave_up) => {
-                let (reason, failure) = self.faults.reason(gave_up.cause.as_ref(), self.options);
+                let (reason, failure) = self.faults.reason_for(&gave_up, self.options);
                 if let Some(failure) = failure {
                     (self.send)(News::Diagnostic(failure));
                 }

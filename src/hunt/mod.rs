@@ -13,6 +13,7 @@
 //! | `PITH_HUNT_SOLVER` | A further solver to take turns with Yices and Z3, such as `cvc5` |
 //! | `PITH_HUNT_JKIND` | JKind's command line. If it is set, each program is compared with JKind instead |
 //! | `PITH_HUNT_DIALECT` | `jkind`, the default, or `kind2` |
+//! | `PITH_HUNT_WORDS` | If it is set, the programs are those of [`words`], over narrow machine integers |
 //! | `PITH_HUNT_KIND2` | Kind 2's command line. If it is set, each program is in its dialect and compared with it too |
 
 mod checks;
@@ -20,6 +21,7 @@ mod plan;
 mod program;
 mod reference;
 mod tally;
+mod words;
 
 use std::env;
 use std::ops::Range;
@@ -37,37 +39,39 @@ use crate::smt::{Budget, SolverKind};
 /// One cause tends to show in many programs.
 const MOST_FAULTS: usize = 5;
 
-/// Tries each seed, and panics with the disagreements.
-fn hunt(seeds: Range<u64>, setup: &Setup) -> Tally {
+/// Tries each seed on one kind of program, and panics with the disagreements.
+fn hunt(seeds: Range<u64>, setup: &Setup, try_seed: fn(u64, &Setup, &mut Tally) -> Result<(), String>) -> Tally {
     // Each program has a time limit, which a first install would outlast.
     for solver in [SolverKind::Yices, SolverKind::Z3] {
         Locator::from_environment().obtain(solver, &Budget::default()).unwrap();
     }
-    let (mut tally, mut faults) = (Tally::default(), 0);
-    for seed in seeds {
-        let plan = Plan::new(seed, setup);
-        let program = generate(seed, plan.shape());
+    let mut tally = Tally::default();
+    let faults = seeds.filter_map(|seed| {
         tally.count("programs");
-        let Err(mut fault) = checks::run(&program, &plan, &mut tally) else { continue };
-        let smallest = shrink(program, |smaller| {
-            let again = checks::run(smaller, &plan, &mut Tally::default()).err();
-            again.filter(|again| fault.may_shrink_to(again)).map(|again| fault = again).is_some()
-        });
-        let Fault { kind, detail } = fault;
-        eprintln!("seed {seed}, {plan}: {kind}: {detail}\n{}", print(&smallest).whole());
-        faults += 1;
-        if faults == MOST_FAULTS {
-            break;
-        }
-    }
+        try_seed(seed, setup, &mut tally).err()
+    });
+    let faults = faults.take(MOST_FAULTS).inspect(|fault| eprintln!("{fault}")).count();
     eprintln!("{tally}");
     assert_eq!(faults, 0, "Pith disagreed on the programs above");
     tally
 }
 
+/// A program of the whole language. Returns a fault with the smallest program that shows it.
+fn any_program(seed: u64, setup: &Setup, tally: &mut Tally) -> Result<(), String> {
+    let plan = Plan::new(seed, setup);
+    let program = generate(seed, plan.shape());
+    let Err(mut fault) = checks::run(&program, &plan, tally) else { return Ok(()) };
+    let smallest = shrink(program, |smaller| {
+        let again = checks::run(smaller, &plan, &mut Tally::default()).err();
+        again.filter(|again| fault.may_shrink_to(again)).map(|again| fault = again).is_some()
+    });
+    let Fault { kind, detail } = fault;
+    Err(format!("seed {seed}, {plan}: {kind}: {detail}\n{}", print(&smallest).whole()))
+}
+
 #[test]
 fn quick() {
-    let tally = hunt(0..200, &Setup::default());
+    let tally = hunt(0..200, &Setup::default(), any_program);
     // A hunt that compares nothing would pass too.
     for (what, least) in [
         ("lowering: steps compared", 3000),
@@ -84,7 +88,7 @@ fn quick() {
 
 #[test]
 fn quick_in_kind2s_dialect() {
-    let tally = hunt(0..120, &Setup::for_kind2());
+    let tally = hunt(0..120, &Setup::for_kind2(), any_program);
     for (what, least) in [
         ("verdicts: valid, as search confirms", 300),
         ("verdicts: invalid, at the length that search confirms", 150),
@@ -103,9 +107,23 @@ fn quick_in_kind2s_dialect() {
 }
 
 #[test]
+fn quick_on_machine_integers() {
+    let tally = hunt(0..150, &Setup::default(), words::run);
+    for (what, least) in [
+        ("verdicts: valid, as search confirms", 25),
+        ("verdicts: invalid, at the length that search confirms", 25),
+        ("verdicts: counterexamples of over 3 steps", 3),
+        ("cores: properties with every subset tried", 10),
+    ] {
+        assert!(tally.get(what) >= least, "too few of `{what}`");
+    }
+}
+
+#[test]
 #[ignore = "takes many minutes"]
 fn long() {
     let seeds = env::var("PITH_HUNT_SEEDS").unwrap_or_else(|_| "0..50000".to_owned());
     let range = seeds.split_once("..").and_then(|(first, end)| Some(first.parse().ok()?..end.parse().ok()?));
-    hunt(range.expect("PITH_HUNT_SEEDS is a range such as 0..50000"), &Setup::from_environment());
+    let try_seed = if env::var_os("PITH_HUNT_WORDS").is_some() { words::run } else { any_program };
+    hunt(range.expect("PITH_HUNT_SEEDS is a range such as 0..50000"), &Setup::from_environment(), try_seed);
 }

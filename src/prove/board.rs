@@ -47,6 +47,10 @@ struct GoalProgress {
     induction_trace: Option<Trace>,
     /// Why the search for its counterexample was given up.
     undecided: Option<Stop>,
+    /// The most steps that its trace may have, if it is known to fail after more.
+    too_late: Option<usize>,
+    /// As in [`GaveUp`].
+    needs_wrap: bool,
 }
 
 impl<'a> Board<'a> {
@@ -310,6 +314,26 @@ impl<'a> Board<'a> {
         self.changed.notify_all();
     }
 
+    /// The goal fails on a run of more than `longest` steps, which no trace may have.
+    pub fn fails_too_late(&self, goal: usize, longest: usize) {
+        self.progress().goals[goal].too_late = Some(longest);
+        let cause = format!("it fails after more than {longest} steps, which is too long for a trace");
+        self.undecided(goal, Stop::Undecided(cause));
+    }
+
+    /// What [`Self::fails_too_late`] was told, once.
+    pub fn take_too_late(&self, goal: usize) -> Option<usize> {
+        self.progress().goals[goal].too_late.take()
+    }
+
+    pub fn needs_wrap(&self, goal: usize) -> bool {
+        self.progress().goals[goal].needs_wrap
+    }
+
+    pub fn set_needs_wrap(&self, goal: usize) {
+        self.progress().goals[goal].needs_wrap = true;
+    }
+
     /// Keeps the longest, so that it does not matter which lane came last.
     pub fn keep_induction_trace(&self, goal: usize, trace: Trace) {
         let kept = &mut self.progress().goals[goal].induction_trace;
@@ -350,17 +374,18 @@ impl<'a> Board<'a> {
         }
     }
 
-    /// Settles the goals that are still open with what is known of them.
-    pub fn close(&self) {
+    /// Settles `goals`, as far as they are open, with what is known of them.
+    pub fn close(&self, goals: impl IntoIterator<Item = usize>) {
         let mut progress = self.progress();
         let internal = progress.fault.clone().filter(|fault| matches!(fault, Stop::Internal(_)));
         let general_cause = self.budget.ended().or_else(|| progress.fault.clone());
-        for goal in 0..self.goals.len() {
-            let GoalProgress { true_for, refutation, induction_trace, undecided, .. } = progress.goals[goal].clone();
+        for goal in goals {
+            let GoalProgress { true_for, refutation, induction_trace, undecided, needs_wrap, .. } =
+                progress.goals[goal].clone();
             let cause = internal.clone().or(undecided).or_else(|| general_cause.clone());
             let verdict = match refutation.filter(|_| internal.is_none()) {
                 Some((engine, trace)) => Verdict::Invalid(engine, Counterexample { trace, shortest: false }),
-                None => Verdict::Unknown(GaveUp { cause, true_for, induction_trace }),
+                None => Verdict::Unknown(GaveUp { cause, true_for, induction_trace, needs_wrap }),
             };
             self.settle(&mut progress, &[goal], verdict);
         }

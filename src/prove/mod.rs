@@ -25,6 +25,7 @@ mod simulation;
 mod smooth;
 mod stand_ins;
 mod unroll;
+mod unwrapped;
 mod visits;
 
 use std::borrow::Cow;
@@ -156,6 +157,15 @@ pub(crate) struct GaveUp {
     pub true_for: usize,
     /// Steps from a state that may be unreachable, with the goal false at the last only.
     pub induction_trace: Option<Trace>,
+    /// Whether it is proved of the runs in which no machine integer wraps around.
+    pub needs_wrap: bool,
+}
+
+impl GaveUp {
+    /// With nothing known.
+    pub fn new(cause: Option<Stop>) -> Self {
+        Self { cause, true_for: 0, induction_trace: None, needs_wrap: false }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -10,14 +10,14 @@ use std::thread::{self, Scope};
 use super::board::Board;
 use super::visits::{Visited, Visits};
 use super::{Engine, GaveUp, Packing, Problem, Update, Verdict};
-use super::{bmc, explore, groups, induction, invariants, localise, pdr, shortest, simulation};
+use super::{bmc, explore, groups, induction, invariants, localise, pdr, shortest, simulation, unwrapped};
 use crate::smt::{Budget, Solvers, Stop, without_turn};
 use crate::system::TermId;
 use crate::tuning::Technique;
 use crate::tuning::engines::induction::DEEPEST_FOR_CANDIDATES;
 use crate::tuning::engines::portfolio::{
     BMC, EXPLORATION, FALSIFY_FIRST_GOALS, GOAL_BY_GOAL, GROUP_DEPTH, GROUP_TIME, INDUCTION, INVARIANTS,
-    LONGEST_UNROLLED, Lane, PDR,
+    LONGEST_UNROLLED, Lane, PDR, UNWRAPPED,
 };
 use crate::tuning::engines::random::DEEP_WORK;
 
@@ -51,12 +51,12 @@ pub(crate) fn prove(
     if !refuted.is_empty() {
         portfolio.run_lane(&BMC, || bmc::run(board, &refuted, None, Engine::Bmc, &board.budget));
     }
-    board.close();
+    board.close(0..goals.len());
 }
 
 /// The verdict on one goal. A proof is not yet checked: see [`super::check_proof`].
 pub(crate) fn prove_one(solvers: &Solvers, problem: Problem, goal: TermId, budget: &Budget) -> Verdict {
-    let result = Mutex::new(Verdict::Unknown(GaveUp { cause: None, true_for: 0, induction_trace: None }));
+    let result = Mutex::new(Verdict::Unknown(GaveUp::new(None)));
     prove(solvers, problem, &[goal], budget, &|update| {
         if let Update::Settled(_, verdict) = update {
             *result.lock().unwrap_or_else(PoisonError::into_inner) = verdict;
@@ -70,6 +70,8 @@ enum Errand {
     Decide(Box<pdr::Memory>),
     /// The goal has a counterexample that may be too long.
     Shorten,
+    /// The goal fails after more than so many steps, and perhaps no sooner.
+    RuleOutTraces(usize),
 }
 
 struct Portfolio<'b> {
@@ -121,6 +123,9 @@ impl<'b> Portfolio<'b> {
         if settings.uses(Engine::Bmc) && is_due(&BMC) {
             scope.spawn(|| self.run_lane(&BMC, || self.run_bmc()));
         }
+        if board.problem.system.terms.has_operations() && is_due(&UNWRAPPED) {
+            scope.spawn(|| self.run_unwrapped());
+        }
         if settings.uses(Engine::Bmc) && is_due(&EXPLORATION) {
             scope.spawn(|| self.run_evaluator());
         }
@@ -162,15 +167,44 @@ impl<'b> Portfolio<'b> {
             .take_turns(&|goals, rounds, budget| invariants::run(self.board, goals, rounds, budget));
     }
 
+    fn run_unwrapped(&self) {
+        let board = self.board;
+        let goals = board.open_goals().into_iter().filter(|&goal| unwrapped::may_pay(board, goal));
+        Visits::new(board, &UNWRAPPED, goals.map(|goal| (vec![goal], ())))
+            .take_turns(&|goal, (), budget| unwrapped::run(board, goal[0], budget).map(|()| Visited::ForGood));
+    }
+
     fn run_pdr(&self) {
         self.errands.take_turns(&|goals, errand, budget| {
-            let Errand::Decide(memory) = errand else {
-                return self.shorten(goals[0], budget).map(|()| Visited::ForGood);
+            let memory = match errand {
+                Errand::Decide(memory) => memory,
+                Errand::Shorten => return self.shorten(goals[0], budget).map(|()| Visited::ForGood),
+                &mut Errand::RuleOutTraces(longest) => {
+                    return self.rule_out_traces(goals[0], longest, budget).map(|()| Visited::ForGood);
+                }
             };
             let refuted = pdr::run(self.board, goals, memory, budget)?;
+            for &goal in goals {
+                self.board
+                    .take_too_late(goal)
+                    .into_iter()
+                    .for_each(|it| self.errands.add(vec![goal], Errand::RuleOutTraces(it)));
+            }
             refuted.iter().for_each(|&goal| self.errands.add(vec![goal], Errand::Shorten));
             Ok(if refuted.is_empty() { Visited::ForGood } else { Visited::ForNow })
         });
+    }
+
+    fn rule_out_traces(&self, goal: usize, longest: usize, budget: &Budget) -> Result<(), Stop> {
+        let board = self.board;
+        // This may end the work on the goal, so its reason must be known first.
+        if unwrapped::may_pay(board, goal) {
+            unwrapped::run(board, goal, budget)?;
+        }
+        if board.uses(Technique::StepCounter) && !board.is_refuted(goal) {
+            shortest::rule_out_traces(board, goal, longest, budget)?;
+        }
+        self.shorten(goal, budget)
     }
 
     fn shorten(&self, goal: usize, budget: &Budget) -> Result<(), Stop> {

@@ -7,14 +7,14 @@ use super::board::Board;
 use super::invariants::guesses_along;
 use super::{Engine, Problem, Replayer, Settings, Verdict, check_proof, prove_one};
 use crate::smt::{Budget, Stop};
-use crate::system::{Number, Simulator, Slice, Violation};
+use crate::system::{Number, Simulator, Slice, Sort, TermId, Violation};
+use crate::tuning::Technique;
 use crate::tuning::engines::portfolio::THINNING_WORK;
 
 /// Works on a refuted goal until it is settled, or the engines give up.
 pub(super) fn run(board: &Board, goal: usize, budget: &Budget) -> Result<(), Stop> {
     let (system, counter) = board.problem.system.with_step_counter();
-    let engines = vec![Engine::Pdr, Engine::Invariants];
-    let settings = Settings { engines, shortest: false, induction_traces: false, ..board.problem.settings.clone() };
+    let settings = settings(board);
     let slice = board.slice(&[goal]);
     // After each shorter run the next must be shorter by more, so that few are needed to get to the shortest.
     let mut gap = 0;
@@ -49,4 +49,35 @@ pub(super) fn run(board: &Board, goal: usize, budget: &Budget) -> Result<(), Sto
         }
     }
     Ok(())
+}
+
+/// Works on a goal that fails after more than `longest` steps. If it fails no sooner, no engine can give a verdict.
+pub(super) fn rule_out_traces(board: &Board, goal: usize, longest: usize, budget: &Budget) -> Result<(), Stop> {
+    let ((system, counter), settings) = (board.problem.system.with_step_counter(), settings(board));
+    let (terms, known) = (&system.terms, board.invariants_for(&board.slice(&[goal])));
+    let is_late = terms.lt(terms.int(Number::from(longest as i64)), counter);
+    let claim = terms.or([board.goals[goal], is_late]);
+    let whole = Slice::new(&system, [claim], board.problem.enabled);
+    let numbers =
+        whole.latches.iter().filter(|&&latch| system.variable(latch).sort == Sort::Int).map(|&it| system.current(it));
+    // What counts steps stays between zero and their number.
+    let bounds = |number: TermId| [terms.le(terms.int(Number::ZERO), number), terms.le(number, counter)];
+    let candidates = &Vec::from_iter(numbers.flat_map(bounds).map(|bound| terms.or([is_late, bound])));
+    let problem = Problem { system: &system, settings: &settings, known: Some(&known), candidates, ..board.problem };
+    match prove_one(board.solvers, problem, claim, budget) {
+        Verdict::Valid(_, proof) if check_proof(board.solvers, &system, claim, &proof, problem.enabled, budget)? => {
+            board.cleared(&[goal], longest);
+            board.close([goal]);
+            Ok(())
+        }
+        Verdict::Valid(..) => Err(Stop::Internal("a proof of a counterexample's length failed its check".to_owned())),
+        Verdict::Invalid(engine, sooner) => board.refuted(engine, &[goal], &[], &sooner.trace),
+        Verdict::Unknown(gave_up) => gave_up.cause.filter(Stop::is_out_of_budget).map_or(Ok(()), Err),
+    }
+}
+
+fn settings(board: &Board) -> Settings {
+    let Settings { techniques, .. } = board.problem.settings;
+    let (engines, techniques) = (vec![Engine::Pdr, Engine::Invariants], techniques.without(Technique::Unwrapped));
+    Settings { engines, shortest: false, induction_traces: false, techniques, ..board.problem.settings.clone() }
 }

@@ -240,6 +240,7 @@ pub(super) fn reason(code: &str) -> String {
     match code {
         "timeout" => "time limit reached".to_owned(),
         "max-depth" => "depth limit reached".to_owned(),
+        "wrap-around" => "it holds unless a machine integer wraps around".to_owned(),
         other => other.replace('-', " "),
     }
 }

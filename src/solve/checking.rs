@@ -45,10 +45,7 @@ pub(super) fn check_proofs(
             }
             Err(stop) => {
                 log::info!("a proof by {} is left without its check: {stop}", unchecked.engine.name());
-                settle(
-                    &unchecked.goals,
-                    Verdict::Unknown(GaveUp { cause: Some(stop), true_for: 0, induction_trace: None }),
-                );
+                settle(&unchecked.goals, Verdict::Unknown(GaveUp::new(Some(stop))));
             }
         }
     }

@@ -1,6 +1,11 @@
 //! Systems that serve a proof about another, and have all of its variables.
 
-use super::{Assertion, ElementId, ElementSet, Equation, Number, Sort, System, TermId, VarId, Variable};
+use rustc_hash::FxHashMap;
+
+use super::word::Operation;
+use super::{Assertion, ElementId, ElementSet, Equation, Number, Sort, System, Term, TermId, Terms, VarId, Variable};
+use crate::lustre::Word;
+use crate::lustre::limits::deep;
 
 impl System {
     /// This system with one more variable, which counts the steps from 1, and that variable.
@@ -14,6 +19,22 @@ impl System {
         system.rank.push(variable.0);
         let counter = system.current(variable);
         (system, counter)
+    }
+
+    /// This system and `goal` with numbers that never wrap around. It has each run in which none does here.
+    pub fn without_wraps(&self, enabled: Option<&ElementSet>, goal: TermId) -> (Self, TermId) {
+        let (mut system, mut images) = (self.clone(), FxHashMap::default());
+        let mut image = |term: TermId| unwrapped(&self.terms, term, &mut images);
+        for equation in system.equations.iter_mut().flatten() {
+            equation.value = image(equation.value);
+            let variable = &mut system.variables[equation.variable.index()];
+            // An equation must not end a run by leaving its variable's range.
+            if equation.element.zip(enabled).is_none_or(|(element, enabled)| enabled.contains(&element)) {
+                variable.range.take_if(|range| Word::holding(range).range() == *range);
+            }
+        }
+        system.assertions.iter_mut().for_each(|assertion| assertion.condition = image(assertion.condition));
+        (system, image(goal))
     }
 
     /// The part with the `enabled` elements, or all, in which each equation and assertion is an element.
@@ -61,4 +82,20 @@ impl System {
             ties: Default::default(),
         }
     }
+}
+
+fn unwrapped(terms: &Terms, term: TermId, images: &mut FxHashMap<TermId, TermId>) -> TermId {
+    if let Some(&image) = images.get(&term) {
+        return image;
+    }
+    let image = deep(|| match (terms.operation(term), terms.get(term)) {
+        (Some(Operation::Wrap(_, value, _)), _) => unwrapped(terms, value, images),
+        (_, Term::Apply(op, operands)) => {
+            let operands = Vec::from_iter(operands.iter().map(|&operand| unwrapped(terms, operand, images)));
+            terms.apply(*op, &operands, terms.sort(term))
+        }
+        _ => term,
+    });
+    images.insert(term, image);
+    image
 }

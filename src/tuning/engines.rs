@@ -185,6 +185,7 @@ pub(crate) mod portfolio {
     pub const INVARIANTS: Lane = lane("invariants", 6, 2, 2, 60);
     pub const PDR: Lane = lane("pdr", 8, 4, 2, 60);
     pub const BMC: Lane = lane("bmc", 4, 1, 6, 100);
+    pub const UNWRAPPED: Lane = lane("unwrapped", 4, 1, usize::MAX, 150);
     pub const EXPLORATION: Lane = lane("exploration", 6, 1, usize::MAX, 200);
     pub const GOAL_BY_GOAL: Lane = lane("k-induction by goal", 2, 1, usize::MAX, 500);
 

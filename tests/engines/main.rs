@@ -14,6 +14,7 @@ mod pdr;
 mod portfolio;
 mod switches;
 mod timers;
+mod words;
 
 use serde_json::Value;
 

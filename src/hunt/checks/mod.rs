@@ -15,8 +15,10 @@ use std::panic::{self, AssertUnwindSafe};
 use super::plan::{Focus, Plan};
 use super::program::Program;
 use super::tally::Tally;
-use crate::Granularity;
+use crate::{FileReport, Granularity, Options};
 use case::Case;
+pub use case::{check, load};
+pub use oracle::Oracle;
 
 /// A disagreement.
 pub struct Fault {
@@ -33,7 +35,7 @@ impl Fault {
     }
 }
 
-type Outcome<T = ()> = Result<T, Fault>;
+pub type Outcome<T = ()> = Result<T, Fault>;
 
 /// Returns a fault of some kind, with its detail, unless the condition holds.
 macro_rules! ensure {
@@ -62,14 +64,19 @@ fn compare(program: &Program, plan: &Plan, tally: &mut Tally) -> Outcome {
     let result = case::check(&case.model, &plan.options)?;
     tally.count(format!("programs for {}", plan.subject()));
     result.solvers.iter().for_each(|solver| tally.count(format!("programs solved by {}", solver.name)));
-    for property in &result.properties {
-        verdicts::compare(&case, property, &plan.options, tally)?;
-        cores::compare(&case, property, &plan.options, tally)?;
-    }
+    compare_results(&case, &result, &plan.options, tally)?;
     match &plan.focus {
         Focus::Engines | Focus::Cores | Focus::Kind2(_) => Ok(()),
         Focus::Variant(change) => variants::compare_changed(&case, &result, *change, plan, tally),
         Focus::Reprint => variants::compare_reprinted(&case, &result, plan, tally),
         Focus::JKind(command) => jkind::compare(&case, &result, command, tally),
     }
+}
+
+/// The verdict and the cores of each property.
+pub fn compare_results(case: &dyn Oracle, result: &FileReport, options: &Options, tally: &mut Tally) -> Outcome {
+    result.properties.iter().try_for_each(|property| {
+        verdicts::compare(case, property, options, tally)?;
+        cores::compare(case, property, options, tally)
+    })
 }

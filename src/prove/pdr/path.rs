@@ -53,8 +53,7 @@ impl Pdr<'_, '_> {
             };
             loop {
                 if run.steps.len() >= longest {
-                    let cause = format!("it fails after more than {longest} steps, which is too long for a trace");
-                    self.board.undecided(self.goal, Stop::Undecided(cause));
+                    self.board.fails_too_late(self.goal, longest);
                     return Ok(None);
                 }
                 self.budget.charge(work::of_evaluation(simulator.size()));
