@@ -222,7 +222,7 @@ impl Generator<'_> {
             (Type::Bool, _) => binary(self, other, &["=", "<>", "<", ">="]),
             (_, 0) => Expr::If([self.expr(Type::Bool, depth), self.expr(ty, depth), self.expr(ty, depth)].into()),
             (Type::Signed(_), 1) => Expr::Prefix(ty, "-", self.expr(ty, depth).into()),
-            (_, 1..=4) => binary(self, ty, &["+", "-"]),
+            (_, 2..5) | (Type::Unsigned(_), 1) => binary(self, ty, &["+", "-"]),
             (_, 5) => Expr::Infix(ty, self.pick(&["*", "div", "mod"]), [self.expr(ty, depth), self.literal(ty)].into()),
             (_, 6) => Expr::Cast(ty, Some(self.rng.i64(0..20)), self.expr(other, depth).into()),
             (_, 7) => Expr::Cast(ty, None, self.expr(ty.resized(other.bits()), depth).into()),
