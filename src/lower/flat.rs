@@ -7,10 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causality::Causality;
 use super::instances::InstanceId;
-use super::origins::{Origins, PropertyKind};
+use super::origins::{Origins, PropertyKind, ScalarType};
 use super::ranges::Range;
-use crate::lustre::Span;
+use super::words::WordOperation;
 use crate::lustre::ast::{BinaryOp, ExprId, UnaryOp};
+use crate::lustre::{Span, Word};
 use crate::system::{Element, ElementId, FunctionId, Sort, Value, VarId};
 
 #[derive(Default)]
@@ -76,6 +77,8 @@ impl NodeId {
 pub(super) struct Node {
     pub kind: Scalar,
     pub sort: Sort,
+    /// Its type, if that is a machine integer.
+    pub word: Option<Word>,
     /// Whether it holds a `pre` or `->`.
     pub is_temporal: bool,
     pub span: Span,
@@ -92,6 +95,8 @@ pub(super) enum Scalar {
     Binary(BinaryOp, NodeId, NodeId),
     If(NodeId, NodeId, NodeId),
     Call(FunctionId, Box<[NodeId]>),
+    /// An operation on machine integers. A literal one is a cast of an `int`.
+    Word(Word, WordOperation, Box<[NodeId]>),
     /// A branch or conjunct that is an element of its own.
     Part(ElementId, NodeId),
 }
@@ -103,7 +108,7 @@ impl Scalar {
             Self::Unary(_, a) | Self::Part(_, a) => visit(a),
             Self::Binary(_, a, b) => [a, b].into_iter().for_each(visit),
             Self::If(a, b, c) => [a, b, c].into_iter().for_each(visit),
-            Self::Call(_, ref arguments) => arguments.iter().copied().for_each(visit),
+            Self::Call(_, ref arguments) | Self::Word(_, _, ref arguments) => arguments.iter().copied().for_each(visit),
         }
     }
 
@@ -128,6 +133,25 @@ impl Flat {
 
     pub fn variable_ids(&self) -> impl Iterator<Item = VarId> + use<> {
         (0..self.names.len() as u32).map(VarId)
+    }
+
+    /// The type of a node of this kind, if that is a machine integer.
+    pub fn word_of(&self, kind: &Scalar) -> Option<Word> {
+        match *kind {
+            Scalar::Var(variable) => self.origins.variable(variable).ty.word(),
+            Scalar::Call(function, _) => self.origins.function(function).output.1.word(),
+            Scalar::Word(word, operation, _) => (operation != WordOperation::ToInt).then_some(word),
+            Scalar::Unary(UnaryOp::Pre, same)
+            | Scalar::Binary(BinaryOp::Arrow, same, _)
+            | Scalar::If(_, same, _)
+            | Scalar::Part(_, same) => self[same].word,
+            _ => None,
+        }
+    }
+
+    /// The type of a variable that may hold any value in the node's place.
+    pub fn widest_type(&self, node: NodeId) -> ScalarType {
+        self[node].word.map_or(ScalarType::unbounded(self[node].sort), ScalarType::Word)
     }
 
     /// Whether the variable only names a literal, perhaps through other variables.

@@ -27,6 +27,7 @@ mod size_limit;
 mod tests;
 mod translate;
 mod warnings;
+mod words;
 
 pub(crate) use advice::{InvariantReader, read_invariants};
 pub(crate) use branches::Branch;

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use crate::lustre::Span;
 use crate::lustre::types::{EnumType, Type};
+use crate::lustre::{Span, Word};
 use crate::system::{ElementId, FunctionId, Number, Sort, VarId};
 
 /// Each list runs parallel to the system's list of the same name.
@@ -138,6 +138,7 @@ pub(crate) enum ScalarType {
     Int,
     Real,
     Subrange(Number, Number),
+    Word(Word),
     Enum(Arc<EnumType>),
 }
 
@@ -148,6 +149,7 @@ impl ScalarType {
             Type::Int | Type::Abstract(_) => Self::Int,
             Type::Real => Self::Real,
             Type::Subrange(low, high) => Self::Subrange(integer(low), integer(high)),
+            &Type::Word(word) => Self::Word(word),
             Type::Enum(values) => Self::Enum(values.clone()),
             _ => unreachable!("a leaf of a checked type is a scalar"),
         }
@@ -165,13 +167,18 @@ impl ScalarType {
         match self {
             Self::Bool => Sort::Bool,
             Self::Real => Sort::Real,
-            Self::Int | Self::Subrange(..) | Self::Enum(_) => Sort::Int,
+            Self::Int | Self::Subrange(..) | Self::Word(_) | Self::Enum(_) => Sort::Int,
         }
+    }
+
+    pub fn word(&self) -> Option<Word> {
+        if let &Self::Word(word) = self { Some(word) } else { None }
     }
 
     pub fn range(&self) -> Option<(Number, Number)> {
         match self {
             Self::Subrange(low, high) => Some((low.clone(), high.clone())),
+            Self::Word(word) => Some(word.range()),
             Self::Enum(ty) => Some((Number::ZERO, Number::from(ty.values.len() as i64 - 1))),
             _ => None,
         }
@@ -191,6 +198,7 @@ impl fmt::Display for ScalarType {
             Self::Int => out.write_str("int"),
             Self::Real => out.write_str("real"),
             Self::Subrange(low, high) => write!(out, "subrange [{low}, {high}] of int"),
+            Self::Word(word) => word.fmt(out),
             Self::Enum(ty) => out.write_str(&ty.name),
         }
     }

@@ -169,6 +169,10 @@ impl<'f> Translator<'f> {
                 let arguments: Vec<_> = arguments.iter().map(|&argument| self.term(argument, step)).collect();
                 self.terms().call(function, &arguments, sort)
             }
+            Scalar::Word(word, operation, ref operands) => {
+                let operands: Vec<_> = operands.iter().map(|&operand| self.term(operand, step)).collect();
+                operation.term(self.terms(), word, &operands)
+            }
             Scalar::Part(element, inner) => {
                 let value = self.term(inner, step);
                 self.part(node, element, value)
@@ -201,7 +205,8 @@ impl<'f> Translator<'f> {
         let ty = self
             .part_ranges
             .get(&node)
-            .map_or(ScalarType::unbounded(sort), |(low, high)| ScalarType::Subrange(low.clone(), high.clone()));
+            .filter(|_| self.flat[node].word.is_none())
+            .map_or(self.flat.widest_type(node), |(low, high)| ScalarType::Subrange(low.clone(), high.clone()));
         let count = self.part_counts.entry(element).or_default();
         // A legal name, so that invariants over it can be printed and read back.
         let name = format!("{}~{count}", self.flat.elements[element.index()].name.replace(['@', ':'], "~"));

@@ -66,6 +66,7 @@ codes! {
     MissingField = "missing-field",
     EmptyArray = "empty-array",
     EmptySubrange = "empty-subrange",
+    EmptyWord = "empty-word",
     CondactWithoutNode = "condact-without-node",
     ConstrainedFunctionOutput = "constrained-function-output",
     // Constants.
@@ -93,6 +94,7 @@ codes! {
     LimitArraySize = "limit-array-size",
     LimitModelSize = "limit-model-size",
     LimitNumeral = "limit-numeral",
+    LimitWidth = "limit-width",
     // Reducing a model.
     UnknownProperty = "unknown-property",
     UnknownElement = "unknown-element",
@@ -142,6 +144,7 @@ impl Code {
                 | DuplicateAnnotation
                 | DuplicateField
                 | EmptyArray
+                | EmptyWord
                 | CondactWithoutNode
                 | InvalidName
                 | LimitArraySize
@@ -150,6 +153,6 @@ impl Code {
 
     pub fn is_limit(self) -> bool {
         use Code::*;
-        matches!(self, LimitFileSize | LimitNesting | LimitArraySize | LimitModelSize | LimitNumeral)
+        matches!(self, LimitFileSize | LimitNesting | LimitArraySize | LimitModelSize | LimitNumeral | LimitWidth)
     }
 }

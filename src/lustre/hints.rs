@@ -1,6 +1,6 @@
 //! Guesses at what the author meant: a typo, a keyword in the wrong case, another dialect.
 
-use super::{Code, Diagnostic, Span};
+use super::{Code, Diagnostic, Span, Word};
 
 const KEYWORDS: [&str; 30] = [
     "and", "assert", "bool", "condact", "const", "div", "else", "enum", "false", "floor", "function", "if", "int",
@@ -22,9 +22,8 @@ pub(super) fn miscased_keyword(word: &str, span: Span) -> Option<Diagnostic> {
 /// The error for a word or sign of Kind 2's dialect, if `word` is one.
 pub(super) fn kind2_word(word: &str, span: Span) -> Option<Diagnostic> {
     const CLOCKS: &str = "to run a node at some steps only, use `condact`";
-    let width = word.strip_prefix(['u', 's']).unwrap_or(word).strip_prefix("int");
     let (what, help) = match word {
-        _ if matches!(width, Some("8" | "16" | "32" | "64")) || matches!(word, "uint" | "sint") => {
+        _ if Word::named(word).is_some() || matches!(word, "uint" | "sint") => {
             ("machine integers", "use `int`, or `subrange [low, high] of int`")
         }
         "lsh" | "rsh" => ("machine integers", "multiply or `div` by a power of two"),
@@ -53,12 +52,7 @@ pub(crate) fn unsupported(what: &str, span: Span) -> Diagnostic {
 
 /// The refusal of a word or sign of such a construct, if `word` is one.
 pub(super) fn unsupported_word(word: &str, span: Span) -> Option<Diagnostic> {
-    const MACHINE: (&str, &str) = ("machine integers", "use `int`, or `subrange [low, high] of int`");
-    let width = word.strip_prefix(['u', 's']).unwrap_or(word).strip_prefix("int");
     let (what, help) = match word {
-        _ if matches!(width, Some("8" | "16" | "32" | "64")) => MACHINE,
-        "uint" | "sint" | "lsh" | "rsh" | "++" => MACHINE,
-        "&&" | "||" | "!" => ("the bit operators of machine integers", "for Booleans, write `and`, `or` and `not`"),
         "set" | "map" | "in" => ("sets and maps", "use an array"),
         "history" => ("`history`", "keep what matters of the past in a variable"),
         "fby" => ("`fby`", "write `first -> pre next`"),

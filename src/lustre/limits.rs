@@ -16,6 +16,8 @@ pub(crate) const MODEL_SIZE: usize = 4_000_000;
 pub(crate) const VERSIONS: usize = 10_000;
 /// Digits in a numeral, written or computed from constants.
 pub(crate) const DIGITS: usize = 10_000;
+/// Bits in a machine integer.
+pub(crate) const WORD_BITS: u32 = 512;
 
 /// Runs one level of a recursion whose depth the model decides, on a new stack if need be.
 #[inline]
@@ -55,6 +57,10 @@ pub(crate) fn model_too_large(span: Span) -> Diagnostic {
 pub(crate) fn too_many_versions(span: Span) -> Diagnostic {
     let message = format!("the copies of generic nodes or types are over the limit of {VERSIONS}");
     Diagnostic::error(Code::LimitModelSize, message).at(span)
+}
+
+pub(crate) fn word_too_wide(span: Span) -> Diagnostic {
+    Diagnostic::error(Code::LimitWidth, format!("this machine integer is over the limit of {WORD_BITS} bits")).at(span)
 }
 
 pub(crate) fn numeral_too_long(span: Span) -> Diagnostic {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
+use super::Word;
 use super::ast::{BinderId, ExprId};
 use super::limits::deep;
 
@@ -28,6 +29,8 @@ pub(crate) enum Type {
     Int,
     Real,
     Subrange(IBig, IBig),
+    /// A machine integer.
+    Word(Word),
     Enum(Arc<EnumType>),
     /// The fields are sorted by name.
     Record {
@@ -226,6 +229,10 @@ impl Types {
         matches!(self[id], Type::Int | Type::Subrange(..))
     }
 
+    pub fn word(&self, id: TypeId) -> Option<Word> {
+        if let Type::Word(word) = self[id] { Some(word) } else { None }
+    }
+
     /// The field of that name with its position, if `record` is a record that has it.
     pub fn field(&self, record: TypeId, name: &str) -> Option<(usize, &Field)> {
         let Type::Record { fields, .. } = &self[record] else { return None };
@@ -315,6 +322,7 @@ impl Types {
         let part = |id| deep(|| self.kind2_name(id));
         match &self[self.base(id)] {
             &Type::Array(element, size) => format!("{}^{size}", part(element)),
+            Type::Word(word) => format!("{}int<{}>", if word.is_signed { 's' } else { 'u' }, word.bits),
             _ if self.size(id).path_bytes > LONGEST => "...".into(),
             Type::Product(items) => format!("[{}]", items.iter().copied().map(part).collect::<Vec<_>>().join(", ")),
             Type::Record { name, fields } => {
@@ -339,6 +347,7 @@ impl Types {
             Type::Real => "real".into(),
             Type::Subrange(low, high) if with_ranges => format!("subrange [{low}, {high}] of int"),
             Type::Int | Type::Subrange(..) => "int".into(),
+            Type::Word(word) => word.to_string(),
             Type::Enum(values) => values.name.clone(),
             Type::Record { name, .. } | Type::Abstract(name) => name.clone(),
             &Type::Array(element, size) if depth > 0 => format!("{}[{size}]", part(element)),

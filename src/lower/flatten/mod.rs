@@ -135,7 +135,8 @@ impl Flattener<'_> {
         self.size_limit.items(1, span)?;
         let mut is_temporal = matches!(kind, Scalar::Unary(UnaryOp::Pre, _) | Scalar::Binary(BinaryOp::Arrow, ..));
         kind.each_operand(|operand| is_temporal |= self.flat[operand].is_temporal);
-        self.flat.nodes.push(Node { kind, sort, is_temporal, span });
+        let word = self.flat.word_of(&kind);
+        self.flat.nodes.push(Node { kind, sort, word, is_temporal, span });
         Ok(NodeId(self.flat.nodes.len() as u32 - 1))
     }
 

@@ -94,7 +94,7 @@ impl Flattener<'_> {
     /// The type of a variable that stores `value`. It keeps the enum or the subrange of a variable that
     /// `value` is chosen from, if that holds all the other choices too.
     fn stored_type(&mut self, value: NodeId) -> Limited<ScalarType> {
-        let unbounded = ScalarType::unbounded(self.flat[value].sort);
+        let unbounded = self.flat.widest_type(value);
         let (mut hull, mut declared): (Option<Range>, _) = (None, Vec::new());
         let (mut pending, mut seen) = (vec![(value, false)], FxHashSet::default());
         while let Some((node, negated)) = pending.pop().filter(|_| unbounded == ScalarType::Int) {
@@ -162,6 +162,9 @@ impl Flattener<'_> {
             Scalar::If(a, b, c) => Scalar::If(delay(a)?, delay(b)?, delay(c)?),
             Scalar::Call(function, arguments) => {
                 Scalar::Call(function, arguments.iter().copied().map(delay).collect::<Limited<_>>()?)
+            }
+            Scalar::Word(word, operation, operands) => {
+                Scalar::Word(word, operation, operands.iter().copied().map(delay).collect::<Limited<_>>()?)
             }
             Scalar::Part(element, a) => Scalar::Part(element, delay(a)?),
         };

@@ -98,6 +98,9 @@ pub(super) fn constants(remainder: &Remainder) -> Vec<Option<TermId>> {
             Scalar::Unary(op, operand) => Some(unary(terms, op, of(operand)?)),
             Scalar::Binary(op, left, right) => Some(binary(terms, op, of(left)?, of(right)?)),
             Scalar::If(condition, then, otherwise) => Some(terms.ite(of(condition)?, of(then)?, of(otherwise)?)),
+            Scalar::Word(word, operation, ref operands) => {
+                Some(operation.term(terms, word, &operands.iter().map(|&it| of(it)).collect::<Option<Vec<_>>>()?))
+            }
         };
         constants.push(value().filter(|&term| terms.as_constant(term).is_some()));
     }
@@ -181,6 +184,7 @@ impl Printer<'_> {
                     self.node(operand, needed);
                 }
             }
+            Scalar::Word(..) => unreachable!("JKind's dialect has no machine integers"),
             Scalar::Call(function, ref arguments) => {
                 self.functions.insert(function);
                 self.call(&flat.origins.function(function).name, arguments);

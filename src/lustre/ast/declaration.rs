@@ -6,7 +6,7 @@ use std::sync::Arc;
 use dashu_int::IBig;
 
 use super::{BinderId, Name, Tree};
-use crate::lustre::Span;
+use crate::lustre::{Span, Word};
 
 #[derive(Debug)]
 pub(crate) struct TypeDecl {
@@ -51,6 +51,8 @@ pub(crate) enum BaseType {
     Bool,
     Int,
     Real,
+    /// `sint<N>` or `uint<N>`.
+    Word(Word),
     /// JKind's subrange, which is a type of its own.
     Subrange(IBig, IBig),
     /// With its type arguments.

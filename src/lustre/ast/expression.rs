@@ -6,7 +6,7 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::{Name, Symbol, TypeExpr};
-use crate::lustre::Span;
+use crate::lustre::{Span, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct BinderId(pub u32);
@@ -115,6 +115,17 @@ pub(crate) enum ExprKind {
     Mode(Box<[Name]>),
     /// The arguments for a contract's inputs and outputs, and how many are for the outputs.
     Import(Name, Box<[ExprId]>, u32),
+    /// To a machine integer. The way back is [`UnaryOp::Floor`].
+    Cast(Word, ExprId),
+    /// `!e`.
+    Complement(ExprId),
+    Bits(BitOp, ExprId, ExprId),
+    /// `value[high:low]`, with both ends.
+    Extract {
+        value: ExprId,
+        high: u32,
+        low: u32,
+    },
 }
 
 impl ExprKind {
@@ -125,13 +136,14 @@ impl ExprKind {
             Self::Free | Self::Bound(_) | Self::Key(_) | Self::Any { .. } | Self::Mode(_) => {}
             &Self::Unary(_, a) | &Self::Field(a, _) | &Self::Ascribed(a, _) | &Self::Lazy(a) => visit(a),
             &Self::Quantified { body, .. } => visit(body),
+            &Self::Cast(_, a) | &Self::Complement(a) | &Self::Extract { value: a, .. } => visit(a),
             &Self::Repeat(a, b) | &Self::Restart { condition: a, call: b } => [a, b].into_iter().for_each(visit),
             &Self::Sampled { value, case, clock } => [value, case, clock].into_iter().for_each(visit),
             Self::Merge(clock, cases) => {
                 visit(*clock);
                 cases.iter().flat_map(|&(case, value)| [case, value]).for_each(visit);
             }
-            &Self::Binary(_, a, b) | &Self::FieldUpdate(a, _, b) | &Self::Index(a, b) => {
+            &Self::Binary(_, a, b) | &Self::Bits(_, a, b) | &Self::FieldUpdate(a, _, b) | &Self::Index(a, b) => {
                 [a, b].into_iter().for_each(visit);
             }
             &Self::If(a, b, c) | &Self::IndexUpdate(a, b, c) => [a, b, c].into_iter().for_each(visit),
@@ -178,6 +190,42 @@ pub(crate) enum BinaryOp {
     Xor,
     Implies,
     Arrow,
+}
+
+/// The binary operators that only machine integers have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BitOp {
+    And,
+    Or,
+    ShiftLeft,
+    ShiftRight,
+    Concatenate,
+}
+
+impl BitOp {
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::And => "&&",
+            Self::Or => "||",
+            Self::ShiftLeft => "lsh",
+            Self::ShiftRight => "rsh",
+            Self::Concatenate => "++",
+        }
+    }
+
+    /// Above that of every [`BinaryOp`].
+    pub fn precedence(self) -> u8 {
+        match self {
+            Self::Concatenate => 8,
+            Self::Or => 9,
+            Self::And => 10,
+            Self::ShiftLeft | Self::ShiftRight => 11,
+        }
+    }
+
+    pub fn is_shift(self) -> bool {
+        matches!(self, Self::ShiftLeft | Self::ShiftRight)
+    }
 }
 
 impl UnaryOp {

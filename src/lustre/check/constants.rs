@@ -96,6 +96,8 @@ impl Checker<'_> {
     pub(super) fn evaluate(&mut self, id: ExprId) {
         let expr = &self.ast[id];
         match expr.kind {
+            // A machine integer that is divided by zero has a value too.
+            ExprKind::Binary(..) if self.word_of(id).is_some() => {}
             ExprKind::Binary(op, _, divisor) if op.is_division() && !self.check_divisor(op, divisor) => return,
             ExprKind::Index(array, index) | ExprKind::IndexUpdate(array, index, _) => self.check_index(array, index),
             _ => {}
@@ -117,7 +119,7 @@ impl Checker<'_> {
         if is_pre || holds_pre {
             self.constants_with_pre.insert(id);
         }
-        let Some(value) = self.value_of(id) else { return };
+        let Some(value) = self.word_value(id).or_else(|| self.value_of(id)) else { return };
         if value.bits() > MAX_BITS {
             self.report(limits::numeral_too_long(expr.span));
             return;

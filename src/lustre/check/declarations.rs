@@ -7,7 +7,7 @@ use super::{Checker, Global};
 use crate::lustre::ast::{Ast, BaseType, ExprId, ExprKind, Name, Tree, TypeDecl, TypeDefinition, TypeExpr};
 use crate::lustre::program::{Binding, Scope};
 use crate::lustre::types::{EnumType, Field, Rule, Type, TypeId};
-use crate::lustre::{Code, Diagnostic, Span, hints, limits};
+use crate::lustre::{Code, Diagnostic, Span, Word, hints, limits};
 
 /// What a type is written with. Of the predicates of its refinements, only the types count.
 #[derive(Default)]
@@ -21,7 +21,7 @@ pub(super) struct Uses {
 impl Uses {
     pub fn add_type(&mut self, ast: &Ast, ty: &TypeExpr) {
         match &ty.base {
-            BaseType::Bool | BaseType::Int | BaseType::Real | BaseType::Subrange(..) => {}
+            BaseType::Bool | BaseType::Int | BaseType::Real | BaseType::Word(_) | BaseType::Subrange(..) => {}
             BaseType::Named(name, arguments) => {
                 self.types.push(*name);
                 arguments.iter().for_each(|argument| self.add_type(ast, argument));
@@ -196,6 +196,7 @@ impl Checker<'_> {
             BaseType::Bool => TypeId::BOOL,
             BaseType::Int => TypeId::INT,
             BaseType::Real => TypeId::REAL,
+            &BaseType::Word(word) => self.types.intern(Type::Word(word)),
             BaseType::Subrange(low, high) if low > high => self.report(empty_subrange(low, high, ty.span)),
             BaseType::Subrange(low, high) => self.types.intern(Type::Subrange(low.clone(), high.clone())),
             BaseType::Named(name, arguments) => {
@@ -267,6 +268,9 @@ impl Checker<'_> {
         let (position, ty) = match (self.arguments.types.get(&name.symbol), self.named_types.get(&name.symbol)) {
             (Some(&ty), _) => (None, ty),
             (None, Some(&(position, ty))) => (Some(position), ty),
+            (None, None) if let Some(word) = Word::named(&ast[name]).filter(|_| ast.is_kind2()) => {
+                (None, self.types.intern(Type::Word(word)))
+            }
             (None, None) => {
                 let declared = ast.types.iter().map(|declaration| &ast[declaration.name]);
                 let error = self.unknown(Code::UnknownType, "type", name, declared.chain(["bool", "int", "real"]));

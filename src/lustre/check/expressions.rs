@@ -92,11 +92,10 @@ impl Checker<'_> {
         false
     }
 
-    fn conversion_help(&self, a: TypeId, b: TypeId) -> Option<&'static str> {
+    fn conversion_help(&self, a: TypeId, b: TypeId) -> Option<String> {
         let mixes = |real, integer| real == TypeId::REAL && self.types.is_integer(integer);
-        (mixes(a, b) || mixes(b, a)).then_some(
-            "nothing is converted implicitly: write `1.0` for a real, or convert with `real(x)` or `floor(x)`",
-        )
+        let help = "nothing is converted implicitly: write `1.0` for a real, or convert with `real(x)` or `floor(x)`";
+        if mixes(a, b) || mixes(b, a) { Some(help.to_owned()) } else { self.word_help(a, b) }
     }
 
     fn join_elements(&mut self, common: Option<TypeId>, first: ExprId, next: ExprId) -> Option<TypeId> {
@@ -140,7 +139,8 @@ impl Checker<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, operand: ExprId) -> TypeId {
         let ty = self.ty(operand);
         let (expected, result) = match (op, &self.types[ty]) {
-            (UnaryOp::Pre, _) | (UnaryOp::Negate, Type::Real) | (_, Type::Error) => return ty,
+            (UnaryOp::Pre, _) | (UnaryOp::Negate, Type::Real | Type::Word(_)) | (_, Type::Error) => return ty,
+            (UnaryOp::Floor, Type::Word(_)) => return TypeId::INT,
             (UnaryOp::Negate, Type::Subrange(low, high)) => return self.types.intern(Type::Subrange(-high, -low)),
             (UnaryOp::ToReal, Type::Real) | (UnaryOp::Floor, Type::Int) if self.ast.is_kind2() => return ty,
             (UnaryOp::Negate, _) => (TypeId::INT, TypeId::INT),
@@ -153,7 +153,9 @@ impl Checker<'_> {
         }
         let message = format!("`{}` cannot be applied to `{}`", op.text(), self.types.describe(ty, false));
         let mut error = Diagnostic::error(Code::TypeMismatch, message).at(self.ast[operand].span);
-        if op == UnaryOp::Not {
+        if self.types.word(ty).is_some() && op == UnaryOp::ToReal {
+            error = error.help("convert through `int`, as in `real int x`");
+        } else if op == UnaryOp::Not {
             error = error.help("`not` binds tighter than a comparison: write `not (a = b)`");
         }
         self.report(error)
@@ -163,14 +165,18 @@ impl Checker<'_> {
         use BinaryOp::*;
         let (a, b) = (self.ty(left), self.ty(right));
         let integers = self.types.is_integer(a) && self.types.is_integer(b);
+        let words = a == b && self.types.word(a).is_some();
         let both = |ty| a == ty && b == ty;
         match op {
             _ if a == TypeId::ERROR || b == TypeId::ERROR => return TypeId::ERROR,
             Arrow => return self.join(a, left, right, "the two sides of `->`"),
             Add | Subtract | Multiply | IntDivide | Modulo if integers => return TypeId::INT,
+            Add | Subtract | Multiply | Divide | IntDivide | Modulo if words => return a,
             Divide if integers && self.ast.is_kind2() => return TypeId::INT,
             Add | Subtract | Multiply | Divide if both(TypeId::REAL) => return TypeId::REAL,
-            Less | LessEqual | Greater | GreaterEqual if integers || both(TypeId::REAL) => return TypeId::BOOL,
+            Less | LessEqual | Greater | GreaterEqual if integers || words || both(TypeId::REAL) => {
+                return TypeId::BOOL;
+            }
             And | Or | Xor | Implies if both(TypeId::BOOL) => return TypeId::BOOL,
             Equal | NotEqual if integers || self.types.join(a, b).is_some() => return TypeId::BOOL,
             _ => {}
@@ -185,8 +191,10 @@ impl Checker<'_> {
             _ if is_comparison && a == TypeId::BOOL && matches!(self.ast[left].kind, ExprKind::Binary(..)) => {
                 Some("comparisons do not chain: write `a < b and b < c`")
             }
-            _ => self.conversion_help(a, b),
+            And | Or if words => Some("for the bits of machine integers, write `&&` and `||`"),
+            _ => None,
         };
+        let help = help.map(str::to_owned).or_else(|| self.conversion_help(a, b));
         let [a, b] = [a, b].map(|ty| self.types.describe(ty, false));
         let message = format!("`{}` cannot be applied to `{a}` and `{b}`", op.text());
         let mut error = Diagnostic::error(Code::TypeMismatch, message).at(span);

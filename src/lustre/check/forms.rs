@@ -57,6 +57,10 @@ impl Checker<'_> {
                 }
                 self.ty(call)
             }
+            &ExprKind::Cast(word, operand) => self.word_cast(word, operand),
+            &ExprKind::Complement(operand) => self.complement(operand, span),
+            &ExprKind::Bits(op, left, right) => self.bits(op, left, right, span),
+            &ExprKind::Extract { value, high, low } => self.extraction(value, high, low, span),
             ExprKind::Mode(path) => self.mode_reference(id, path, scope),
             ExprKind::Import(name, arguments, outputs) => {
                 self.import(id, *name, arguments, *outputs as usize, scope);

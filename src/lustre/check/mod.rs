@@ -12,6 +12,7 @@ mod nodes;
 mod scopes;
 mod tops;
 mod warnings;
+mod words;
 
 use std::rc::Rc;
 
@@ -53,7 +54,7 @@ pub(super) fn check(ast: Ast, mut warnings: Vec<Diagnostic>, reading: &Reading) 
     let reached: Vec<_> = calls.reached(&top_nodes).into_iter().map(|node| &ast.nodes[node]).collect();
     warnings.extend(warnings::unguarded_pre(&ast, &facts));
     warnings.extend(warnings::ignored_assertions(&ast, &reached));
-    warnings.extend(warnings::nonlinear(warnings::nonlinear_places(&ast, &facts, &reached)));
+    warnings.extend(warnings::nonlinear(warnings::nonlinear_places(&ast, &types, &facts, &reached)));
     warnings.extend(warnings::undefined(undefined));
     Ok(Program {
         ast,

@@ -2,6 +2,7 @@
 
 use crate::lustre::ast::{Ast, BinaryOp, ExprId, ExprKind, Node, UnaryOp};
 use crate::lustre::program::{Binding, Facts};
+use crate::lustre::types::Types;
 use crate::lustre::{Code, Diagnostic, Span};
 
 pub(super) fn unguarded_pre(ast: &Ast, facts: &[Facts]) -> Option<Diagnostic> {
@@ -38,10 +39,12 @@ pub(super) fn ignored_assertions(ast: &Ast, reached: &[&Node]) -> Option<Diagnos
         .at_each(places.collect())
 }
 
-pub(super) fn nonlinear_places(ast: &Ast, facts: &[Facts], reached: &[&Node]) -> Vec<Span> {
+/// Machine integers are finite, so their arithmetic can always be decided.
+pub(super) fn nonlinear_places(ast: &Ast, types: &Types, facts: &[Facts], reached: &[&Node]) -> Vec<Span> {
     let varies = |id: ExprId| !facts[id.index()].is_constant && !facts[id.index()].is_static;
     let exprs = reached.iter().flat_map(|node| node.exprs.clone()).map(|id| &ast[ExprId(id)]);
     let nonlinear = exprs.filter(|expr| match expr.kind {
+        ExprKind::Binary(_, left, _) if types.word(facts[left.index()].ty).is_some() => false,
         ExprKind::Binary(BinaryOp::Multiply, left, right) => varies(left) && varies(right),
         ExprKind::Binary(op, _, divisor) => op.is_division() && varies(divisor),
         _ => false,

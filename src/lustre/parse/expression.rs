@@ -5,7 +5,7 @@ use crate::lustre::ast::{BinaryOp, Expr, ExprId, ExprKind, Name, Tree, TypeExpr,
 use crate::lustre::{Code, Diagnostic, Span, limits};
 
 /// Above the precedence of every binary operator.
-const PREFIX: u8 = u8::MAX;
+pub(super) const PREFIX: u8 = u8::MAX;
 
 impl Parser<'_> {
     pub(super) fn tree(&mut self) -> Parsed<Tree> {
@@ -33,7 +33,8 @@ impl Parser<'_> {
 
     fn chain(&mut self, precedence: u8) -> Parsed<ExprId> {
         let start = self.here();
-        let mut left = self.operand()?;
+        let first = self.operand()?;
+        let mut left = self.bit_chain(first, precedence, start)?;
         while let Some(op) = binary_op(self.peek()).filter(|op| op.precedence() >= precedence) {
             let is_lazy = self.operator();
             let right = self.expr_from(op.precedence() + u8::from(!op.groups_right()))?;
@@ -70,6 +71,7 @@ impl Parser<'_> {
                 (if token == Token::Int { UnaryOp::Floor } else { UnaryOp::ToReal }, PREFIX)
             }
             Token::If => return self.conditional(),
+            _ if self.at_word_prefix() => return self.word_prefix(),
             _ if self.at_prefix_form() => return self.prefix_form(),
             _ => return self.repeated(),
         };
@@ -263,8 +265,11 @@ impl Parser<'_> {
         }
     }
 
-    /// What follows `[`: an index, or updates with `;` between them.
+    /// What follows `[`: an index, a range of bits, or updates with `;` between them.
     fn subscript(&mut self, mut base: ExprId, start: Span) -> Parsed<ExprKind> {
+        if let Some(extraction) = self.extraction(base)? {
+            return Ok(extraction);
+        }
         let mut index = self.expr()?;
         if !self.at(Token::Becomes) {
             self.expect(Token::CloseBracket, "`]`")?;

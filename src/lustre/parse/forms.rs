@@ -17,6 +17,7 @@ pub(super) fn starts_operand(token: Token) -> bool {
             | False
             | OpenParen
             | Not
+            | Bang
             | Pre
             | If
             | Int

@@ -37,7 +37,11 @@ enum Kind2Token {
     #[token("==>", |_| Token::LazyImplies)]
     #[regex(r"\.%[0-9]+", |_| Token::Component)]
     #[regex(r"\*[)/]", |_| Token::CloseBlock)]
-    #[regex(r"&&|\|\||\+\+|\.\.|#|!", |_| Token::Unsupported)]
+    #[token("&&", |_| Token::DoubleAmpersand)]
+    #[token("||", |_| Token::DoubleBar)]
+    #[token("++", |_| Token::DoublePlus)]
+    #[token("!", |_| Token::Bang)]
+    #[regex(r"\.\.|#", |_| Token::Unsupported)]
     Plain(Token),
 }
 

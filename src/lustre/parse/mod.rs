@@ -12,6 +12,7 @@ mod statement;
 mod token;
 mod types;
 mod unexpected;
+mod words;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -144,6 +145,8 @@ struct Parser<'a> {
     has_computed_size: bool,
     /// The bound variables that are in scope, innermost last.
     binders: Vec<BinderId>,
+    /// The words of machine integers that are names of the file's own.
+    redeclared: Vec<&'a str>,
 }
 
 impl std::ops::Deref for Parser<'_> {
@@ -177,9 +180,11 @@ impl<'a> Parser<'a> {
             in_size: false,
             has_computed_size: false,
             binders: Vec::new(),
+            redeclared: Vec::new(),
         };
         if parser.is_union() {
             parser.free_floor();
+            parser.redeclared = parser.redeclared_words();
         }
         parser
     }

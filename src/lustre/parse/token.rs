@@ -149,6 +149,10 @@ pub(super) enum Token {
     Tick,
     DoubleColon,
     LazyImplies,
+    DoubleAmpersand,
+    DoubleBar,
+    DoublePlus,
+    Bang,
     /// `.%0`.
     Component,
     OpenContract,

@@ -36,6 +36,9 @@ impl Parser<'_> {
     }
 
     fn base_type(&mut self) -> Parsed<BaseType> {
+        if let Some(word) = self.word_type()? {
+            return Ok(BaseType::Word(word));
+        }
         let after = self.token(self.next + 1);
         Ok(match self.peek() {
             Token::Name if self.at_word("subtype") && after == Token::OpenBrace => {
@@ -44,8 +47,7 @@ impl Parser<'_> {
                 self.refinement()?.base
             }
             Token::Name => {
-                let is_foreign =
-                    ["set", "map", "sint", "uint"].iter().any(|word| self.at_word(word)) && after == Token::Less;
+                let is_foreign = ["set", "map"].iter().any(|word| self.at_word(word)) && after == Token::Less;
                 if (is_foreign || (self.at_word("history") && after == Token::OpenParen))
                     && let Some(refusal) = hints::unsupported_word(self.token_text(self.next), self.here())
                 {

@@ -151,7 +151,7 @@ impl Parser<'_> {
             (Comma, CloseParen | CloseBrace | CloseBracket | Semicolon) => "remove the `,` before it",
             (Equal, Equal) => "equality is written `=`",
             (_, Becomes) if expected == "`=`" => "an equation is written `x = ...;`",
-            (_, Name) if text == "!" => "write `<>` for \"not equal\", and `not` for negation",
+            (_, Name | Bang) if text == "!" => "write `<>` for \"not equal\", and `not` for negation",
             (Slash, Slash) => "comments start with `--`",
             (_, Slash) if self.token(self.next + 1) == Slash => "comments start with `--`",
             (Dot, _) if back(2) == Integer => "a real number has digits on both sides of the point, as in `1.0`",

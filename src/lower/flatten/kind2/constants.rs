@@ -130,6 +130,11 @@ impl Flattener<'_> {
                 let (left, right) = (self.fold(left)?, self.fold(right)?);
                 binary(&self.kind2.folding.terms, op, left, right)
             }
+            Scalar::Word(word, operation, ref operands) => {
+                let nodes = operands.clone();
+                let operands: Vec<_> = nodes.iter().map(|&it| self.fold(it)).collect::<Option<_>>()?;
+                operation.term(&self.kind2.folding.terms, word, &operands)
+            }
             Scalar::If(condition, then, otherwise) => {
                 let chosen = if self.fold(condition)? == TermId::TRUE { then } else { otherwise };
                 self.fold(chosen)?

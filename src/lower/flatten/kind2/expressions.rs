@@ -3,7 +3,7 @@
 use super::Place;
 use crate::lower::flat::{NodeId, Scalar};
 use crate::lower::flatten::{Context, Flattener, Leaves, Limited};
-use crate::lower::origins::{PropertyKind, Role, ScalarType};
+use crate::lower::origins::{PropertyKind, Role};
 use crate::lustre::ast::{BinaryOp, ExprId, ExprKind, UnaryOp};
 use crate::lustre::types::{Type, TypeId};
 use crate::lustre::{Binding, Span};
@@ -15,6 +15,9 @@ impl Flattener<'_> {
         let ast = &self.program.ast;
         if !ast.is_kind2() {
             return Ok(None);
+        }
+        if let Some(operation) = self.word_operation(id) {
+            return self.word_expr(id, operation).map(Some);
         }
         let (span, facts) = (ast[id].span, self.facts(id));
         let leaves = match (&ast[id].kind, facts.binding) {
@@ -105,9 +108,9 @@ impl Flattener<'_> {
         })
     }
 
-    /// Each occurrence has a first value of its own, which keeps to no range.
+    /// Each occurrence has a first value of its own, which keeps to no subrange.
     pub(super) fn unguarded_pre(&mut self, operand: NodeId, span: Span) -> Limited<NodeId> {
-        let ty = ScalarType::unbounded(self.flat[operand].sort);
+        let ty = self.flat.widest_type(operand);
         let Some(clock) = self.flat.clocks[self.context.instance] else { return self.stored_pre(operand, ty, span) };
         // It is the same at each restart. Like a stored operand, it gets the range of the variable that it goes to.
         let first = self.hidden("first", ty, span)?;
@@ -250,7 +253,7 @@ impl Flattener<'_> {
         let key = (self.instances.list[instance].node, span);
         if !self.kind2.choices.contains_key(&key) {
             let typed = |letter: char, nodes: &[NodeId]| -> Vec<_> {
-                let types = nodes.iter().map(|&node| ScalarType::unbounded(self.flat[node].sort));
+                let types = nodes.iter().map(|&node| self.flat.widest_type(node));
                 (0..).map(|number: usize| format!("{letter}{number}")).zip(types).collect()
             };
             let (parameters, results) = (typed('x', &inputs), typed('y', &self.pool[value.clone()]));

@@ -14,6 +14,7 @@ mod quantifiers;
 mod rules;
 mod statements;
 mod unrolling;
+mod words;
 
 use std::collections::VecDeque;
 use std::ops::Range;

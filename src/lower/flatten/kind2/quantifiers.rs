@@ -5,11 +5,14 @@ use crate::lower::flatten::{Flattener, Leaves, Limited};
 use crate::lustre::ast::{BinaryOp, BinderId, ExprId, ExprKind, UnaryOp};
 use crate::lustre::limits::deep;
 use crate::lustre::types::{Rule, Type, TypeId};
-use crate::lustre::{Binding, Span, hints};
+use crate::lustre::{Binding, Span, Word, hints};
 use crate::system::{Number, Sort};
 
 /// Through how many other variables a bound is sought, as in `0 <= i and i < j and j < 3`.
 const LONGEST_CHAIN: usize = 4;
+
+/// How many values of a machine integer are unrolled.
+const MOST_WORD_VALUES: i64 = 1 << 16;
 
 /// `lesser <= greater`, or with `<` if it is strict. Outside it, the body says nothing.
 #[derive(Clone, Copy)]
@@ -108,6 +111,24 @@ impl Flattener<'_> {
                 };
                 self.integers(low, &high, span)
             }
+            &Type::Word(word) => {
+                let mut rules = Vec::new();
+                self.add_rules(ty, binder, &mut rules);
+                let mut range = self.word_bounds(word, binder, &rules)?;
+                let is_wide = |(low, high): &(Number, Number)| high - low >= Number::from(MOST_WORD_VALUES);
+                if !guards.is_empty() && (!is_whole || is_wide(&range)) {
+                    range = self.word_bounds(word, binder, guards)?;
+                }
+                if is_wide(&range) {
+                    let what = format!("quantifiers over more than {MOST_WORD_VALUES} machine integers");
+                    let help = format!("bound it in its guard, as in `i < ({} 3) => ...`", word.cast());
+                    return Err(hints::unsupported(&what, span).help(help));
+                }
+                self.integers(range.0, &range.1, span)?
+                    .into_iter()
+                    .map(|it| self.word_literal(word, it, span))
+                    .collect()
+            }
             Type::Record { .. } | Type::Array(..) | Type::Product(_) => {
                 let mut parts = types.parts(plain).into_iter();
                 return parts.try_for_each(|part| deep(|| self.add_domains(part, binder, &[], is_whole, domains)));
@@ -146,10 +167,15 @@ impl Flattener<'_> {
     fn add_guards(&self, root: ExprId, holds: bool, alias: Alias, found: &mut Vec<Inequality>) {
         use BinaryOp::*;
         let ast = &self.program.ast;
-        let side = |id: ExprId| match (&ast[id].kind, alias) {
+        // `int i` is the same number as the machine integer `i`.
+        let bare = |id: ExprId| match ast[id].kind {
+            ExprKind::Unary(UnaryOp::Floor, inner) if self.word_operation(id).is_some() => inner,
+            _ => id,
+        };
+        let side = |id: ExprId| match (&ast[bare(id)].kind, alias) {
             (&ExprKind::Bound(binder), Some((own, quantified))) if binder == own => Side::Variable(quantified),
             (&ExprKind::Bound(binder), _) if !self.kind2.bound.contains_key(&binder) => Side::Variable(binder),
-            _ => Side::Other(id),
+            _ => Side::Other(bare(id)),
         };
         let inequality =
             |lesser, greater, is_strict| Inequality { lesser: side(lesser), greater: side(greater), is_strict };
@@ -189,6 +215,13 @@ impl Flattener<'_> {
         Ok(low.zip(self.bound(binder, guards, true, LONGEST_CHAIN)?))
     }
 
+    /// The range of a machine integer, as far as the guards narrow it.
+    fn word_bounds(&mut self, word: Word, binder: BinderId, guards: &[Inequality]) -> Limited<(Number, Number)> {
+        let (least, greatest) = word.range();
+        let low = self.bound(binder, guards, false, LONGEST_CHAIN)?.into_iter().fold(least, Number::max);
+        Ok((low, self.bound(binder, guards, true, LONGEST_CHAIN)?.into_iter().fold(greatest, Number::min)))
+    }
+
     /// The tightest upper or lower bound on a variable.
     fn bound(
         &mut self,
@@ -222,7 +255,9 @@ impl Flattener<'_> {
         match (kind, self.facts(id).binding) {
             (ExprKind::Bound(binder), _) => self.kind2.bound.contains_key(binder),
             (ExprKind::Int(_), _) | (ExprKind::Name(_), Binding::Constant(_) | Binding::Variable(_)) => true,
-            (&ExprKind::Unary(UnaryOp::Negate, operand), _) => deep(|| self.is_closed(operand)),
+            (&ExprKind::Unary(UnaryOp::Negate, operand) | &ExprKind::Cast(_, operand), _) => {
+                deep(|| self.is_closed(operand))
+            }
             (&ExprKind::Binary(op, a, b), _) if op != BinaryOp::Arrow => {
                 deep(|| self.is_closed(a) && self.is_closed(b))
             }

@@ -2,9 +2,10 @@
 //!
 //! Each `pre` has a first value of its own there, so an expression that is used twice gets a variable and is written once.
 
-mod enums;
 mod names;
 mod print;
+mod types;
+mod words;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,8 +15,8 @@ use crate::lower::flat::{NodeId, Scalar};
 use crate::lower::{PropertyKind, Role, ScalarType};
 use crate::lustre::ast::{BinaryOp, UnaryOp};
 use crate::system::{FunctionId, Sort, TermId, VarId};
-use enums::Enums;
 use names::Names;
+use types::Types;
 
 pub(super) fn draft(remainder: &Remainder, node: &str) -> Draft {
     let mut writer = Writer::new(remainder);
@@ -53,7 +54,7 @@ struct Writer<'a> {
     remainder: &'a Remainder<'a>,
     /// By node: its value, if that is constant.
     constants: Vec<Option<TermId>>,
-    enums: Enums,
+    declared: Types,
     names: Names,
     /// What the text mentions, with the name that it has there.
     variables: BTreeMap<VarId, String>,
@@ -69,7 +70,7 @@ impl<'a> Writer<'a> {
         Self {
             remainder,
             constants: super::flat::constants(remainder),
-            enums: Enums::of(remainder),
+            declared: Types::of(remainder),
             names: Names::default(),
             variables: BTreeMap::new(),
             functions: BTreeMap::new(),
@@ -165,11 +166,13 @@ impl<'a> Writer<'a> {
     }
 
     fn type_of(&self, node: NodeId) -> ScalarType {
-        self.enums.of_node(node).unwrap_or(ScalarType::unbounded(self.remainder.flat[node].sort))
+        self.declared.of_node(node).unwrap_or(ScalarType::unbounded(self.remainder.flat[node].sort))
     }
 
     fn type_of_variable(&self, variable: VarId) -> ScalarType {
-        self.enums.of_variable(variable).unwrap_or(ScalarType::unbounded(self.remainder.system.variable(variable).sort))
+        self.declared
+            .of_variable(variable)
+            .unwrap_or(ScalarType::unbounded(self.remainder.system.variable(variable).sort))
     }
 
     /// The types of a function's inputs, then of its output.
@@ -177,7 +180,7 @@ impl<'a> Writer<'a> {
         let origin = self.remainder.flat.origins.function(function);
         let sorts = origin.inputs.iter().chain([&origin.output]).map(|(_, ty)| ty.sort());
         let ty =
-            |(at, sort): (usize, Sort)| self.enums.of_parameter(function, at).unwrap_or(ScalarType::unbounded(sort));
+            |(at, sort): (usize, Sort)| self.declared.of_parameter(function, at).unwrap_or(ScalarType::unbounded(sort));
         sorts.enumerate().map(ty).collect()
     }
 

@@ -1,6 +1,6 @@
 //! Expressions as Kind 2 groups them. Constants are written as their values, which Kind 2 would compute differently.
 
-use super::Writer;
+use super::{Writer, words};
 use crate::lower::ScalarType;
 use crate::lower::flat::{NodeId, Scalar};
 use crate::lower::print::{ATOM, LOOSEST, PREFIX, literal, operand_precedences};
@@ -23,7 +23,7 @@ impl Writer<'_> {
     }
 
     /// Writes the node, in parentheses if it binds less tightly than `needed`.
-    fn operand(&self, node: NodeId, needed: u8, out: &mut String) {
+    pub(super) fn operand(&self, node: NodeId, needed: u8, out: &mut String) {
         // A minus sign takes a whole product to its right.
         let negative = BinaryOp::Subtract.precedence();
         let node = self.resolve(node);
@@ -40,6 +40,7 @@ impl Writer<'_> {
             (.., Scalar::Unary(UnaryOp::Negate, _)) => (None, negative),
             (.., Scalar::Unary(..)) => (None, PREFIX),
             (.., Scalar::Binary(op, ..)) => (None, op.precedence()),
+            (.., &Scalar::Word(_, operation, _)) => (None, words::precedence(operation)),
             (.., Scalar::If(..)) => (None, LOOSEST),
             _ => (None, ATOM),
         };
@@ -58,6 +59,7 @@ impl Writer<'_> {
                 let position = value.number().to_i64().expect("a value of an enum");
                 (self.types[&ty.name].1[position as usize].clone(), ATOM)
             }
+            ScalarType::Word(word) => (format!("({} {})", word.cast(), value.number()), ATOM),
             ty => literal(value, ty.sort()),
         }
     }
@@ -86,6 +88,7 @@ impl Writer<'_> {
                 let arguments: Vec<_> = arguments.iter().map(|&argument| self.expression(argument)).collect();
                 *out += &format!("{}({})", self.functions[&function], arguments.join(", "));
             }
+            Scalar::Word(word, operation, ref operands) => self.word_operation(word, operation, operands, out),
             _ => unreachable!("the rest is written as a name or a literal"),
         }
     }

@@ -1,5 +1,5 @@
-//! Finds the integers that are values of an enum. What lowering adds is declared as `int`, which the text cannot mix
-//! with enums.
+//! Finds the integers that are values of an enum or machine integers. What lowering adds may be declared as `int`,
+//! which the text cannot mix with those.
 
 use rustc_hash::FxHashMap;
 
@@ -17,10 +17,10 @@ enum Typed {
     Parameter(FunctionId, usize),
 }
 
-pub(super) struct Enums(FxHashMap<Typed, ScalarType>);
+pub(super) struct Types(FxHashMap<Typed, ScalarType>);
 
-impl Enums {
-    /// Spreads the declared enums to all that must have the same type.
+impl Types {
+    /// Spreads the declared types to all that must have the same type.
     pub fn of(remainder: &Remainder) -> Self {
         let flat = remainder.flat;
         let (mut alike, mut pending) = (FxHashMap::<Typed, Vec<Typed>>::default(), Vec::new());
@@ -31,6 +31,7 @@ impl Enums {
             }
         };
         for (node, id) in flat.nodes.iter().zip((0..).map(NodeId)) {
+            pending.extend(node.word.map(|word| (Typed::Node(id), ScalarType::Word(word))));
             match node.kind {
                 Scalar::EnumValue(_, ty) => {
                     pending.push((Typed::Node(id), ScalarType::of_leaf(&remainder.program.types[ty])))
