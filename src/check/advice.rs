@@ -15,8 +15,8 @@ use flate2::write::GzEncoder;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Model;
-use crate::lower::{self, Lowered};
-use crate::lustre::{decode, limits, parse};
+use crate::lower::{self, Lowered, ScalarType};
+use crate::lustre::{Word, decode, limits, parse};
 use crate::report::model::{FileReport, Property, Verdict};
 use crate::report::write_atomically;
 use crate::system::{System, TermId, VarId};
@@ -86,17 +86,17 @@ impl Advice {
             let (system, node) = (analysis.system(), analysis.describer().node);
             let variables: FxHashMap<&str, VarId> =
                 system.properties.iter().map(|it| (it.name.as_str(), it.variable)).collect();
-            // JKind's advice has numbers for enum values.
+            // JKind's advice has numbers for enum values, and no casts to machine integers.
             let reader = lower::InvariantReader::with_enums(system, &analysis.describer().lowered.origins);
-            let with_numbers = |text: &String| {
-                let term = reader.as_ref().and_then(|reader| reader.read(text)?.pop());
-                term.map_or_else(|| text.clone(), |term| lower::print_term(system, term))
+            let with_numbers = |text: &String| match &reader {
+                Some(reader) => Some(lower::print_term(system, reader.read(text)?.pop()?)),
+                None => Some(text.clone()),
             };
             let is_own = |property: &&Property| property.node == node || property.node.is_empty();
             for property in result.properties.iter().filter(is_own).filter(|property| property.is_proved()) {
                 let Some(&variable) = variables.get(&*property.name) else { continue };
                 let of_cores = property.cores.iter().flat_map(|core| &core.invariants);
-                invariants.extend(property.invariants.iter().flatten().chain(of_cores).map(with_numbers));
+                invariants.extend(property.invariants.iter().flatten().chain(of_cores).filter_map(with_numbers));
                 invariants.push(system.variable(variable).name.clone());
             }
             if let Some(earlier) = earlier.filter(|_| settled < model.properties().len()) {
@@ -128,7 +128,10 @@ fn node(model: &Model, invariants: &[String]) -> String {
         for (variable, origin) in system.variables.iter().zip(&origins.variables) {
             let heading = if declared.is_empty() { "var\n" } else { "" };
             if declared.insert(variable.name.clone()) {
-                let _ = writeln!(text, "{heading}  {} : {};", variable.name, origin.ty);
+                // JKind's grammar has no machine integers.
+                let range = origin.ty.word().map(Word::range);
+                let ty = range.map_or_else(|| origin.ty.clone(), |(low, high)| ScalarType::Subrange(low, high));
+                let _ = writeln!(text, "{heading}  {} : {ty};", variable.name);
             }
         }
     }

@@ -5,10 +5,15 @@
 use rustc_hash::FxHashMap;
 
 use super::origins::{Origins, ScalarType, integer, rational};
+use super::print::BIT_OPERATORS;
 use super::translate::{binary, unary};
 use crate::lustre::ast::{Ast, BinaryOp, ExprId, ExprKind, Tree, UnaryOp};
 use crate::lustre::{limits, parse, parse_flat_expression};
-use crate::system::{FunctionId, Sort, System, TermId, VarId};
+use crate::system::word::{Hull, Operation, product_of_hulls, sum_of_hulls};
+use crate::system::{FunctionId, Op, Sort, System, Term, TermId, VarId};
+
+/// How many levels of a term are searched for its bounds.
+const HULL_DEPTH: usize = 8;
 
 /// The Boolean terms in `text`, which is either one expression, or a flat program whose assertions are meant.
 pub(crate) fn read_invariants(system: &System, text: &str) -> Vec<TermId> {
@@ -21,6 +26,7 @@ pub(crate) struct InvariantReader<'s> {
     variables: FxHashMap<&'s str, VarId>,
     functions: FxHashMap<&'s str, FunctionId>,
     enum_values: FxHashMap<&'s str, i64>,
+    reads_words: bool,
 }
 
 impl<'s> InvariantReader<'s> {
@@ -33,10 +39,11 @@ impl<'s> InvariantReader<'s> {
                 .map(|(id, function)| (function.name.as_str(), FunctionId(id)))
                 .collect(),
             enum_values: FxHashMap::default(),
+            reads_words: false,
         }
     }
 
-    /// Reads the names of enum values too. `None` if the model has none.
+    /// Reads the names of enum values and the casts to machine integers too. `None` if the model has neither.
     pub fn with_enums(system: &'s System, origins: &'s Origins) -> Option<Self> {
         let mut enum_values = FxHashMap::default();
         for variable in &origins.variables {
@@ -44,7 +51,8 @@ impl<'s> InvariantReader<'s> {
                 enum_values.extend(ty.values.iter().map(String::as_str).zip(0..));
             }
         }
-        (!enum_values.is_empty()).then(|| Self { enum_values, ..Self::new(system) })
+        let reads_words = system.terms.has_operations();
+        (reads_words || !enum_values.is_empty()).then(|| Self { enum_values, reads_words, ..Self::new(system) })
     }
 
     /// As [`read_invariants`], but `None` if the text is not Lustre at all.
@@ -52,7 +60,7 @@ impl<'s> InvariantReader<'s> {
         if text.len() > limits::FILE_BYTES {
             return None;
         }
-        if let Some((ast, tree)) = parse_flat_expression(text) {
+        if let Some((ast, tree)) = parse_flat_expression(text, self.reads_words) {
             return Some(self.invariant(&ast, tree).into_iter().collect());
         }
         let (ast, _) = parse(text).ok()?;
@@ -76,7 +84,17 @@ impl<'s> InvariantReader<'s> {
         for id in tree.parts() {
             let mut operands = Vec::new();
             ast[id].kind.each_operand(|operand| operands.push(built[position(operand)]));
-            let term = self.term(ast, &ast[id].kind, &operands, delayed[position(id)])?;
+            let term = match ast[id].kind {
+                // The cast around a bit operator, which is stored next, says on which word it works.
+                ExprKind::Bits(op, ..) => {
+                    let ExprKind::Cast(word, _) = ast[tree.parts().nth(position(id) + 1)?].kind else { return None };
+                    let (_, op) = BIT_OPERATORS.into_iter().find(|&(known, _)| known == op)?;
+                    let are_integers = operands.iter().all(|&it| self.system.terms.sort(it) == Sort::Int);
+                    are_integers.then(|| self.system.terms.word_operation(word, op, [operands[0], operands[1]]))?
+                }
+                ExprKind::Cast(_, inner) if matches!(ast[inner].kind, ExprKind::Bits(..)) => operands[0],
+                ref kind => self.term(ast, kind, &operands, delayed[position(id)])?,
+            };
             if self.system.terms.as_number(term).is_some_and(|number| number.bits() > 8 * limits::DIGITS) {
                 return None;
             }
@@ -105,6 +123,7 @@ impl<'s> InvariantReader<'s> {
             (&ExprKind::Binary(op, ..), &[left, right]) if left == right && is_defined_on(op, left) => {
                 binary(terms, op, operands[0], operands[1])
             }
+            (&ExprKind::Cast(word, _), [Int]) => terms.wrap(word, operands[0], self.hull(operands[0], HULL_DEPTH)),
             (ExprKind::If(..), &[Bool, then, otherwise]) if then == otherwise => {
                 terms.ite(operands[0], operands[1], operands[2])
             }
@@ -115,6 +134,23 @@ impl<'s> InvariantReader<'s> {
             }
             _ => return None,
         })
+    }
+
+    /// Bounds on sums and products of variables that have ranges. With them, a wrap needs no remainder.
+    fn hull(&self, term: TermId, depth: usize) -> Option<Hull> {
+        let terms = &self.system.terms;
+        if let Some(Operation::Wrap(word, ..) | Operation::Binary(word, ..)) = terms.operation(term) {
+            return Some(word.range());
+        }
+        let (combine, operands): (fn(&Hull, &Hull) -> Hull, _) = match terms.get(term) {
+            &Term::Var(variable) | &Term::Pre(variable) => return self.system.variable(variable).range.clone(),
+            Term::Apply(Op::Add, operands) => (sum_of_hulls, operands),
+            Term::Apply(Op::Mul, operands) => (product_of_hulls, operands),
+            _ => return terms.as_number(term).map(|number| (number.clone(), number.clone())),
+        };
+        let mut hulls = operands.iter().map(|&operand| self.hull(operand, depth.checked_sub(1)?));
+        let first = hulls.next()??;
+        hulls.try_fold(first, |all, next| Some(combine(&all, &next?)))
     }
 }
 

@@ -1,8 +1,10 @@
 //! Terms as Lustre text, with no more parentheses than a reader needs.
 
 use super::origins::{Origins, ScalarType};
-use crate::lustre::ast::BinaryOp;
+use crate::lustre::Word;
+use crate::lustre::ast::{BinaryOp, BitOp};
 use crate::lustre::limits::deep;
+use crate::system::word::{Operation, WordOp};
 use crate::system::{Number, Op, Sort, System, Term, TermId, Value};
 
 /// The precedence of `if`, of prefix operators, and of what never needs parentheses.
@@ -10,15 +12,24 @@ pub(super) const LOOSEST: u8 = 0;
 pub(super) const PREFIX: u8 = 8;
 pub(super) const ATOM: u8 = 9;
 
+pub(super) const BIT_OPERATORS: [(BitOp, WordOp); 4] = [
+    (BitOp::And, WordOp::And),
+    (BitOp::Or, WordOp::Or),
+    (BitOp::ShiftLeft, WordOp::ShiftLeft),
+    (BitOp::ShiftRight, WordOp::ShiftRight),
+];
+
 /// A term that shares subterms can be exponentially longer as text. Past this many bytes it ends in `...`.
 const MAX_LENGTH: usize = 1 << 20;
 
-/// The term in the names of the flat program. Enum values show as integers.
+/// The term in the names of the flat program. Enum values show as integers, and operations on machine integers as
+/// the arithmetic that they stand for.
 pub(crate) fn print_term(system: &System, term: TermId) -> String {
     print_with_enums(system, None, term)
 }
 
-/// As [`print_term`]. With `origins`, a comparison of an enum with constants names the values that satisfy it.
+/// As [`print_term`]. With `origins`, a comparison of an enum with constants names the values that satisfy it,
+/// and what wraps around or works on bits is a cast: `(uint8 x + 1)`, `(uint8 x && y)`.
 pub(crate) fn print_with_enums(system: &System, origins: Option<&Origins>, term: TermId) -> String {
     let mut printer = Printer { system, origins, text: String::new() };
     printer.term(term, LOOSEST);
@@ -92,9 +103,33 @@ impl Printer<'_> {
             Term::Var(variable) => self.text += &system.variable(*variable).name,
             Term::Pre(variable) => self.text.extend(["pre ", &system.variable(*variable).name]),
             Term::Init => self.infix(BinaryOp::Arrow, &[TermId::TRUE, TermId::FALSE], needed),
+            Term::Apply(..) if self.word_operation(term).is_some() => {}
             Term::Apply(..) if self.enum_test(term, needed).is_some() => {}
             Term::Apply(op, operands) => self.application(*op, operands, needed),
         }
+    }
+
+    /// `None` if the term is no operation on machine integers, or a division, whose arithmetic is short.
+    fn word_operation(&mut self, term: TermId) -> Option<()> {
+        match self.origins.and_then(|_| self.system.terms.operation(term))? {
+            Operation::Wrap(word, value, _) => self.cast(word, |printer| printer.term(value, LOOSEST)),
+            Operation::Binary(word, op, [left, right]) => {
+                let (op, _) = BIT_OPERATORS.into_iter().find(|&(_, known)| known == op)?;
+                self.cast(word, |printer| {
+                    printer.term(left, ATOM);
+                    printer.text.extend([" ", op.text(), " "]);
+                    printer.term(right, ATOM);
+                });
+            }
+        }
+        Some(())
+    }
+
+    fn cast(&mut self, word: Word, operand: impl FnOnce(&mut Self)) {
+        self.group(LOOSEST, ATOM, |printer| {
+            printer.text.extend([&word.cast(), " "]);
+            operand(printer);
+        });
     }
 
     /// Writes `m = A or m = B`, or `m <> C` if that is shorter. `None` if the term is no test of one enum.

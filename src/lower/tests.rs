@@ -41,6 +41,25 @@ fn printed_terms_read_back_as_they_were_written() {
 }
 
 #[test]
+fn operations_on_machine_integers_are_shown_as_casts_and_stored_as_arithmetic() {
+    let text = "node main(x, y : uint8; s : sint<3>) returns (z : uint8); let z = x + y; tel";
+    let mut source = Source::from_bytes(text.as_bytes()).unwrap();
+    let program = read(&mut source, &Reading::own_text(crate::lustre::DialectChoice::Auto)).program.unwrap();
+    let Lowered { system, origins, .. } =
+        lower(&source, &program, &Analysis::of_main(&program), &Options::default()).unwrap();
+    let reader = InvariantReader::with_enums(&system, &origins).unwrap();
+    let texts = ["(uint8 x + y) >= x + y", "(sint@<3> 3 * pre s) < s", "(uint8 (uint8 x + 1) && y) = (uint8 x rsh y)"];
+    for text in texts {
+        let term = reader.read(text).unwrap()[0];
+        assert_eq!(print_with_enums(&system, Some(&origins), term), text);
+        assert_eq!(read_invariants(&system, &print_term(&system, term)).len(), 1, "{text}");
+    }
+    for ill_typed in ["x && y = 0", "(uint8 true) = 0", "(uint8 true && x) = 0"] {
+        assert_eq!(reader.read(ill_typed), Some(Vec::new()));
+    }
+}
+
+#[test]
 fn unknown_and_ill_typed_invariants_are_dropped() {
     let (_, Lowered { system, .. }) = lowered(VARIABLES);
     let advice = "node main() returns (); var v[0] : int; e : undeclared; let --%MAIN;

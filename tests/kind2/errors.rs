@@ -32,10 +32,6 @@ fn before_main(declarations: &str) -> String {
 #[test]
 fn what_pith_does_not_read_is_refused_by_name() {
     let cases = [
-        ("y = $uint8(x);", "unsupported", "machine integers"),
-        ("y = ($int8 x);", "unsupported", "machine integers"),
-        ("y = x $lsh 2;", "unsupported", "machine integers"),
-        ("y = if c $&& d then 1 else 0;", "unsupported", "bit operators"),
         ("y = if x $in {1, 2} then 1 else 0;", "unsupported", "sets and maps"),
         ("y = $map[1 := 2][x];", "unsupported", "sets and maps"),
         ("y = $fby(x, 1, 0);", "unsupported", "`fby`"),
@@ -53,7 +49,6 @@ fn what_pith_does_not_read_is_refused_by_name() {
     assert_errors(in_body, &cases);
     let cases = [
         ("type s = $set<int>;", "unsupported", "sets and maps"),
-        ("type w = $uint<7>;", "unsupported", "machine integers"),
         ("const N : int; type row = int^$N;", "unsupported", "free size"),
         ("node n(const k : int; a : int^$k) returns (); let tel", "unsupported", "free size"),
         ("node n(c : bool; x : int $when c) returns (); let tel", "unsupported", "on a clock"),

@@ -12,6 +12,7 @@ mod errors;
 mod includes;
 mod meaning;
 mod reduce;
+mod words;
 
 use common::{Folder, Run};
 use serde_json::Value;

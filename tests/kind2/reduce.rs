@@ -5,7 +5,7 @@ use crate::common::{Folder, check, root};
 
 /// The reduced model, after checking its one answer.
 #[track_caller]
-fn reduced(model: &str, flags: &[&str], answer: &str) -> String {
+pub fn reduced(model: &str, flags: &[&str], answer: &str) -> String {
     let folder = Folder::new();
     folder.write("model.lus", model);
     let run = folder.run(&[&["reduce", "model.lus"], flags].concat());

@@ -104,9 +104,11 @@ pub(crate) fn parse(text: &str) -> Result<(Ast, Vec<Diagnostic>), Vec<Diagnostic
     parser.parse.finish()
 }
 
-/// Parses one expression in which `a[0]` and `r.f` are plain names.
-pub(crate) fn parse_flat_expression(text: &str) -> Option<(Ast, Tree)> {
-    let mut parser = Parser::new(Parse::new(Grammar::JKind), text, Span::new(0..text.len()));
+/// Parses one expression in which `a[0]` and `r.f` are plain names. It is grouped as in JKind, with or without the
+/// operators of machine integers.
+pub(crate) fn parse_flat_expression(text: &str, with_words: bool) -> Option<(Ast, Tree)> {
+    let grammar = if with_words { Grammar::Union(Dialect::JKind) } else { Grammar::JKind };
+    let mut parser = Parser::new(Parse::new(grammar), text, Span::new(0..text.len()));
     parser.paths_are_names = true;
     parser.free_floor();
     let tree = parser.tree().ok()?;

@@ -19,7 +19,7 @@ pub struct Signal {
     pub node: String,
     /// Its place in the main node.
     pub role: Role,
-    /// `bool`, `int`, `real`, `subrange [0, 3] of int`, or the name of an enum.
+    /// `bool`, `int`, `real`, `subrange [0, 3] of int`, a machine integer such as `uint8` or `sint<3>`, or the name of an enum.
     #[serde(rename = "type")]
     pub type_name: String,
 }
