@@ -48,7 +48,7 @@ fn operations_on_machine_integers_are_shown_as_casts_and_stored_as_arithmetic() 
     let Lowered { system, origins, .. } =
         lower(&source, &program, &Analysis::of_main(&program), &Options::default()).unwrap();
     let reader = InvariantReader::with_enums(&system, &origins).unwrap();
-    let texts = ["(uint8 x + y) >= x + y", "(sint@<3> 3 * pre s) < s", "(uint8 (uint8 x + 1) && y) = (uint8 x rsh y)"];
+    let texts = ["(uint8 x + y) <= x + y", "(sint@<3> 3 * pre s) < s", "(uint8 (uint8 x + 1) && y) = (uint8 x rsh y)"];
     for text in texts {
         let term = reader.read(text).unwrap()[0];
         assert_eq!(print_with_enums(&system, Some(&origins), term), text);
