@@ -2,12 +2,14 @@
 //!
 //! `|x@2|` is `x` at step 2. The names that Pith adds hold a space, which no name in a model does.
 
+use std::borrow::Cow;
 use std::fmt::{Display, Write as _};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::smt::Words;
 use crate::smt::print::{sort_name, value_text};
-use crate::system::{FunctionId, Op, System, Term, TermId};
+use crate::system::{FunctionId, Op, System, Term, TermId, Value};
 
 /// A subterm that is used twice gets a name, unless it has so few symbols that it reads better in place.
 const MOST_REPEATED: usize = 8;
@@ -33,12 +35,20 @@ pub(super) struct Formulas<'s> {
     /// What the names of parts start with, and what those of parts and current values end in.
     owner: String,
     mark: &'static str,
+    /// If bounded integers are bit-vectors.
+    words: Option<Words<'s>>,
 }
 
 impl<'s> Formulas<'s> {
-    /// Parts are numbered as `roots` first use them, so the text does not depend on the ids of terms.
     pub fn new(system: &'s System, roots: &[TermId]) -> Self {
-        let terms = &system.terms;
+        Self::with_words(system, roots, None)
+    }
+
+    /// Parts are numbered as `roots` first use them, so the text does not depend on the ids of terms.
+    pub fn with_words(system: &'s System, roots: &[TermId], words: Option<Words<'s>>) -> Self {
+        let operands_of = |term: TermId| -> Cow<[TermId]> {
+            words.as_ref().map_or(system.terms.operands(term).into(), |words| words.operands(term).into())
+        };
         let (mut in_order, mut seen, mut shared) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
         let mut pending: Vec<(TermId, bool)> = roots.iter().rev().map(|&root| (root, false)).collect();
         while let Some((term, are_operands_done)) = pending.pop() {
@@ -46,7 +56,7 @@ impl<'s> Formulas<'s> {
                 in_order.push(term);
             } else if seen.insert(term) {
                 pending.push((term, true));
-                pending.extend(terms.operands(term).iter().rev().map(|&operand| (operand, false)));
+                pending.extend(operands_of(term).iter().rev().map(|&operand| (operand, false)));
             } else {
                 shared.insert(term);
             }
@@ -55,13 +65,14 @@ impl<'s> Formulas<'s> {
         let mut parts = Vec::new();
         let mut extents: FxHashMap<TermId, (usize, usize)> = FxHashMap::default();
         for term in in_order {
-            let operands = terms.operands(term).iter().map(|operand| extents[operand]);
+            let operands = operands_of(term);
+            let operands = operands.iter().map(|operand| extents[operand]);
             let (size, depth) = operands.fold((1, 1), |all, each| (all.0 + each.0, all.1.max(each.1 + 1)));
             let is_named = depth >= DEEPEST || (size > MOST_REPEATED && shared.contains(&term));
             extents.insert(term, if is_named { (1, 1) } else { (size, depth) });
             parts.extend(is_named.then_some(term));
         }
-        Self { system, numbers: parts.iter().copied().zip(1..).collect(), parts, owner: String::new(), mark: "" }
+        Self { system, numbers: parts.iter().copied().zip(1..).collect(), parts, owner: String::new(), mark: "", words }
     }
 
     /// Its parts get other names than the model's.
@@ -81,18 +92,58 @@ impl<'s> Formulas<'s> {
     /// Appends the definitions that [`Self::at`] relies on at `step`.
     pub fn define_parts(&self, out: &mut String, step: isize) {
         for (&part, number) in self.parts.iter().zip(1..) {
-            let sort = sort_name(self.system.terms.sort(part));
+            let sort = self.sort_name(part);
             let _ = write!(out, "(define-fun {} () {sort} ", self.part_symbol(number, step));
-            self.spell_out(out, part, step);
+            match &self.words {
+                Some(words) => out.push_str(&self.on_bits(words, [part, part], Some(part), step)),
+                None => self.spell_out(out, part, step),
+            }
             out.push_str(")\n");
         }
     }
 
+    pub fn sort_name(&self, term: TermId) -> String {
+        self.words.as_ref().map_or(sort_name(self.system.terms.sort(term)).to_owned(), |words| words.sort_name(term))
+    }
+
+    /// A value that `term` may have.
+    pub fn literal(&self, value: Value, term: TermId) -> Option<String> {
+        let Some(words) = &self.words else { return Some(value_text(&value, self.system.terms.sort(term))) };
+        let fits = words.hull(term).is_none_or(|(low, high)| (&low..=&high).contains(&value.number()));
+        fits.then(|| words.literal(value, term))
+    }
+
     /// One of the roots, or any shallow term, at `step`.
     pub fn at(&self, term: TermId, step: isize) -> String {
+        self.as_value_of(term, term, step)
+    }
+
+    /// The same in the sort of `like`, which can hold it.
+    pub fn as_value_of(&self, like: TermId, term: TermId, step: isize) -> String {
+        if let Some(words) = &self.words {
+            return self.on_bits(words, [like, term], None, step);
+        }
         let mut out = String::new();
         self.write(&mut out, term, step);
         out
+    }
+
+    /// `term` in the sort of `like`. The part that is being `defined` is spelled out.
+    fn on_bits(&self, words: &Words, [like, term]: [TermId; 2], defined: Option<TermId>, step: isize) -> String {
+        let name = |part: TermId| match (self.numbers.get(&part), self.system.terms.get(part)) {
+            (Some(&number), _) if Some(part) != defined => Some(self.part_symbol(number, step)),
+            (_, Term::Apply(Op::Call(function), arguments)) if !arguments.is_empty() => {
+                let arguments = Vec::from_iter(arguments.iter().map(|&it| self.as_value_of(part, it, step)));
+                Some(format!("({} {})", function_symbol(self.system, *function), arguments.join(" ")))
+            }
+            (_, Term::Var(_) | Term::Pre(_) | Term::Init | Term::Apply(Op::Call(_), _)) => {
+                let mut name = String::new();
+                self.spell_out(&mut name, part, step);
+                Some(name)
+            }
+            _ => None,
+        };
+        words.text(term, like, &name)
     }
 
     fn write(&self, out: &mut String, term: TermId, step: isize) {

@@ -9,8 +9,8 @@ use super::manifest::{ModelIdentity, Run};
 use crate::lower::Lowered;
 use crate::lustre::{Source, Span};
 use crate::smt::print::{sort_name, value_text};
-use crate::smt::{Logic, all_of, any_of};
-use crate::system::{ElementId, ElementSet, FunctionId, Number, Op, Slice, Sort, System, Term, TermId, Value, VarId};
+use crate::smt::{Aim, Logic, Words, all_of, any_of};
+use crate::system::{ElementId, ElementSet, FunctionId, Number, Op, Slice, Sort, Term, TermId, Value, VarId, Variable};
 
 /// No solver would get through a longer script.
 const MOST_BYTES: usize = 1 << 29;
@@ -51,6 +51,7 @@ pub(super) struct Layout<'s> {
     earlier_conjuncts: Vec<Conjunct>,
     functions: BTreeSet<FunctionId>,
     formulas: Formulas<'s>,
+    logic: Logic,
 }
 
 impl<'s> Layout<'s> {
@@ -122,8 +123,11 @@ impl<'s> Layout<'s> {
         };
         let functions = slice.subterms.iter().filter_map(called).collect();
         let roots: Vec<TermId> = conjuncts.iter().map(|conjunct| conjunct.term).chain(claims.iter().copied()).collect();
-        let formulas = Formulas::new(system, &roots);
-        Self { slice, claims, conjuncts, earlier, earlier_conjuncts, functions, formulas }
+        let (words, logic_of_words) = Words::if_needed(system, slice.statements(), Aim::Proof).unzip();
+        let mut logic = logic_of_words.unwrap_or_else(|| Logic::of(system, &slice.subterms));
+        logic.integers |= !logic.reals && !logic.words;
+        let formulas = Formulas::with_words(system, &roots, words);
+        Self { slice, claims, conjuncts, earlier, earlier_conjuncts, functions, formulas, logic }
     }
 
     /// The variables whose values at step -1 matter.
@@ -165,16 +169,19 @@ impl<'s> Layout<'s> {
         let last = script.claims.pop().ok_or("the trace has no steps")?;
         let out = &mut script.commands;
         put!(out, "\n; The trace.");
-        for variable in self.earlier.iter().map(|&variable| system.variable(variable)) {
-            if let Some(value) = run.before.get(&variable.name) {
-                put!(out, "(assert (= {} {}))", symbol(&variable.name, -1), literal(value, variable.sort)?);
-            }
+        let mut pin = |variable: VarId, text: &str, step: isize| {
+            let Variable { name, sort, .. } = system.variable(variable);
+            let literal = self.formulas.literal(value(text, *sort)?, system.current(variable));
+            let literal = literal.ok_or_else(|| format!("the trace has `{text}`, which `{name}` cannot be"))?;
+            put!(out, "(assert (= {} {literal}))", symbol(name, step));
+            Ok::<(), String>(())
+        };
+        for &variable in &self.earlier {
+            run.before.get(&system.variable(variable).name).into_iter().try_for_each(|text| pin(variable, text, -1))?;
         }
-        for variable in self.slice.variables.iter().map(|&variable| system.variable(variable)) {
-            let values = run.streams.get(&variable.name).into_iter().flatten().take(run.length);
-            for (value, step) in values.zip(0..) {
-                put!(out, "(assert (= {} {}))", symbol(&variable.name, step), literal(value, variable.sort)?);
-            }
+        for &variable in self.slice.variables.iter() {
+            let values = run.streams.get(&system.variable(variable).name).into_iter().flatten().take(run.length);
+            values.zip(0..).try_for_each(|(text, step)| pin(variable, text, step))?;
         }
         for &id in &self.functions {
             let function = &system.functions[id.index()];
@@ -196,9 +203,7 @@ impl<'s> Layout<'s> {
 
     fn unroll(&self, length: usize, beginning: Beginning, ending: Ending) -> Result<Script, String> {
         let system = self.slice.system;
-        let mut logic = Logic::of(system, &self.slice.subterms);
-        logic.integers |= !logic.reals;
-        let mut script = Script { logic, commands: String::new(), claims: Vec::new() };
+        let mut script = Script { logic: self.logic, commands: String::new(), claims: Vec::new() };
         let out = &mut script.commands;
         for &id in &self.functions {
             let function = &system.functions[id.index()];
@@ -208,7 +213,7 @@ impl<'s> Layout<'s> {
         }
         if !self.earlier.is_empty() {
             put!(out, "\n; Step -1, which `pre` reads at step 0.");
-            declare(out, system, &self.earlier, -1);
+            self.declare(out, &self.earlier, -1);
             self.earlier_conjuncts.iter().for_each(|conjunct| self.assert(out, conjunct, 0, None));
         }
         for (step, written) in (0..).zip(1..=length) {
@@ -225,7 +230,7 @@ impl<'s> Layout<'s> {
                     put!(out, "(assert (=> {guard} {}))", reaches(step - 1));
                 }
             }
-            declare(out, system, &self.slice.variables, step);
+            self.declare(out, &self.slice.variables, step);
             self.formulas.define_parts(out, step);
             self.conjuncts.iter().for_each(|conjunct| self.assert(out, conjunct, step, guard.as_deref()));
             script.claims.push(self.define_claims(out, step));
@@ -236,9 +241,18 @@ impl<'s> Layout<'s> {
         Ok(script)
     }
 
+    fn declare(&self, out: &mut String, variables: &[VarId], step: isize) {
+        let system = self.slice.system;
+        for &variable in variables {
+            let sort = self.formulas.sort_name(system.current(variable));
+            put!(out, "(declare-fun {} () {sort})", symbol(&system.variable(variable).name, step));
+        }
+    }
+
     /// A definition needs no `guard`: it has a solution whatever came before, so it never ends a run.
     fn assert(&self, out: &mut String, conjunct: &Conjunct, step: isize, guard: Option<&str>) {
-        let text = self.formulas.at(conjunct.term, step);
+        let like = conjunct.defines.map_or(conjunct.term, |variable| self.slice.system.current(variable));
+        let text = self.formulas.as_value_of(like, conjunct.term, step);
         let formula = match (conjunct.defines, guard) {
             (Some(variable), _) => format!("(= {} {text})", symbol(&self.slice.system.variable(variable).name, step)),
             (None, Some(guard)) => format!("(=> {guard} {text})"),
@@ -289,16 +303,13 @@ fn reaches(step: isize) -> String {
     symbol("is reached", step)
 }
 
-fn declare(out: &mut String, system: &System, variables: &[VarId], step: isize) {
-    for variable in variables.iter().map(|&variable| system.variable(variable)) {
-        put!(out, "(declare-fun {} () {})", symbol(&variable.name, step), sort_name(variable.sort));
-    }
-}
-
 /// A value of a trace, in SMT-LIB.
 fn literal(text: &str, sort: Sort) -> Result<String, String> {
+    Ok(value_text(&value(text, sort)?, sort))
+}
+
+fn value(text: &str, sort: Sort) -> Result<Value, String> {
     let number = || text.parse::<Number>().ok().filter(|number| sort == Sort::Real || number.is_integer());
     let value = if sort == Sort::Bool { text.parse().ok().map(Value::Bool) } else { number().map(Value::Number) };
-    let value = value.ok_or_else(|| format!("the trace has `{text}` where it needs a value of {}", sort_name(sort)))?;
-    Ok(value_text(&value, sort))
+    value.ok_or_else(|| format!("the trace has `{text}` where it needs a value of {}", sort_name(sort)))
 }

@@ -224,7 +224,7 @@ fn read_script(text: &str, question: Question, logic: Logic) -> Option<Script> {
         functions: has("UF"),
         division: false,
         nonlinear: has("N"),
-        words: false,
+        words: has("BV"),
     };
     Some(Script { logic: logic.union(stated), commands: commands.to_owned(), claims: Vec::new() })
 }

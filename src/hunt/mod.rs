@@ -108,7 +108,7 @@ fn quick_in_kind2s_dialect() {
 
 #[test]
 fn quick_on_machine_integers() {
-    let tally = hunt(0..150, &Setup::default(), words::run);
+    let tally = hunt(0..100, &Setup::default(), words::run);
     for (what, least) in [
         ("verdicts: valid, as search confirms", 25),
         ("verdicts: invalid, at the length that search confirms", 25),

@@ -3,7 +3,7 @@
 use super::board::Board;
 use super::unroll::Domains;
 use super::{Engine, Formula, Layout, Start, Unrolling};
-use crate::smt::{Budget, Stop, Switch};
+use crate::smt::{Aim, Budget, Stop, Switch};
 use crate::system::TermId;
 use crate::tuning::engines::claims_per_query;
 
@@ -17,7 +17,7 @@ pub(super) fn run(
 ) -> Result<(), Stop> {
     let slice = board.slice(goals);
     let domains = Domains::infer(board.solvers, &slice, budget)?;
-    let layout = Layout { domains: domains.as_ref(), ..Layout::new(Start::AtInit) };
+    let layout = Layout { domains: domains.as_ref(), aim: Aim::Run, ..Layout::new(Start::AtInit) };
     let mut unrolling = Unrolling::new(board.solvers, "bmc", &slice, layout, budget)?;
     let mut goals = goals.to_vec();
     for step in 0..longest.unwrap_or(usize::MAX) {

@@ -34,7 +34,7 @@ pub(crate) use scheduler::{Scheduler, Share, note_progress, without_turn};
 pub(crate) use solvers::Solvers;
 pub(crate) use terms::{Answer, Ranges, TermSolver};
 pub(crate) use warm::Warm;
-pub(crate) use words::Words;
+pub(crate) use words::{Aim, Words};
 
 /// Locks `mutex` even after a panic elsewhere, which is reported where it happened.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::fmt;
 use std::path::PathBuf;
 
-use super::Words;
+use super::{Aim, Words};
 use crate::system::{Op, Slice, Sort, System, Term, TermId};
 use crate::tuning::{Technique, Techniques};
 
@@ -57,8 +57,10 @@ impl Logic {
     /// What a solver must know for `slice`. Bit-vectors spare it the products of machine integers.
     pub fn least_for(slice: &Slice, techniques: Techniques) -> Self {
         let logic = Self::of(slice.system, &slice.subterms);
-        let has_words =
-            || techniques.has(Technique::BitVectors) && Words::if_needed(slice.system, slice.statements()).is_some();
+        let has_words = || {
+            techniques.has(Technique::BitVectors)
+                && Words::if_needed(slice.system, slice.statements(), Aim::Proof).is_some()
+        };
         Self { nonlinear: logic.nonlinear && !has_words(), ..logic }
     }
 

@@ -14,10 +14,17 @@ use crate::lustre::Word;
 use crate::lustre::limits::deep;
 use crate::system::word::{Hull, Operation, WordOp, power_of_two, product_of_hulls, sum_of_hulls};
 use crate::system::{Number, Op, Sort, System, Term, TermId, Value};
-use crate::tuning::engines::words::WIDEST;
+use crate::tuning::engines::words::{WIDEST, WIDEST_PRODUCT};
 
 /// Gives a name in place of a term's text. It must name variables and `Init`.
 pub(crate) type Names<'n> = &'n dyn Fn(TermId) -> Option<String>;
+
+/// What a solver is mostly asked for. On bits it soon finds a product that wraps around, but seldom bounds a wide one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Aim {
+    Proof,
+    Run,
+}
 
 #[derive(Clone)]
 pub(crate) struct Words<'s> {
@@ -26,21 +33,32 @@ pub(crate) struct Words<'s> {
 }
 
 impl<'s> Words<'s> {
-    /// With the logic of `roots`. `None` unless bit-vectors serve them better than arithmetic does.
-    pub fn if_needed(system: &'s System, roots: impl IntoIterator<Item = TermId>) -> Option<(Self, Logic)> {
+    /// With the logic of `roots`. `None` unless bit-vectors serve `aim` better than arithmetic does.
+    pub fn if_needed(system: &'s System, roots: impl IntoIterator<Item = TermId>, aim: Aim) -> Option<(Self, Logic)> {
         let terms = &system.terms;
         let words = terms.has_operations().then(|| Self { system, hulls: RefCell::default() })?;
         let subterms = words.subterms(roots);
-        let is_bit_level = |&term: &TermId| match terms.operation(term) {
-            Some(Operation::Binary(_, WordOp::Divide | WordOp::Remainder, [_, divisor])) => {
-                terms.as_number(divisor).is_none()
+        let (mut has_bit_operation, mut has_remainder, mut widest_product) = (false, false, 0);
+        for &term in &subterms {
+            match terms.operation(term) {
+                Some(Operation::Binary(word, WordOp::Divide | WordOp::Remainder, [_, divisor])) => {
+                    widest_product =
+                        widest_product.max(if terms.as_number(divisor).is_none() { 2 * word.bits } else { 0 });
+                }
+                Some(Operation::Binary(..)) => has_bit_operation = true,
+                Some(Operation::Wrap(_, _, hull)) => {
+                    has_remainder |= hull.is_some() && !matches!(terms.get(term), Term::Apply(Op::Ite, _));
+                }
+                None if terms.is_nonlinear(term) => {
+                    widest_product = widest_product.max(words.word(term).map_or(0, |word| word.bits));
+                }
+                None => {}
             }
-            Some(Operation::Binary(..)) => true,
-            Some(Operation::Wrap(_, _, hull)) => hull.is_some() && !matches!(terms.get(term), Term::Apply(Op::Ite, _)),
-            None => terms.is_nonlinear(term),
-        };
+        }
+        let is_too_wide = aim == Aim::Proof && widest_product > WIDEST_PRODUCT;
+        let is_better = has_bit_operation || ((has_remainder || widest_product > 0) && !is_too_wide);
         let logic = words.logic(&subterms);
-        (!logic.nonlinear && subterms.iter().any(is_bit_level)).then_some((words, logic))
+        (is_better && !logic.nonlinear).then_some((words, logic))
     }
 
     /// That of `subterms`, as [`Self::subterms`] gives them.
@@ -119,6 +137,12 @@ impl<'s> Words<'s> {
             .map_or(sort_name(self.system.terms.sort(term)).to_owned(), |word| format!("(_ BitVec {})", word.bits))
     }
 
+    /// A value in the sort of `like`.
+    pub fn literal(&self, value: Value, like: TermId) -> String {
+        let terms = &self.system.terms;
+        self.text(terms.constant(value, terms.sort(like)), like, &|_| None)
+    }
+
     /// What it means that a solver gives `term` this value.
     pub fn value(&self, term: TermId, value: Value) -> Value {
         self.word(term).map(|word| Value::Number(word.wrap(value.number()))).unwrap_or(value)
@@ -157,8 +181,8 @@ impl Writer<'_> {
             (Some(name), None, _) => name,
             (name, Some(word), _) if name.is_some() || terms.operation(term).is_some() || terms.is_nonlinear(term) => {
                 let weight = |bit: u32| value_text(&Value::Number(word.wrap(&power_of_two(bit))), Sort::Int);
-                let each =
-                    (0..word.bits).map(|bit| format!("(ite (= ((_ extract {bit} {bit}) word) #b1) {} 0)", weight(bit)));
+                let each = (0..word.bits)
+                    .map(|bit| format!("(ite (= ((_ extract {bit} {bit}) word) (_ bv1 1)) {} 0)", weight(bit)));
                 format!("(let ((word {})) {})", self.bits(term, word.bits), apply("+ 0", each))
             }
             (.., Term::Apply(op @ (Op::Eq | Op::Le | Op::Lt), sides))
@@ -234,7 +258,9 @@ impl Writer<'_> {
     }
 
     fn bits_of_integer(&self, term: TermId, count: u32) -> String {
-        let bit = |at: u32| format!("(ite (<= {} (mod integer {})) #b1 #b0)", power_of_two(at), power_of_two(at + 1));
+        let bit = |at: u32| {
+            format!("(ite (<= {} (mod integer {})) (_ bv1 1) (_ bv0 1))", power_of_two(at), power_of_two(at + 1))
+        };
         let joined = (0..count).map(bit).reduce(|lower, higher| apply("concat", [higher, lower]));
         format!("(let ((integer {})) {})", self.plain(term), joined.unwrap_or_default())
     }

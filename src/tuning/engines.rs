@@ -318,6 +318,8 @@ pub(crate) mod exploration {
 pub(crate) mod words {
     /// A wrap-around is written case by case if it has at most so many, and else with a remainder.
     pub const MOST_WRAP_CASES: i64 = 8;
+    /// A proof about a product of more bits is left to arithmetic, unless there are bit operations too.
+    pub const WIDEST_PRODUCT: u32 = 20;
     /// A number that may need more bits is no bit-vector.
     pub const WIDEST: usize = 1 << 13;
 }

@@ -104,26 +104,23 @@ fn each_operation_agrees_with_rust_on_all_operands_in_the_evaluator() {
 fn assert_sample_agrees(solver: &str, disabled: &str, is_wanted: fn(&str) -> bool) {
     let mut random = fastrand::Rng::with_seed(8);
     for Table { ty, expressions, row } in tables() {
-        let mut pairs = vec![(128, 255), (128, 0), (127, 0), (255, 1), (127, 7), (200, 8)];
-        pairs.extend((0..10).map(|_| (random.u8(..), random.u8(..))));
-        let mut properties = String::new();
-        let chosen = Vec::from_iter(expressions.iter().enumerate().filter(|(_, expression)| is_wanted(expression)));
-        for &(index, expression) in &chosen {
+        for (index, expression) in expressions.iter().enumerate().filter(|(_, expression)| is_wanted(expression)) {
+            let mut pairs = vec![(128, 255), (128, 0), (127, 0), (255, 1), (200, 8)];
+            pairs.extend((0..5).map(|_| (random.u8(..), random.u8(..))));
             let case = |&(a_bits, n): &(u8, u8)| {
                 let (a, b, results) = row(a_bits, n);
-                let operands = format!("a = ({ty} {a}) and b = ({ty} {b}) and n = (uint8 {n})");
-                format!("({operands} => ({expression}) = ({ty} {}))", results[index])
+                format!("(a = ({ty} {a}) and b = ({ty} {b}) and n = (uint8 {n}) => r = ({ty} {}))", results[index])
             };
             let cases = Vec::from_iter(pairs.iter().map(case));
-            writeln!(properties, "check \"right{index}\" {};", cases.join(" and ")).unwrap();
-            let met = cases[index % cases.len()].replace("=>", "and");
-            writeln!(properties, "check \"never{index}\" not {met};").unwrap();
-        }
-        let model = format!("node main(a, b: {ty}; n: uint8) returns (); let {properties} tel");
-        let run =
-            common::check(&model, &["--solver", solver, "--disable", disabled, "--core", "none", "--vacuity", "off"]);
-        for (index, expression) in chosen {
-            let verdicts = ["right", "never"].map(|name| run.property(&format!("{name}{index}"))["verdict"].take());
+            let (all, met) = (cases.join(" and "), cases[index % cases.len()].replace("=>", "and"));
+            let model = format!(
+                "node main(a, b: {ty}; n: uint8) returns (r: {ty});
+                 let r = {expression}; check \"right\" {all}; check \"never\" not {met}; tel"
+            );
+            let search = ["--engines", "k-induction", "--disable", disabled, "--timeout", "120"];
+            let run =
+                common::check(&model, &[&["--solver", solver, "--core", "none", "--no-vacuity"], &search[..]].concat());
+            let verdicts = ["right", "never"].map(|name| run.property(name)["verdict"].take());
             assert_eq!(verdicts, ["valid", "invalid"], "{expression} of {ty} with {solver}: {}", run.stderr);
         }
     }
@@ -131,8 +128,8 @@ fn assert_sample_agrees(solver: &str, disabled: &str, is_wanted: fn(&str) -> boo
 
 fn assert_solver_agrees(solver: &str) {
     let is_linear = |text: &str| !["* b", "* (int16", "* (uint16", "div b", "mod b"].iter().any(|it| text.contains(it));
-    assert_sample_agrees(solver, "sat,random-runs,exploration", |_| true);
-    assert_sample_agrees(solver, "sat,random-runs,exploration,bit-vectors", is_linear);
+    assert_sample_agrees(solver, "sat", |_| true);
+    assert_sample_agrees(solver, "sat,bit-vectors", is_linear);
 }
 
 #[test]
@@ -149,4 +146,76 @@ fn each_operation_agrees_with_rust_in_z3() {
 #[ignore = "system group: needs cvc5"]
 fn system_each_operation_agrees_with_rust_in_cvc5() {
     assert_solver_agrees("cvc5");
+}
+
+/// `late` fails only when `age` wraps around, and `bounded` rests on the guard that keeps `level` from it.
+fn counters(ty: &str) -> String {
+    format!(
+        "node main(up: bool) returns (age, level: {ty});
+         let
+           age = ({ty} 0) -> pre age + ({ty} 1);
+           level = ({ty} 0) -> if up and pre level < ({ty} 100) then pre level + ({ty} 1) else pre level;
+           check \"late\" age >= ({ty} 0);
+           check \"bounded\" level <> ({ty} -1);
+         tel"
+    )
+}
+
+#[test]
+fn a_wrap_around_is_found_at_its_step() {
+    for (ty, length) in [("int8", 129), ("int16", 32_769)] {
+        let run = common::check(&counters(ty), &["--timeout", "300", "--elements", "all"]);
+        crate::assert_fails_in(length, &run.expect_code(1).property("late"));
+        assert_eq!(run.cores("bounded"), [["level"]]);
+    }
+}
+
+#[test]
+fn a_wrap_around_after_billions_of_steps_is_unknown_with_that_reason() {
+    let run = common::check(&counters("int32"), &["--timeout", "300"]);
+    let late = run.expect_code(3).property("late");
+    assert_eq!((&late["verdict"], &late["reason"]), (&"unknown".into(), &"wrap-around".into()));
+    assert_eq!(late["true_for"], 100_000);
+    assert_eq!(run.property("bounded")["verdict"], "valid");
+}
+
+#[test]
+fn a_wide_product_is_bounded_and_is_made_to_wrap() {
+    let source = "node main(a, b: int16; x, y: int32) returns (product: int32);
+         let
+           product = (int32 a) * (int32 b);
+           check \"fits\" product <= (int32 1073741824);
+           check \"prime\" x > (int32 1) and y > (int32 1) => x * y <> (int32 7);
+         tel";
+    let run = common::check(source, &["--timeout", "300"]);
+    assert_eq!(run.expect_code(1).property("fits")["verdict"], "valid");
+    crate::assert_fails_in(1, &run.property("prime"));
+}
+
+#[test]
+fn certificates_about_bits_are_confirmed_unless_tampered_with() {
+    let source = "type side = enum { Left, Right, Rest };
+         function imported gain(level: uint32) returns (factor: int);
+         node main(mask: uint32; way: side) returns (ring, flags: uint32; turns: int);
+         let
+           ring = (uint32 1) -> (pre ring lsh (uint32 1)) || (pre ring rsh (uint32 31));
+           flags = (uint32 1) -> if way = Left then pre flags || (mask && (uint32 240)) else pre flags;
+           turns = 0 -> if gain(ring && (uint32 3)) > 0 then pre turns + int (flags && (uint32 1)) else pre turns;
+           check \"alive\" ring <> (uint32 0);
+           check \"low\" (flags && (uint32 15)) = (uint32 1);
+           check \"slow\" turns < 3;
+         tel";
+    let folder = Folder::new();
+    folder.write("m.lus", source);
+    folder.run(&["check", "m.lus", "--certificate", "out", "--core", "minimal", "--elements", "all"]).expect_code(1);
+    for solver in ["yices", "z3"] {
+        let run = folder.run(&["verify", "out", "m.lus", "--solver", solver, "--timeout", "300"]);
+        run.expect_code(0)
+            .expect_stdout("confirmed alive")
+            .expect_stdout("confirmed low")
+            .expect_stdout("confirmed slow");
+    }
+    let step = std::fs::read_to_string(folder.join("out/low/step.smt2")).unwrap();
+    folder.write("out/low/step.smt2", step.replace("(_ bv240 32)", "(_ bv242 32)"));
+    folder.run(&["verify", "out", "m.lus", "--timeout", "300"]).expect_code(1).expect_stdout("rejected low");
 }

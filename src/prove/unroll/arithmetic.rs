@@ -1,7 +1,8 @@
 //! What a solver must know of numbers for a slice, and which products it is told as they are.
 
+use super::Layout;
 use crate::smt::{Logic, Solvers, Words};
-use crate::system::{Constants, ElementSet, Op, Slice, Sort, System, TermId, Terms};
+use crate::system::{Constants, Op, Slice, Sort, System, TermId, Terms};
 use crate::tuning::Technique;
 
 /// The functions that may stand for nonlinear operators.
@@ -25,9 +26,9 @@ pub(super) struct Arithmetic<'a> {
 }
 
 impl<'a> Arithmetic<'a> {
-    pub fn of(solvers: &Solvers, slice: &Slice<'a>, switched: &ElementSet) -> Self {
+    pub fn of(solvers: &Solvers, slice: &Slice<'a>, Layout { switched, aim, .. }: Layout) -> Self {
         if solvers.uses(Technique::BitVectors)
-            && let Some((words, logic)) = Words::if_needed(slice.system, slice.statements())
+            && let Some((words, logic)) = Words::if_needed(slice.system, slice.statements(), aim)
             && solvers.kind().missing_feature(logic).is_none()
         {
             return Self { logic, constants: Constants::default(), has_opaque_products: false, words: Some(words) };

@@ -22,7 +22,7 @@ use self::finite::FiniteEncoding;
 pub(crate) use self::formula::Formula;
 use self::linearised::LinearisedEncoding;
 use self::smt::SmtEncoding;
-use crate::smt::{Budget, Solvers, Stop, Switch};
+use crate::smt::{Aim, Budget, Solvers, Stop, Switch};
 use crate::system::{ElementId, ElementSet, Functions, Op, Slice, Sort, Term, TermId, Trace, Value, VarId};
 use crate::tuning::Technique;
 use crate::tuning::engines::finite::MOST_TERMS;
@@ -42,13 +42,14 @@ pub(crate) struct Layout<'l> {
     pub switched: &'l ElementSet,
     /// With these, the solver is the SAT solver.
     pub domains: Option<&'l Domains>,
+    pub aim: Aim,
 }
 
 impl Layout<'_> {
     /// Every element holds, in an SMT solver.
     pub fn new(start: Start) -> Self {
         static NONE: ElementSet = ElementSet::new();
-        Self { start, switched: &NONE, domains: None }
+        Self { start, switched: &NONE, domains: None, aim: Aim::Proof }
     }
 }
 
@@ -103,7 +104,7 @@ impl<'a> Unrolling<'a> {
     ) -> Result<Self, Stop> {
         let encoding: Box<dyn Encoding> = match layout.domains {
             Some(domains) => Box::new(FiniteEncoding::new(solvers, technique, slice, layout, domains, budget)),
-            None => match Arithmetic::of(solvers, slice, layout.switched) {
+            None => match Arithmetic::of(solvers, slice, layout) {
                 arithmetic if arithmetic.logic.nonlinear && solvers.uses(Technique::Linearisation) => {
                     Box::new(LinearisedEncoding::new(solvers, technique, slice, layout, arithmetic, budget)?)
                 }
@@ -137,7 +138,8 @@ impl<'a> Unrolling<'a> {
         length: usize,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let mut unrolling = Self::by_types(solvers, technique, slice, Layout::new(Start::AtInit), budget)?;
+        let mut unrolling =
+            Self::by_types(solvers, technique, slice, Layout { aim: Aim::Run, ..Layout::new(Start::AtInit) }, budget)?;
         for step in 0..length {
             budget.checkpoint()?;
             unrolling.add_step();

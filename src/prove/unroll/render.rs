@@ -157,7 +157,7 @@ impl<'a> Renderer<'a> {
     fn literal(&self, value: &Value, variable: VarId) -> String {
         let (system, sort) = (self.slice.system, self.slice.system.variable(variable).sort);
         match &self.arithmetic.words {
-            Some(words) => words.text(system.terms.constant(value.clone(), sort), system.current(variable), &|_| None),
+            Some(words) => words.literal(value.clone(), system.current(variable)),
             None => value_text(value, sort),
         }
     }
