@@ -46,7 +46,7 @@ impl<'a> Survey<'a> {
         for (name, instances) in survey.requirements.iter().filter(|(_, it)| !it.is_partial) {
             survey.record.requirements.entry(name.clone()).and_modify(|outcome| instances.fill_in(outcome, &names));
         }
-        let covering = file.properties.iter().filter(|it| it.is_valid_invariant() && !it.vacuous);
+        let covering = file.properties.iter().filter(|it| it.covers() && !it.vacuous);
         let covered: BTreeSet<_> = covering.filter_map(|it| it.cores.first()).flat_map(|core| &core.elements).collect();
         for element in file.elements.iter().filter(|it| it.design == Some(true) && !covered.contains(&it.name)) {
             let name = &names[&*element.name];

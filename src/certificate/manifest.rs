@@ -68,6 +68,9 @@ pub(crate) struct AnalysisFlags {
     pub modular: bool,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub compositional: bool,
+    /// Whether the property is one that `--runtime-errors` adds, in either dialect.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub runtime_errors: bool,
     /// The nodes that got their bodies back.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub revealed: Vec<String>,

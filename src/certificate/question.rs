@@ -150,6 +150,7 @@ impl Question<'_> {
             lines.push(format!("; modes: {modes}; modular: {modular}; compositional: {compositional}"));
             lines.push(format!("; revealed: {{{}}}", revealed.join(", ")));
         }
+        lines.extend(model.analysis.runtime_errors.then(|| "; run-time errors: true".to_owned()));
         let core_line = |core: &[String]| format!("; core: {{{}}}", core.join(", "));
         match self {
             Self::Base(induction) | Self::Step(induction) => {

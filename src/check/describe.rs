@@ -115,6 +115,7 @@ impl<'a> Describer<'a> {
                 item: origin.item.map(|item| element.name[item.name_start..].to_owned()),
                 instance: Some(origin.instance.clone()).filter(|instance| !instance.is_empty()),
                 design: Some(origin.is_design),
+                uncounted: false,
             });
         }
         elements

@@ -30,6 +30,8 @@ pub struct LoadOptions {
     pub elements: Option<Elements>,
     /// How fine the elements are.
     pub granularity: Granularity,
+    /// Whether each operation that could overflow, divide by zero or leave its array gets a property that it never does.
+    pub runtime_errors: bool,
     /// Whether assertions that no property is tied to are dropped.
     pub(crate) slicing: bool,
     /// Whether the branches of each `if` are listed.
@@ -64,6 +66,7 @@ impl Default for LoadOptions {
             purpose: Purpose::default(),
             elements: None,
             granularity: Granularity::default(),
+            runtime_errors: false,
             slicing: true,
             branches: false,
             contracts: false,

@@ -9,7 +9,7 @@ use super::live::Live;
 use super::status::{Failure, Status};
 use super::values::{CORE_MODES, choice};
 use super::{console, signals};
-use crate::check::{CoreMode, Limit, Model, Options, Selection, Vacuity};
+use crate::check::{CoreMode, Limit, LoadOptions, Model, Options, Selection, Vacuity};
 use crate::report::model::{FileReport, Verdict};
 use crate::report::text::Renderer;
 
@@ -21,6 +21,10 @@ pub(super) struct ReduceArgs {
     /// The property to keep; needed if the model has several
     #[arg(long, short, value_name = "NAME")]
     property: Option<String>,
+
+    /// Let the property be one of those that `pith check --runtime-errors` adds
+    #[arg(long)]
+    runtime_errors: bool,
 
     /// Which core to keep
     #[arg(long, value_name = "MODE", default_value = "fast", value_parser = choice(&CORE_MODES[1..6]))]
@@ -35,7 +39,8 @@ pub(super) struct ReduceArgs {
 pub(super) fn run(args: &ReduceArgs) -> Result<Status, Failure> {
     let options = Options { core: args.core, vacuity: Vacuity::Off, ..args.search.options() };
     let limit = Limit::from_now(options.timeout, &signals::cancel_on_signal());
-    let model = match Model::load_within(&args.file, &args.model.options(), &limit) {
+    let reading = LoadOptions { runtime_errors: args.runtime_errors, ..args.model.options() };
+    let model = match Model::load_within(&args.file, &reading, &limit) {
         Ok(model) => model,
         Err(file) => return Ok(refuse(&file)),
     };

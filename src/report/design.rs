@@ -31,7 +31,7 @@ impl Waiver {
 impl FileReport {
     /// The cores that cover design.
     fn covering_cores(&self) -> impl Iterator<Item = &Core> {
-        self.properties.iter().filter(|it| it.is_valid_invariant() && !it.vacuous).flat_map(|it| &it.cores)
+        self.properties.iter().filter(|it| it.covers() && !it.vacuous).flat_map(|it| &it.cores)
     }
 
     /// `None` for a result that does not tell the design from the rest. It may add warnings.

@@ -42,7 +42,7 @@ impl<'a> Matrix<'a> {
     pub(super) fn new(file: &'a FileReport) -> Self {
         let index = ElementIndex::new(file);
         let (columns, labels): (Vec<_>, Vec<_>) = (file.properties.iter().zip(file.labels()))
-            .filter(|(property, _)| property.is_valid_invariant())
+            .filter(|(property, _)| property.covers())
             .map(|(property, label)| ((property, support(property, &index, file.elements.len())), label))
             .unzip();
         let covered = coverage::covered(columns.iter().map(|(_, support)| support));
@@ -83,7 +83,7 @@ impl<'a> Matrix<'a> {
         let mut nodes: Vec<NodeCoverage> = Vec::new();
         let mut node_positions = FxHashMap::default();
         let mut uncovered = Vec::new();
-        for (position, element) in file.elements.iter().enumerate() {
+        for (position, element) in file.elements.iter().enumerate().filter(|(_, element)| !element.uncounted) {
             let node = *node_positions.entry(&element.node).or_insert_with(|| {
                 nodes.push(NodeCoverage { node: element.node.clone(), covered: 0, total: 0 });
                 nodes.len() - 1
@@ -95,7 +95,7 @@ impl<'a> Matrix<'a> {
                 uncovered.push(element.name.clone());
             }
         }
-        let (covered, total) = (self.covered.count_ones(..), file.elements.len());
+        let (covered, total) = (nodes.iter().map(|it| it.covered).sum(), nodes.iter().map(|it| it.total).sum());
         let enumerated = self.properties().any(|property| property.may.is_some());
         let complete = self
             .properties()
@@ -193,7 +193,7 @@ impl FileReport {
 
     /// Fills in `coverage` and `traceability` from the cores. `required` is the gate, in percent.
     pub(crate) fn measure_coverage(&mut self, required: Option<f64>) {
-        let has_cores = self.properties.iter().any(|each| each.is_valid_invariant() && !each.cores.is_empty());
+        let has_cores = self.properties.iter().any(|each| each.covers() && !each.cores.is_empty());
         if self.properties.is_empty() || (!has_cores && required.is_none()) {
             (self.coverage, self.traceability) = (None, None);
             return;

@@ -40,6 +40,7 @@ mod html;
 pub(crate) mod jkind;
 mod json;
 mod junit;
+mod runtime_errors;
 mod sarif;
 pub(crate) mod text;
 mod xlsx;

@@ -50,7 +50,7 @@ impl<'a> MatrixTable<'a> {
     pub(super) fn new(report: &'a Report) -> Self {
         let (mut properties, mut columns) = (Vec::new(), FxHashMap::default());
         let labelled = report.files.iter().flat_map(|file| file.properties.iter().zip(file.labels()));
-        for (_, label) in labelled.filter(|(property, _)| property.is_valid_invariant()) {
+        for (_, label) in labelled.filter(|(property, _)| property.covers()) {
             columns.entry(label).or_insert_with_key(|label| {
                 properties.push(label.clone());
                 properties.len() - 1
@@ -68,7 +68,7 @@ impl<'a> MatrixTable<'a> {
     pub(super) fn requirement_rows(&self) -> Vec<Vec<&'a str>> {
         let mut rows = Vec::new();
         for file in &self.report.files {
-            let stated = file.properties.iter().zip(file.labels()).filter(|(it, _)| it.is_valid_invariant());
+            let stated = file.properties.iter().zip(file.labels()).filter(|(it, _)| it.covers());
             let stated: Vec<_> =
                 stated.filter_map(|(it, label)| Some((self.columns[&label], it.requirement.as_ref()?))).collect();
             for (title, is_id) in

@@ -59,6 +59,7 @@ fn spans(file: &FileReport) -> impl Iterator<Item = Span> {
         .chain(file.contracts.iter().flatten().map(|it| it.span))
         .chain(false_parts.map(|it| it.span))
         .chain(file.properties.iter().filter_map(Property::run).flat_map(|trace| &trace.cause).map(|it| it.span))
+        .chain(file.properties.iter().filter_map(Property::run).flat_map(|it| &it.runtime_errors).map(|it| it.span))
         .chain(file.changes.iter().flatten().flat_map(|change| &change.differences).map(|it| it.span))
         .flatten()
         .chain(labels.map(|it| it.span))
@@ -136,6 +137,9 @@ fn check_trace(trace: &Trace) -> Result<(), String> {
     check_length(trace.length)?;
     if let Some(value) = trace.cause.iter().find(|value| value.step >= trace.length) {
         return Err(format!("has a cause at step {}, which its trace lacks", value.step));
+    }
+    if let Some(step) = trace.runtime_errors.iter().filter_map(|error| error.step).find(|&step| step >= trace.length) {
+        return Err(format!("has a run-time error at step {step}, which its trace lacks"));
     }
     match trace.streams.iter().find(|(_, values)| values.len() != trace.length) {
         Some((name, values)) => {

@@ -42,7 +42,8 @@ class Model {
       return { path, title };
     });
     const blamed = properties.flatMap(({ counterexample: trace }) => [...(trace?.false_parts ?? []), ...(trace?.cause ?? [])]);
-    for (const span of [...elements, ...properties, ...blamed].filter((each) => isPresent(each.include))) {
+    const errors = properties.flatMap(({ counterexample, example }) => (counterexample ?? example)?.runtime_errors ?? []);
+    for (const span of [...elements, ...properties, ...blamed, ...errors].filter((each) => isPresent(each.include))) {
       span.line += this.includes[span.include].title;
       span.end_line += this.includes[span.include].title;
     }

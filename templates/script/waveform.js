@@ -67,13 +67,15 @@ function foldNotes({ columns }, steps) {
   return steps.map((step) => columns?.[step]).filter(isFold).map((note) => h("p", { class: "quiet fold-note" }, note));
 }
 
-/** What goes with a waveform: the false parts, and the values of uninterpreted functions. */
+/** What goes with a waveform: the false parts, the operations that go wrong, and the values of uninterpreted functions. */
 function traceNotes(model, trace) {
   const parts = (trace.false_parts ?? []).map(({ text, line }) =>
     h("p", {}, `False at step ${trace.length - 1}: `, h("code", {}, text), line && [" on ", h("a", { href: `#${model.id}-l${line}` }, model.place(line))]));
+  const errors = (trace.runtime_errors ?? []).map(({ sentence, line }) =>
+    h("p", { class: "notice" }, sentence, line && [", on ", h("a", { href: `#${model.id}-l${line}` }, model.place(line))]));
   const calls = (trace.functions ?? []).flatMap(({ name, rows }) =>
     rows.map((row) => `${name}(${row.inputs.map(decimal).join(", ")}) = ${decimal(row.output)}`));
-  return [parts, calls.length > 0 && h("p", {}, "Functions: ", h("code", {}, calls.join("; ")))];
+  return [parts, errors, calls.length > 0 && h("p", {}, "Functions: ", h("code", {}, calls.join("; ")))];
 }
 
 /**

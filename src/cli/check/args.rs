@@ -46,6 +46,12 @@ pub(in crate::cli) struct CheckArgs {
     #[arg(long, short, value_name = "NAME")]
     pub(super) property: Vec<String>,
 
+    /// Also check that no operation overflows, divides by zero or leaves its array
+    ///
+    /// Each operation that could gets a property: overflow@LINE:COLUMN, division@LINE:COLUMN or index@LINE:COLUMN.
+    #[arg(long)]
+    pub(super) runtime_errors: bool,
+
     /// Check only share I of N of the properties; `pith report` merges the shares
     #[arg(long, value_name = "I/N", value_parser = values::shard)]
     pub(super) shard: Option<Shard>,
@@ -166,7 +172,8 @@ impl CheckArgs {
 
     /// An `--%IVC` list must not decide what the design is.
     pub(in crate::cli) fn load_options(&self) -> LoadOptions {
-        let options = LoadOptions { contracts: self.question == Question::Realizability, ..self.model.options() };
+        let (contracts, runtime_errors) = (self.question == Question::Realizability, self.runtime_errors);
+        let options = LoadOptions { contracts, runtime_errors, ..self.model.options() };
         LoadOptions { elements: options.elements.or(self.gates().is_on_design().then_some(Elements::All)), ..options }
     }
 
@@ -181,6 +188,7 @@ impl CheckArgs {
             options.compositional.then(|| "--compositional".to_owned()),
             Some(format!("--elements {}", name(ELEMENTS, elements))),
             Some(format!("--granularity {}", name(GRANULARITIES, options.granularity))),
+            options.runtime_errors.then(|| "--runtime-errors".to_owned()),
         ];
         flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
@@ -233,6 +241,7 @@ impl CheckArgs {
             ("no-vacuity", evidence.no_vacuity),
             ("smooth", evidence.smooth),
             ("induction-counterexamples", evidence.induction_counterexamples),
+            ("runtime-errors", self.runtime_errors),
             ("locked", gates.locked),
         ];
         for (flag, is_on) in switches {

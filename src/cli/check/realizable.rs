@@ -109,6 +109,7 @@ impl RealizableArgs {
             paths,
             no_project,
             property: Vec::new(),
+            runtime_errors: false,
             shard,
             advice: None,
             certificate,

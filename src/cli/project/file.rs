@@ -17,10 +17,10 @@ pub(in crate::cli) const FORMAT: i64 = 1;
 
 /// The flags that each model may have for itself.
 #[rustfmt::skip]
-const MODEL_FLAGS: [&str; 20] = [
+const MODEL_FLAGS: [&str; 21] = [
     "compositional", "core", "coverage", "cut-sets", "deny", "dialect", "elements", "engines", "granularity",
-    "include-dir", "induction-counterexamples", "main", "max-depth", "min-coverage", "modular", "no-vacuity", "smooth",
-    "solver", "timeout", "vacuity",
+    "include-dir", "induction-counterexamples", "main", "max-depth", "min-coverage", "modular", "no-vacuity",
+    "runtime-errors", "smooth", "solver", "timeout", "vacuity",
 ];
 const RUN_FLAGS: [&str; 8] = ["advice", "certificate", "explain", "jobs", "lock", "offline", "output", "requirements"];
 /// Their values are paths from the project's folder.

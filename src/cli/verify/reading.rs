@@ -19,10 +19,10 @@ pub(super) fn load(
         row.map(|row| row.0).ok_or_else(|| format!("it is for `--{flag} {name}`, which this release does not know"))
     }
     let dialect = named(DIALECTS, "dialect", identity.dialect.as_deref().unwrap_or("jkind"))?;
-    let realizability = identity.analysis.realizability;
+    let AnalysisFlags { realizability, runtime_errors, .. } = identity.analysis;
     match dialect {
         None => return Err("it does not say which dialect it is for".to_owned()),
-        Some(Dialect::JKind) if identity.analysis != (AnalysisFlags { realizability, ..AnalysisFlags::default() }) => {
+        Some(Dialect::JKind) if identity.analysis != (AnalysisFlags { realizability, runtime_errors, ..AnalysisFlags::default() }) => {
             return Err("it is for an analysis of contracts, which JKind's dialect does not have".to_owned());
         }
         Some(_) => {}
@@ -33,6 +33,7 @@ pub(super) fn load(
         granularity: named(GRANULARITIES, "granularity", &identity.granularity)?,
         dialect,
         contracts: realizability,
+        runtime_errors,
         include_dirs: include_dirs.to_vec(),
         modular: identity.analysis.modular,
         compositional: identity.analysis.compositional,

@@ -213,7 +213,7 @@ impl<'a> FileView<'a> {
     }
 
     fn has_cores(&self) -> bool {
-        self.file.properties.iter().any(|each| each.is_valid_invariant() && !each.cores.is_empty())
+        self.file.properties.iter().any(|each| each.covers() && !each.cores.is_empty())
     }
 
     /// Whether a proof may rest on statements that are no elements, which dimming alone would hide.
@@ -322,6 +322,7 @@ impl<'a> FileView<'a> {
 }
 
 /// The result as JSON, in which a trace with folds has `columns`, and a value for each column in place of each step.
+/// Each run-time error has its `sentence`.
 fn with_folded_traces(file: &FileReport) -> Value {
     let mut result = json!(file);
     for (position, property) in file.properties.iter().enumerate() {
@@ -332,6 +333,9 @@ fn with_folded_traces(file: &FileReport) -> Value {
             ("induction_counterexample", &property.induction_counterexample),
         ];
         for (field, trace) in own {
+            for (position, error) in trace.iter().flat_map(|trace| &trace.runtime_errors).enumerate() {
+                stored[field]["runtime_errors"][position]["sentence"] = error.sentence().into();
+            }
             if let Some(folded) = trace.as_ref().and_then(Folded::of) {
                 stored[field]["columns"] = folded.columns;
                 stored[field]["streams"] = json!(folded.streams);

@@ -9,6 +9,7 @@ mod coverage;
 mod diagnostic;
 mod gate;
 mod property;
+mod runtime_error;
 mod simulation;
 mod sources;
 mod trace;
@@ -27,6 +28,7 @@ pub(crate) use diagnostic::codes;
 pub use diagnostic::{Diagnostic, Label, Severity, Span};
 pub use gate::{Change, Difference, DifferenceKind, Gates, PropertyOfFile, Requirement, RequirementList, Waiver};
 pub use property::{Core, CutSet, Guarantee, Property, PropertyKind, Reach, Seconds, Verdict};
+pub use runtime_error::{Operand, RuntimeError, RuntimeErrorKind};
 pub use simulation::{Conflict, ConflictCell, PropertyFailure, Simulation};
 pub use sources::{Dialect, Include};
 pub use trace::{
@@ -320,6 +322,9 @@ pub struct Element {
     /// Whether it is design, and not a property's own text, an observer, an assertion or part of a contract.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub design: Option<bool>,
+    /// Whether only the search for run-time errors added it to the model's elements. It then counts for no coverage.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub uncounted: bool,
 }
 
 impl Element {

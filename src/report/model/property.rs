@@ -65,7 +65,7 @@ impl fmt::Display for Reach {
     }
 }
 
-/// The part that a property plays in a contract.
+/// The part that a property plays in a contract, or else why Pith added it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -76,6 +76,8 @@ pub enum PropertyKind {
     Assumption,
     /// A question about the modes of a contract that is taken for granted, without the node's body.
     Modes,
+    /// That an operation never overflows, divides by zero or leaves its array. It counts for no coverage.
+    RuntimeError,
 }
 
 /// A guarantee of a node.
@@ -97,7 +99,7 @@ pub struct Property {
     /// The node whose analysis gave this result. Each pair of node and name stands once.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub node: String,
-    /// The part that it plays in a contract, if any.
+    /// The part that it plays in a contract or why it was added, if either.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub kind: Option<PropertyKind>,
     /// The requirement that it states.
@@ -199,9 +201,18 @@ impl Property {
         self.reachability.map_or(self.verdict == Verdict::Valid, |reach| reach == Reach::Unreachable)
     }
 
-    /// Whether it is a valid invariant. No other property has a column in the matrix, or covers anything.
+    /// Whether it is a valid invariant.
     pub(crate) fn is_valid_invariant(&self) -> bool {
         self.verdict == Verdict::Valid && self.reachability.is_none()
+    }
+
+    /// Whether it is a valid invariant of the model's own. No other has a column in the matrix, or covers anything.
+    pub(crate) fn covers(&self) -> bool {
+        self.is_valid_invariant() && !self.is_of_runtime_error()
+    }
+
+    pub(crate) fn is_of_runtime_error(&self) -> bool {
+        self.kind == Some(PropertyKind::RuntimeError)
     }
 
     /// Its counterexample, or the example of a question of reachability.

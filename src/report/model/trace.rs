@@ -6,7 +6,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Span;
+use super::{RuntimeError, Span};
 
 /// A stream that traces may show.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -74,6 +74,10 @@ pub struct Trace {
     /// How many further values play a part: in the middle of a long stretch, or far from the failure.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub cause_omitted: usize,
+    /// The operations whose wrap-around, division by zero or index out of range the outcome depends on. Each stands
+    /// once, with the first step at which that is so, and later steps come first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub runtime_errors: Vec<RuntimeError>,
 }
 
 fn is_zero(number: &usize) -> bool {

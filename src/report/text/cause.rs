@@ -1,20 +1,34 @@
-//! The cause of a failure, with the source line of each value.
+//! The cause of a failure, with the source line of each value, and the operations that went wrong.
 
 use rustc_hash::FxHashSet;
 
 use super::listing::names;
-use super::{DIM, GUTTER, Renderer, put};
+use super::{BAD, DIM, GUTTER, Renderer, put};
 use crate::report::cause::{Link, links};
 use crate::report::model::Trace;
 use crate::report::source::{clip, harmless, one_line};
+use crate::report::wording;
 
 const MOST_LINKS: usize = 20;
+const MOST_RUNTIME_ERRORS: usize = 8;
 const MOST_FURTHER_LINES: usize = 30;
 /// A longer name and value do not push the source of all rows aside.
 const WIDEST_VALUE: usize = 44;
 const LEAST_SOURCE: usize = 36;
 
 impl Renderer<'_> {
+    pub(super) fn runtime_errors(&self, out: &mut String, trace: &Trace) {
+        let most = self.unless_explained(MOST_RUNTIME_ERRORS);
+        for error in trace.runtime_errors.iter().take(most) {
+            let place = error.span.map(|span| format!(" ({})", harmless(&wording::place(self.file, span))));
+            put!(out, "  {BAD}{}{BAD:#}{}:", error.title(), place.unwrap_or_default());
+            self.wrapped(out, "    ", &error.account());
+        }
+        if trace.runtime_errors.len() > most {
+            put!(out, "  ... and {} more; --explain lists them", trace.runtime_errors.len() - most);
+        }
+    }
+
     pub(super) fn cause(&self, out: &mut String, trace: &Trace) {
         let (shown, rest) = links(trace, self.unless_explained(MOST_LINKS));
         if shown.is_empty() {

@@ -76,6 +76,7 @@ impl Renderer<'_> {
                 put!(out, "  {noun}: {BOLD}{steps}{BOLD:#} (not shown to be the shortest)");
             }
             self.table(out, trace, focus);
+            self.runtime_errors(out, trace);
             self.cause(out, trace);
         }
         if let Some(trace) = &property.induction_counterexample {

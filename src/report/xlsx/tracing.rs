@@ -28,6 +28,7 @@ pub(super) fn add_sheets(book: &mut Workbook, report: &Report) -> Written {
         stated,
     )?;
     add("Changes", &[("file", 28), ("line", 7), ("kind", 12), ("change", 70), ("notes", 80)], of_files(differences))?;
+    add("Run-time errors", &[("file", 28), ("line", 7), ("property", 28), ("error", 120)], of_files(runtime_errors))?;
     let columns =
         [("file", 28), ("line", 7), ("property", 28), ("at step", 8), ("stream", 32), ("value", 12), ("source", 80)];
     add("Causes", &columns, of_files(causes))
@@ -59,6 +60,16 @@ fn differences(file: &FileReport) -> Vec<Vec<Cell>> {
         row
     });
     rows.collect()
+}
+
+fn runtime_errors(file: &FileReport) -> Vec<Vec<Cell>> {
+    let mut rows = Vec::new();
+    for (property, title) in file.properties.iter().zip(wording::titles(file)) {
+        for error in property.run().iter().flat_map(|trace| &trace.runtime_errors) {
+            rows.push(place(file, error.span).into_iter().chain([text(&title), text(error.sentence())]).collect());
+        }
+    }
+    rows
 }
 
 fn causes(file: &FileReport) -> Vec<Vec<Cell>> {
