@@ -26,8 +26,31 @@ pub(crate) fn find(
     property: VarId,
     shown: impl Fn(VarId) -> bool,
 ) -> Cause {
+    let mut values = Vec::new();
+    walk(slice, simulator, trace, property, |_, Visit { variable, step, term }| {
+        values.extend((term.is_none() && shown(variable)).then_some((variable, step)));
+    });
+    shorten(values)
+}
+
+/// A variable that plays a part at a step, or a term of its equation that does.
+#[derive(Clone, Copy)]
+pub(super) struct Visit {
+    pub variable: VarId,
+    pub step: usize,
+    pub term: Option<TermId>,
+}
+
+/// Visits all that decides the property, while the simulator has the values of that step.
+pub(super) fn walk(
+    slice: &Slice,
+    simulator: &mut Simulator,
+    trace: &Trace,
+    property: VarId,
+    mut visit: impl FnMut(&Simulator, Visit),
+) {
     let system = slice.system;
-    let (mut values, mut seen, mut functions) = (Vec::new(), FxHashSet::default(), trace.functions.clone());
+    let (mut seen, mut functions) = (FxHashSet::default(), trace.functions.clone());
     let (mut now, mut earlier) = (VecDeque::from([property]), VecDeque::new());
     let (mut terms, mut reached) = (Vec::new(), FxHashSet::default());
     for (step, state) in trace.steps.iter().enumerate().rev() {
@@ -41,9 +64,10 @@ pub(crate) fn find(
             if !reached.insert(variable) {
                 continue;
             }
-            values.extend(shown(variable).then_some((variable, step)));
+            visit(simulator, Visit { variable, step, term: None });
             terms.extend(slice.definition(variable).map(|equation| equation.value));
             while let Some(term) = terms.pop() {
+                visit(simulator, Visit { variable, step, term: Some(term) });
                 match system.terms.get(term) {
                     &Term::Var(read) => now.push_back(read),
                     &Term::Pre(read) => earlier.push_back(read),
@@ -58,7 +82,6 @@ pub(crate) fn find(
         reached.clear();
         std::mem::swap(&mut now, &mut earlier);
     }
-    shorten(values)
 }
 
 /// Pushes the operands that decide an application, the first of them last.

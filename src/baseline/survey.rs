@@ -68,6 +68,12 @@ impl<'a> Survey<'a> {
                 let definition = origins.variable(property.variable).definition;
                 let statement = definition.and_then(|it| self.statements.around(it, describer.source.slice(place)));
                 let mut name = without_places(&property.name);
+                if describer.is_of_runtime_error(index)
+                    && let Some(hazard) = describer.lowered.hazards.of_property(index).next()
+                {
+                    let within = statement.map(|it| format!(" in {}", it.name)).unwrap_or_default();
+                    name = format!("{}{within}: {}", hazard.fault.word(), self.statements.text(place));
+                }
                 if file.dialect == Some(Dialect::Kind2) {
                     name = format!("{node}::{name}");
                     if property.name.ends_with(']') && statement.is_some_and(|it| it.text.is_empty()) {

@@ -51,6 +51,7 @@ pub(super) fn run(model: &Model, taken: &[usize], share: &Share, evidence: Optio
                 {
                     proofs.add(system, taken[place], proof);
                 }
+                proofs.rules_out_errors |= matches!(verdict, Verdict::Valid(..)) && model.analysis().runtime_errors;
                 unsettled -= 1;
                 if unsettled == 0 {
                     let proofs = std::mem::take(&mut proofs);

@@ -221,6 +221,7 @@ impl<'a> Describer<'a> {
             _ if self.analysis.subject == Subject::Modes => Some(model::PropertyKind::Modes),
             PropertyKind::Guarantee => Some(model::PropertyKind::Guarantee),
             PropertyKind::Assumption => Some(model::PropertyKind::Assumption),
+            PropertyKind::RuntimeError => Some(model::PropertyKind::RuntimeError),
             _ => None,
         };
         Property {
@@ -248,7 +249,8 @@ impl<'a> Describer<'a> {
     /// Whether the author wrote the property as a claim, and it does not just follow from a type, a mode or a call.
     pub(crate) fn is_authored(self, property: usize) -> bool {
         let origin = &self.lowered.origins.properties[property];
-        origin.kind != PropertyKind::Assumption && self.text.requirements.contains_key(&origin.span)
+        !matches!(origin.kind, PropertyKind::Assumption | PropertyKind::RuntimeError)
+            && self.text.requirements.contains_key(&origin.span)
     }
 
     /// Those of `variables` that `trace` has, and the tables of the functions.

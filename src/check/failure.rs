@@ -21,7 +21,7 @@ impl Describer<'_> {
     ///
     /// The engines know only those that survive simplification, so the others are computed here.
     pub(super) fn failure(self, property: usize, given: &system::Trace, variables: &[VarId], run: Run) -> Trace {
-        let starts = run != Run::OfInduction;
+        let (starts, variables) = (run != Run::OfInduction, &self.with_operands(property, variables)[..]);
         let (system, formula) = (&self.lowered.system, &self.lowered.formulas[property]);
         let parts = || formula.parts.iter().flat_map(|part| [part.term, part.context]);
         let slice = Slice::whole(system, variables.iter().map(|&variable| system.current(variable)).chain(parts()));
@@ -31,10 +31,13 @@ impl Describer<'_> {
         }
         let complete = simulator.complete(given, starts, |_| {});
         let mut trace = self.trace(&complete, variables);
-        if starts {
-            trace.false_parts = self.false_parts(formula, |term| simulator.value(term).is_true());
-        } else {
+        if !starts {
             trace.streams.extend(self.streams(given, variables));
+        } else if !self.is_of_runtime_error(property) {
+            trace.false_parts = self.false_parts(formula, |term| simulator.value(term).is_true());
+        }
+        if starts && !self.text.is_for_jkind {
+            trace.runtime_errors = self.runtime_errors(property, &complete);
         }
         if run == Run::Final && !self.text.is_for_jkind && !self.is_reachability(property) {
             let variable = system.properties[property].variable;

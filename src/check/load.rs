@@ -93,7 +93,14 @@ impl Model {
         };
         let requirements = lustre::requirements::find(&source, &program.ast);
         let is_for_jkind = options.purpose == Purpose::ImitatingJKind;
-        let text = Text { source, program, options: lowering(options, outcome.dialect), requirements, is_for_jkind };
+        let text = Text {
+            source,
+            program,
+            options: lowering(options, outcome.dialect),
+            requirements,
+            is_for_jkind,
+            seeks_runtime_errors: options.runtime_errors,
+        };
         match analyses(&text.program, options).and_then(|analyses| text.lower_all(analyses)) {
             Ok(lowered) => {
                 outline.diagnostics.extend(unused_flags(outcome.dialect, options));
@@ -153,10 +160,14 @@ fn analyses(program: &Program, options: &LoadOptions) -> Result<Vec<Analysis>, l
             let is_revealed =
                 |&at: &usize| revealed.iter().any(|name| *name == program.ast[program.ast.nodes[at].signature.name]);
             let subject = if *is_of_modes { Subject::Modes } else { Subject::Body };
-            Ok(vec![Analysis { subject, revealed: (0..program.ast.nodes.len()).filter(is_revealed).collect(), ..main }])
+            let revealed = (0..program.ast.nodes.len()).filter(is_revealed).collect();
+            Ok(vec![Analysis { subject, revealed, runtime_errors: options.runtime_errors, ..main }])
         }
         Purpose::Checking => {
-            let all = Analysis::all(program, options.modular, options.compositional);
+            let mut all = Analysis::all(program, options.modular, options.compositional);
+            // They come last, so that the model's own properties keep their order and their shards.
+            let bodies = all.iter().filter(|it| options.runtime_errors && it.subject == Subject::Body);
+            all.extend(Vec::from_iter(bodies.map(|it| Analysis { runtime_errors: true, ..it.clone() })));
             Ok(if all.is_empty() { vec![Analysis { subject: Subject::Modes, ..main }] } else { all })
         }
     }

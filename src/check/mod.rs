@@ -19,6 +19,7 @@ mod options;
 mod recheck;
 mod refinement;
 mod reporter;
+mod runtime_errors;
 mod select;
 mod sequence;
 mod share;

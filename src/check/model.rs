@@ -1,6 +1,7 @@
 //! A model that is ready to check: its text, and a transition system for each analysis that it calls for.
 //!
-//! JKind's dialect has one analysis. Kind 2's has one for each top node, and another for its modes.
+//! JKind's dialect has one analysis. Kind 2's has one for each top node, and another for its modes. The run-time
+//! errors of each top node are a further one, if they are asked for.
 
 use std::fmt;
 use std::sync::Arc;
@@ -19,7 +20,7 @@ use crate::system::System;
 #[derive(Clone)]
 pub struct Model {
     file: Arc<File>,
-    /// The analysis that the methods on one system are about. It is the last, unless it was chosen.
+    /// The analysis that the methods on one system are about. It is the last of the model's own, unless it was chosen.
     unit: Arc<Unit>,
 }
 
@@ -30,6 +31,7 @@ pub(super) struct Text {
     pub requirements: Requirements,
     /// Whether results are for JKind's formats, which have numbers for enum values in invariants, and no causes.
     pub is_for_jkind: bool,
+    pub seeks_runtime_errors: bool,
 }
 
 struct File {
@@ -52,11 +54,13 @@ impl Text {
 
     /// Those of the analyses that have a property or are of a contract, or else the last.
     pub(super) fn lower_all(&self, analyses: Vec<Analysis>) -> Result<Vec<Unit>, lustre::Diagnostic> {
-        let (mut units, mut size, count) = (Vec::new(), 0, analyses.len());
+        let (mut units, mut sizes, count) = (Vec::new(), [0; 2], analyses.len());
         for (position, analysis) in analyses.into_iter().enumerate() {
             let unit = self.lower(analysis)?;
-            size += unit.lowered.system.variables.len();
-            if size > limits::MODEL_SIZE {
+            // Asking for run-time errors must not halve the limit.
+            let size = &mut sizes[usize::from(unit.analysis.runtime_errors)];
+            *size += unit.lowered.system.variables.len();
+            if *size > limits::MODEL_SIZE {
                 return Err(limits::model_too_large(self.program.node(unit.analysis.top).signature.name.span));
             }
             let is_of_contract = unit.analysis.subject == lower::Subject::Realizability;
@@ -80,11 +84,12 @@ impl Model {
             let describer = Describer::new(&text, &names, unit);
             describer.add_to(&mut outline);
             warnings.extend(unit.lowered.warnings.iter().filter(|it| !warnings.contains(it)).collect::<Vec<_>>());
-            outline.main = Some(describer.node.to_owned());
         }
+        let main = units.iter().rposition(|unit| !unit.analysis.runtime_errors).unwrap_or(units.len() - 1);
+        outline.main = Some(text.program.node_name(units[main].analysis.top).to_owned());
         outline.diagnostics.extend(warnings.into_iter().map(|it| describe::diagnostic(Some(&text.source), it)));
         let units: Vec<_> = units.into_iter().map(Arc::new).collect();
-        Self { unit: units[units.len() - 1].clone(), file: Arc::new(File { text, units, names, outline }) }
+        Self { unit: units[main].clone(), file: Arc::new(File { text, units, names, outline }) }
     }
 
     /// The names of the properties: those of the main node, then those of each instance. Where several nodes are
@@ -191,7 +196,15 @@ impl Model {
 
     /// The error that says how to add a property.
     pub(crate) fn no_properties(&self) -> Diagnostic {
-        *self.describe(&self.program().no_properties())
+        let mut error = *self.describe(&self.program().no_properties());
+        error.notes.extend(
+            self.seeks_runtime_errors().then(|| "nor has it an operation that can go wrong at run time".to_owned()),
+        );
+        error
+    }
+
+    pub(crate) fn seeks_runtime_errors(&self) -> bool {
+        self.file.text.seeks_runtime_errors
     }
 
     pub(crate) fn system(&self) -> &System {
@@ -211,6 +224,9 @@ impl Describer<'_> {
         if !is_first {
             let known: FxHashSet<&str> = file.elements.iter().map(|element| element.name.as_str()).collect();
             elements.retain(|element| !known.contains(element.name.as_str()));
+            for element in elements.iter_mut().filter(|_| self.analysis.runtime_errors) {
+                (element.uncounted, element.design) = (true, Some(false));
+            }
             let own = file.signals.iter().filter(|signal| signal.node == self.node);
             let known: FxHashSet<&str> = own.map(|signal| signal.name.as_str()).collect();
             signals.retain(|signal| !known.contains(signal.name.as_str()));

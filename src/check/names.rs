@@ -33,7 +33,12 @@ impl Names {
         for unit in units.iter().filter(|_| units.len() > 1) {
             let (system, node) = (&unit.lowered.system, program.node_name(unit.analysis.top));
             system.properties.iter().for_each(|property| note(&mut names.property_owners, &property.name, node));
-            system.elements.iter().for_each(|element| note(&mut names.element_owners, &element.name, node));
+            for element in &system.elements {
+                // Asking for run-time errors renames nothing in the cores of the model's own properties.
+                if !(unit.analysis.runtime_errors && names.element_owners.contains_key(&element.name)) {
+                    note(&mut names.element_owners, &element.name, node);
+                }
+            }
         }
         for (position, unit) in units.iter().enumerate() {
             let node = program.node_name(unit.analysis.top);

@@ -17,7 +17,10 @@ impl Refinement {
     /// Takes in the results so far of all properties of an analysis.
     pub fn note<'p>(&mut self, model: &Model, results: impl Iterator<Item = &'p Property>) {
         let mut invariants = results.filter(|it| it.reachability.is_none());
-        if model.analysis().subject == Subject::Body && invariants.all(Property::is_proved) {
+        if model.analysis().subject == Subject::Body
+            && !model.analysis().runtime_errors
+            && invariants.all(Property::is_proved)
+        {
             self.proved.insert(model.program().node_scopes[model.analysis().top].node);
         }
     }

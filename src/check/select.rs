@@ -31,10 +31,10 @@ impl Selection {
     }
 
     /// An error if the model has no property, and else one for each name that it lacks. To Kind 2 it is no fault that
-    /// there is nothing to check, so in its dialect that is a warning.
+    /// there is nothing to check, so in its dialect that is a warning, as it is in a search for run-time errors.
     pub(crate) fn faults(&self, model: &Model, names: &[String]) -> Vec<Diagnostic> {
         if model.properties().len() == 0 {
-            let is_allowed = names.is_empty() && model.program().ast.is_kind2();
+            let is_allowed = names.is_empty() && (model.program().ast.is_kind2() || model.seeks_runtime_errors());
             let severity = if is_allowed { Severity::Warning } else { Severity::Error };
             return vec![Diagnostic { severity, ..model.no_properties() }];
         }

@@ -91,6 +91,7 @@ impl Certificates {
             realizability: options.contracts,
             modular: analysis.modular,
             compositional: analysis.compositional,
+            runtime_errors: analysis.runtime_errors,
             revealed: model.describer().node_names(&analysis.revealed),
         };
         let included = |include: &Include| IncludedFile {
@@ -108,7 +109,11 @@ impl Certificates {
             analysis: if ast.is_kind2() {
                 flags
             } else {
-                AnalysisFlags { realizability: options.contracts, ..AnalysisFlags::default() }
+                AnalysisFlags {
+                    realizability: options.contracts,
+                    runtime_errors: flags.runtime_errors,
+                    ..AnalysisFlags::default()
+                }
             },
         }
     }

@@ -6,6 +6,7 @@ use std::ops::Index;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causality::Causality;
+use super::hazards::{FlatHazard, Guard};
 use super::instances::InstanceId;
 use super::origins::{Origins, PropertyKind, ScalarType};
 use super::ranges::Range;
@@ -42,6 +43,9 @@ pub(super) struct Flat {
     /// In Kind 2's dialect: the properties that another analysis checks, and the ghosts of contracts.
     pub unchecked: Vec<(NodeId, PropertyKind)>,
     pub hidden_calls: Vec<HiddenCall>,
+    pub hazards: Vec<FlatHazard>,
+    /// One without a condition tests for the first step.
+    pub guards: Vec<Guard<Option<NodeId>>>,
 }
 
 /// A call of a node that its contract stands for, so that no equation leads from its outputs to its inputs.

@@ -16,6 +16,7 @@ mod design;
 mod flat;
 mod flatten;
 mod formula;
+mod hazards;
 mod instances;
 mod options;
 mod origins;
@@ -32,6 +33,7 @@ mod words;
 pub(crate) use advice::{InvariantReader, read_invariants};
 pub(crate) use branches::Branch;
 pub(crate) use formula::Formula;
+pub(crate) use hazards::{Fault, Hazard, Hazards};
 pub(crate) use options::{Analysis, Elements, Granularity, Options, Subject};
 pub(crate) use origins::{Origins, PropertyKind, Role, ScalarType};
 pub(crate) use print::{print_term, print_with_enums};
@@ -48,6 +50,7 @@ pub(crate) struct Lowered {
     pub formulas: Vec<Formula>,
     /// In source order. Empty unless [`Options::branches`] is set.
     pub branches: Vec<Branch>,
+    pub hazards: Hazards,
     /// Those that lowering adds to [`Program::warnings`].
     pub warnings: Vec<Diagnostic>,
 }
@@ -70,11 +73,12 @@ pub(crate) fn lower(
     let formulas = formula::of_properties(&flat, &mut translator);
     let branches =
         if options.branches { branches::list(source, program, &instances, &flat, &mut translator) } else { Vec::new() };
+    let hazards = Hazards::of(&flat, &instances, &mut translator);
     let (builder, origins) = translator.finish();
     let system = builder.finish(options.slicing && !is_kind2);
     if !is_kind2 {
-        warnings.extend(warnings::dropped_assertions(&system, &origins));
+        warnings.extend(warnings::dropped_assertions(&system, &origins).filter(|_| !analysis.runtime_errors));
         warnings.extend(warnings::algebraic_loops(&system, &origins));
     }
-    Ok(Lowered { system, origins, formulas, branches, warnings })
+    Ok(Lowered { system, origins, formulas, branches, hazards, warnings })
 }

@@ -52,6 +52,9 @@ pub(crate) struct Analysis {
     pub compositional: bool,
     /// The nodes that keep their bodies all the same.
     pub revealed: BTreeSet<usize>,
+    /// Whether its properties are that no operation of the body goes wrong, in place of the model's own. So neither
+    /// kind has any effect on what is found of the other.
+    pub runtime_errors: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,7 +72,7 @@ impl Analysis {
     pub fn all(program: &Program, modular: bool, compositional: bool) -> Vec<Self> {
         let mut analyses = Vec::new();
         for &top in &program.tops {
-            let of = |subject| Self { top, subject, modular, compositional, revealed: BTreeSet::new() };
+            let of = |subject| Self { top, subject, modular, compositional, ..Self::of_main(program) };
             analyses.extend(program.node_scopes[top].has_modes.then(|| of(Subject::Modes)));
             analyses.extend(program.node(top).body.map(|_| of(Subject::Body)));
         }
@@ -85,6 +88,13 @@ impl Analysis {
     /// The last top node, by itself.
     pub fn of_main(program: &Program) -> Self {
         let top = program.tops[program.tops.len() - 1];
-        Self { top, subject: Subject::Body, modular: false, compositional: false, revealed: BTreeSet::new() }
+        Self {
+            top,
+            subject: Subject::Body,
+            modular: false,
+            compositional: false,
+            revealed: BTreeSet::new(),
+            runtime_errors: false,
+        }
     }
 }

@@ -65,6 +65,8 @@ pub(crate) enum PropertyKind {
     Assumption,
     /// The negation of a question of reachability: a counterexample is the run that was asked for.
     Reachability,
+    /// That an operation never overflows, divides by zero or leaves its array.
+    RuntimeError,
 }
 
 impl PropertyKind {

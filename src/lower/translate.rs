@@ -85,6 +85,11 @@ impl<'f> Translator<'f> {
         self.term(node, Step::Current)
     }
 
+    /// The node's value at the current step and at the one before, if something has asked for it.
+    pub fn known(&self, node: NodeId) -> [Option<TermId>; 2] {
+        self.translated[node.index()]
+    }
+
     pub fn statements(&mut self) -> Result<(), Diagnostic> {
         let flat = self.flat;
         for variable in flat.variable_ids() {

@@ -111,7 +111,9 @@ impl<'a> Graph<'a> {
     /// The properties that claim something of every run of a body.
     fn invariants(&self) -> impl Iterator<Item = (usize, &'a Property)> + use<'a> {
         let properties = self.file.properties.iter().enumerate();
-        properties.filter(|(_, it)| it.reachability.is_none() && !matches!(it.kind, Some(PropertyKind::Modes | PropertyKind::RuntimeError)))
+        properties.filter(|(_, it)| {
+            it.reachability.is_none() && !matches!(it.kind, Some(PropertyKind::Modes | PropertyKind::RuntimeError))
+        })
     }
 
     /// The analysed nodes that no other is seen to call.

@@ -37,6 +37,8 @@ pub(super) fn cut_short(stop: &Stop) -> Diagnostic {
 pub(super) struct Proofs {
     proved: Proved,
     seen: FxHashSet<TermId>,
+    /// Whether some run-time error was ruled out. Only a contradiction makes that vacuous.
+    pub rules_out_errors: bool,
 }
 
 impl Proofs {
@@ -61,7 +63,7 @@ impl Proofs {
         let (depth, settings) = match vacuity {
             Vacuity::Full => (Depth::Full, settings.clone()),
             // The findings do not depend on the engines that the user chose for the verdicts.
-            Vacuity::Cheap if !self.proved.properties.is_empty() => {
+            Vacuity::Cheap if !self.proved.properties.is_empty() || self.rules_out_errors => {
                 (Depth::Cheap, Settings { techniques: settings.techniques, ..Settings::default() })
             }
             _ => return true,

@@ -22,7 +22,9 @@ pub(super) fn load(
     let AnalysisFlags { realizability, runtime_errors, .. } = identity.analysis;
     match dialect {
         None => return Err("it does not say which dialect it is for".to_owned()),
-        Some(Dialect::JKind) if identity.analysis != (AnalysisFlags { realizability, runtime_errors, ..AnalysisFlags::default() }) => {
+        Some(Dialect::JKind)
+            if identity.analysis != (AnalysisFlags { realizability, runtime_errors, ..AnalysisFlags::default() }) =>
+        {
             return Err("it is for an analysis of contracts, which JKind's dialect does not have".to_owned());
         }
         Some(_) => {}

@@ -83,7 +83,7 @@ impl Flattener<'_> {
             (ExprKind::Int(value), _) => self.single(number(integer(value)), Sort::Int, span),
             (ExprKind::Real(value), _) => self.single(number(rational(value)), Sort::Real, span),
             (&ExprKind::Unary(UnaryOp::Pre, operand), _) => {
-                let leaves = self.expr(operand)?;
+                let leaves = self.under(None, |pass| pass.expr(operand))?;
                 self.build(leaves, |pass, leaf| pass.pre(pass.pool[leaf], span))
             }
             (&ExprKind::Unary(op, operand), _) => {
@@ -101,8 +101,8 @@ impl Flattener<'_> {
                 let updated = self.replace(self.field(&whole, record, name), whole, value)?;
                 self.note_type(updated, facts.ty, span)
             }
-            (&ExprKind::Index(array, index), _) => self.index(array, index, span),
-            (&ExprKind::IndexUpdate(array, index, value), _) => self.index_update(array, index, value, span),
+            (&ExprKind::Index(array, index), _) => self.index(array, index, id),
+            (&ExprKind::IndexUpdate(array, index, value), _) => self.index_update(array, index, value, id),
             (ExprKind::Record(..), _) => {
                 let fields = self.operands(id)?;
                 self.note_type(fields, facts.ty, span)
@@ -147,13 +147,20 @@ impl Flattener<'_> {
 
     pub(super) fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId, id: ExprId) -> Limited<Leaves> {
         let span = self.program.ast[id].span;
-        let (left, right) = (self.expr(left)?, self.expr(right)?);
         if op == BinaryOp::Arrow {
+            let (first, later) = (self.guard_of_step(true), self.guard_of_step(false));
+            let left = self.under(first, |pass| pass.expr(left))?;
+            let right = self.under(later, |pass| pass.expr(right))?;
             return self.build(left.zip(right), |pass, (a, b)| pass.arrow(pass.pool[a], pass.pool[b], span));
         }
+        let (written, left, right) = ([left, right], self.expr(left)?, self.expr(right)?);
         if left.len() == 1 {
-            let kind = Scalar::Binary(op, self.pool[left.start], self.pool[right.start]);
-            return self.single(kind, sort_of(self.facts(id).ty), span);
+            let (left, right) = (self.pool[left.start], self.pool[right.start]);
+            let result = self.single(Scalar::Binary(op, left, right), sort_of(self.facts(id).ty), span)?;
+            if op.is_division() {
+                self.note_division(id, [(left, written[0]), (right, written[1])], &result);
+            }
+            return Ok(result);
         }
         // Compounds are equal if all their leaves are, and differ if any do.
         let connective = if op == BinaryOp::Equal { BinaryOp::And } else { BinaryOp::Or };
@@ -177,11 +184,15 @@ impl Flattener<'_> {
             self.flat.conditions.insert((self.context.instance, condition), test);
         }
         // A constant must stay one, or a product with it would become nonlinear.
-        let (then, otherwise) = if self.context.has_parts && !self.facts(id).is_constant {
-            (self.part("then", ElementKind::Branch, then)?, self.part("else", ElementKind::Branch, otherwise)?)
-        } else {
-            (self.expr(then)?, self.expr(otherwise)?)
+        let has_parts = self.context.has_parts && !self.facts(id).is_constant;
+        let mut side = |word, holds, side| {
+            let guard = self.guard_where(test, holds);
+            self.under(
+                guard,
+                |pass| if has_parts { pass.part(word, ElementKind::Branch, side) } else { pass.expr(side) },
+            )
         };
+        let (then, otherwise) = (side("then", true, then)?, side("else", false, otherwise)?);
         let chosen =
             self.build(then.zip(otherwise), |pass, (a, b)| pass.choose(test, pass.pool[a], pass.pool[b], span))?;
         self.note_enums(chosen, self.facts(id).ty, span)
@@ -216,33 +227,37 @@ impl Flattener<'_> {
     }
 
     /// An index out of range reads the last element.
-    fn index(&mut self, array: ExprId, index: ExprId, span: Span) -> Limited<Leaves> {
-        let (whole, width) = self.array(array)?;
+    fn index(&mut self, array: ExprId, index: ExprId, id: ExprId) -> Limited<Leaves> {
+        let ((whole, width), span) = (self.array(array)?, self.program.ast[id].span);
         if let Some(position) = self.program.constant_index(index) {
             let start = whole.start + position * width;
             return Ok(start..start + width);
         }
         let count = whole.len().checked_div(width).unwrap_or(1);
         // The only element is tested too, so that the access still reads its index.
-        let (place, index) = (self.program.ast[index].span, self.scalar(index)?);
-        let tests = self.position_tests(index, (count - 1).max(1), place)?;
-        self.build(0..width, |pass, leaf| {
+        let (place, node) = (self.program.ast[index].span, self.scalar(index)?);
+        let tests = self.position_tests(node, (count - 1).max(1), place)?;
+        let element = self.build(0..width, |pass, leaf| {
             let last = pass.pool[whole.end - width + leaf];
             tests.iter().enumerate().try_rfold(last, |otherwise, (position, &test)| {
                 pass.choose(test, pass.pool[whole.start + position * width + leaf], otherwise, span)
             })
-        })
+        })?;
+        self.note_index(id, array, (node, index), &element);
+        Ok(element)
     }
 
     /// An index out of range changes nothing.
-    fn index_update(&mut self, array: ExprId, index: ExprId, value: ExprId, span: Span) -> Limited<Leaves> {
+    fn index_update(&mut self, array: ExprId, index: ExprId, value: ExprId, id: ExprId) -> Limited<Leaves> {
         let (whole, width) = self.array(array)?;
         if let Some(position) = self.program.constant_index(index) {
             let start = whole.start + position * width;
             return self.replace(start..start + width, whole, value);
         }
-        let (index, new) = (self.scalar(index)?, self.expr(value)?);
-        self.replace_where(whole, index, new, span)
+        let (node, new) = (self.scalar(index)?, self.expr(value)?);
+        let updated = self.replace_where(whole, node, new, self.program.ast[id].span)?;
+        self.note_index(id, array, (node, index), &updated);
+        Ok(updated)
     }
 
     /// The array with `new` in the place of the element at `index`.

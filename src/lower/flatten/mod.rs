@@ -2,8 +2,10 @@
 
 mod elements;
 mod expressions;
+mod hazards;
 mod kind2;
 mod realizable;
+mod runtime_errors;
 mod time;
 
 use std::ops::Range;
@@ -56,6 +58,10 @@ pub(super) fn flatten<'p>(
         size_limit: SizeLimit::new(),
     };
     if is_kind2 { pass.kind2_program() } else { pass.jkind_program() }?;
+    if analysis.runtime_errors {
+        pass.claim_no_runtime_errors()?;
+    }
+    pass.note_delayed_hazards();
     elements::sort(&mut pass.flat);
     ranges::narrow_stored(&mut pass.flat);
     Ok((pass.flat, pass.instances))
@@ -100,7 +106,7 @@ struct Context {
     instance: InstanceId,
     /// Whether its branches and conjuncts are elements.
     has_parts: bool,
-    /// In Kind 2's dialect: where in the statement the pass is.
+    /// Where in the statement the pass is.
     place: kind2::Place,
     /// In the predicate of a type with parameters: which application of the type it belongs to.
     applied_type: Option<u32>,

@@ -62,7 +62,9 @@ pub(crate) fn reduce(
         let text = kind2::draft(&remainder, program.node_name(analysis.top)).render(&property.name);
         return meaning(&text, DialectChoice::Given(Dialect::Kind2)).map(|_| text);
     }
-    let shaped = shaped::draft(&remainder).and_then(|draft| remainder.complete(draft).ok());
+    // The source has no text for the property of an operation.
+    let shaped = (!analysis.runtime_errors).then(|| shaped::draft(&remainder)).flatten();
+    let shaped = shaped.and_then(|draft| remainder.complete(draft).ok());
     match shaped.filter(|(_, reduced)| remainder.is_exactly(reduced)) {
         Some((text, _)) => Ok(text),
         None => Ok(remainder.complete(flat::draft(&remainder))?.0),
@@ -132,6 +134,8 @@ impl Remainder<'_> {
         // Like an assertion, an algebraic loop can end a run that the property would fail on.
         let sliced = system.static_slice(system.properties.iter().map(|property| property.variable)).variables;
         let is_root = |&variable: &VarId| match flat.equation(variable).map(|equation| equation.element) {
+            // The guard of an operation is only of use to the property that reads it.
+            Some(Some(_)) if !flat.origins.variable(variable).shown => false,
             Some(Some(element)) => self.core.contains(&element),
             Some(None) => system.is_in_loop(variable) && sliced.binary_search(&variable).is_ok(),
             None => false,

@@ -74,7 +74,8 @@ fn of_property(property: &Property, title: &str, label: String) -> Option<Findin
         Some(Label { span: part.span?, message: format!("`{}` is false at the last step", part.text) })
     });
     let errors = property.counterexample.iter().flat_map(|trace| &trace.runtime_errors);
-    let related = related.chain(errors.filter_map(|error| Some(Label { span: error.span?, message: error.sentence() })));
+    let related =
+        related.chain(errors.filter_map(|error| Some(Label { span: error.span?, message: error.sentence() })));
     let links = property.counterexample.iter().flat_map(|trace| cause::links(trace, MOST_LOCATIONS).0);
     let links = links.filter_map(|link| {
         Some(Label { span: link.last.span?, message: format!("step {}: {}", link.last.step, link.phrase()) })

@@ -38,9 +38,9 @@ impl Flattener<'_> {
         self.at(Context { has_parts, ..self.context }, |pass| pass.scalar(index))
     }
 
-    pub(super) fn read(&mut self, array: ExprId, index: ExprId, span: Span) -> Limited<Leaves> {
-        let (types, ty) = (&self.program.types, self.facts(array).ty);
-        let (whole, index) = (self.expr(array)?, self.index_node(index)?);
+    pub(super) fn read(&mut self, array: ExprId, written: ExprId, id: ExprId) -> Limited<Leaves> {
+        let (types, ty, span) = (&self.program.types, self.facts(array).ty, self.program.ast[id].span);
+        let (whole, index) = (self.expr(array)?, self.index_node(written)?);
         if let Some(part) = self.part_at(&whole, ty, index) {
             return Ok(part);
         }
@@ -58,6 +58,7 @@ impl Flattener<'_> {
             })?;
         }
         self.kind2.arrays.paths.insert(value.clone(), (root, indices));
+        self.note_index(id, array, (index, written), &value);
         Ok(value)
     }
 
@@ -89,7 +90,7 @@ impl Flattener<'_> {
     }
 
     /// `whole[key := value]`. An index out of range changes nothing.
-    pub(super) fn update(&mut self, whole: ExprId, key: ExprId, value: ExprId, span: Span) -> Limited<Leaves> {
+    pub(super) fn update(&mut self, whole: ExprId, key: ExprId, value: ExprId, id: ExprId) -> Limited<Leaves> {
         let leaves = self.expr(whole)?;
         if let Some(field) = self.program.ast.key(key).filter(|_| self.is_record(whole)) {
             return self.replace(self.field(&leaves, whole, field), leaves, value);
@@ -99,6 +100,8 @@ impl Flattener<'_> {
             return self.replace(part, leaves, value);
         }
         let new = self.expr(value)?;
-        self.replace_where(leaves, index, new, span)
+        let updated = self.replace_where(leaves, index, new, self.program.ast[id].span)?;
+        self.note_index(id, whole, (index, key), &updated);
+        Ok(updated)
     }
 }

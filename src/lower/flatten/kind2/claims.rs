@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::lower::Subject;
 use crate::lower::flat::{NodeId, Scalar};
 use crate::lower::flatten::{Flattener, Limited};
-use crate::lower::instances::MAIN;
+use crate::lower::instances::{InstanceId, MAIN};
 use crate::lower::origins::{PropertyKind, PropertyOrigin, ScalarType};
 use crate::lustre::Span;
 use crate::lustre::ast::{BinaryOp, Check, Question};
@@ -23,13 +23,18 @@ impl Flattener<'_> {
     pub(super) fn claim(&mut self, name: &str, kind: PropertyKind, condition: NodeId, span: Span) -> Limited<()> {
         let role = &self.kind2.roles[self.context.instance];
         // A callee's own analysis has the rest, and the analysis of the body has what a contract owes.
-        let is_checked_elsewhere = self.analysis.modular && role.depth > 0 && kind != PropertyKind::Assumption;
+        let is_checked_elsewhere = self.is_checked_elsewhere(self.context.instance) && kind != PropertyKind::Assumption;
         let is_checked_with_body = self.is_on_modes() && self.program.node(self.analysis.top).body.is_some();
         if is_checked_elsewhere || is_checked_with_body || self.analysis.subject == Subject::Realizability {
             self.flat.unchecked.push((condition, kind));
             return Ok(());
         }
         self.claim_here([&role.label, name].concat(), kind, condition, span)
+    }
+
+    /// Whether the instance is of a node that has an analysis of its own.
+    pub(in crate::lower::flatten) fn is_checked_elsewhere(&self, instance: InstanceId) -> bool {
+        self.analysis.modular && self.kind2.roles.get(instance).is_some_and(|role| role.depth > 0)
     }
 
     pub(super) fn claim_here(
@@ -138,7 +143,7 @@ impl Flattener<'_> {
 }
 
 /// Adds `_1`, `_2` and so on to the names that occur more than once or are `taken`.
-pub(super) fn number_repeats(names: Vec<&mut String>, mut taken: FxHashSet<String>) {
+pub(in crate::lower::flatten) fn number_repeats(names: Vec<&mut String>, mut taken: FxHashSet<String>) {
     let mut repeats: FxHashMap<String, usize> = FxHashMap::default();
     for name in &names {
         if !taken.insert((*name).clone()) {

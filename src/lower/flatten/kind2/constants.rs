@@ -95,12 +95,12 @@ impl Flattener<'_> {
         Ok(leaves)
     }
 
-    pub(super) fn value_of(&mut self, node: NodeId) -> Option<Value> {
+    pub(in crate::lower::flatten) fn value_of(&mut self, node: NodeId) -> Option<Value> {
         let term = self.fold(node)?;
         self.kind2.folding.terms.as_constant(term).cloned()
     }
 
-    pub(super) fn number_of(&mut self, node: NodeId) -> Option<Number> {
+    pub(in crate::lower::flatten) fn number_of(&mut self, node: NodeId) -> Option<Number> {
         if let Value::Number(number) = self.value_of(node)? { Some(number) } else { None }
     }
 

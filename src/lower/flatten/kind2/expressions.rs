@@ -38,8 +38,8 @@ impl Flattener<'_> {
             (&ExprKind::Lazy(inner), _) => self.lazy(inner),
             (ExprKind::Merge(clock, cases), _) => self.shared(id, |pass| pass.merge(*clock, cases, span)),
             (&ExprKind::Sampled { value, .. }, _) => self.expr(value),
-            (&ExprKind::Index(whole, index), _) => self.read(whole, index, span),
-            (&ExprKind::IndexUpdate(whole, key, value), _) => self.update(whole, key, value, span),
+            (&ExprKind::Index(whole, index), _) => self.read(whole, index, id),
+            (&ExprKind::IndexUpdate(whole, key, value), _) => self.update(whole, key, value, id),
             (&ExprKind::Repeat(element, _), _) => {
                 let (element, count) = (self.expr(element)?, self.program.types.parts(facts.ty).len());
                 self.concatenate(std::iter::repeat_n(element, count), span)
@@ -89,6 +89,7 @@ impl Flattener<'_> {
         span: Span,
         work: impl FnOnce(&mut Self) -> Limited<T>,
     ) -> Limited<T> {
+        context.place.guard = None;
         if context.place.taken.is_some() {
             let active = self.active(span)?;
             context.place.taken = Some(self.all(active, span)?);
@@ -122,6 +123,7 @@ impl Flattener<'_> {
 
     fn initialised(&mut self, first: ExprId, later: ExprId, span: Span) -> Limited<Leaves> {
         let mut places = [self.context.place, Place { is_guarded: true, ..self.context.place }];
+        (places[0].guard, places[1].guard) = (self.guard_of_step(true), self.guard_of_step(false));
         if let Some(taken) = self.context.place.taken {
             let never = self.truth(false, span)?;
             (places[0].taken, places[1].taken) =
@@ -134,7 +136,7 @@ impl Flattener<'_> {
 
     /// The place within the current one where `condition` is `holds`.
     pub(super) fn place_where(&mut self, condition: NodeId, holds: bool, is_lazy: bool, span: Span) -> Limited<Place> {
-        let mut place = self.context.place;
+        let mut place = Place { guard: self.guard_where(condition, holds), ..self.context.place };
         if !is_lazy && place.taken.is_none() {
             return Ok(place);
         }

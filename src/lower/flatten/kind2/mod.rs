@@ -24,11 +24,14 @@ use rustc_hash::FxHashMap;
 use super::{Context, Flattener, Leaves, Limited};
 use crate::lower::Subject;
 use crate::lower::flat::{Conjunct, NodeId, Scalar};
+use crate::lower::hazards::GuardId;
 use crate::lower::instances::InstanceId;
 use crate::lower::origins::{Role, ScalarType};
 use crate::lustre::Span;
 use crate::lustre::ast::{BinaryOp, BinderId, UnaryOp};
 use crate::system::{ElementId, Number, Sort, Value};
+
+pub(super) use claims::number_repeats;
 
 #[derive(Default)]
 pub(super) struct Tables {
@@ -87,7 +90,9 @@ pub(super) struct Place {
     /// Whether a `->` keeps the value from being used at the first step.
     is_guarded: bool,
     /// True when the lazy operators around reach this place.
-    reached: Option<NodeId>,
+    pub reached: Option<NodeId>,
+    /// The innermost `if`, `->` or the like that must select this place for it to be computed.
+    pub guard: Option<GuardId>,
     /// True when each enclosing `if` and `->` selects this place. Kept only where branches are listed.
     taken: Option<NodeId>,
 }
@@ -139,7 +144,7 @@ impl Flattener<'_> {
     }
 
     /// `L3C7`.
-    fn position_label(&self, span: Span) -> String {
+    pub(super) fn position_label(&self, span: Span) -> String {
         let position = self.source.position(span.start);
         format!("L{}C{}", position.line, position.column)
     }
@@ -152,7 +157,7 @@ impl Flattener<'_> {
     }
 
     /// A variable of the current instance that no trace shows.
-    fn hidden(&mut self, name: &str, ty: ScalarType, span: Span) -> Limited<NodeId> {
+    pub(super) fn hidden(&mut self, name: &str, ty: ScalarType, span: Span) -> Limited<NodeId> {
         let name = self.unique(format!("{}~{name}", self.instances.list[self.context.instance].prefix));
         let node = self.variable(name, Role::Generated, ty, span)?;
         let variable = self.variable_of(node);
@@ -160,20 +165,20 @@ impl Flattener<'_> {
         Ok(node)
     }
 
-    fn truth(&mut self, value: bool, span: Span) -> Limited<NodeId> {
+    pub(super) fn truth(&mut self, value: bool, span: Span) -> Limited<NodeId> {
         self.node(Scalar::Literal(Value::Bool(value)), Sort::Bool, span)
     }
 
-    fn integer(&mut self, value: Number, span: Span) -> Limited<NodeId> {
+    pub(super) fn integer(&mut self, value: Number, span: Span) -> Limited<NodeId> {
         self.node(Scalar::Literal(Value::Number(value)), Sort::Int, span)
     }
 
-    fn not(&mut self, operand: NodeId, span: Span) -> Limited<NodeId> {
+    pub(super) fn not(&mut self, operand: NodeId, span: Span) -> Limited<NodeId> {
         self.node(Scalar::Unary(UnaryOp::Not, operand), Sort::Bool, span)
     }
 
     /// A comparison or a connective.
-    fn test(&mut self, op: BinaryOp, left: NodeId, right: NodeId, span: Span) -> Limited<NodeId> {
+    pub(super) fn test(&mut self, op: BinaryOp, left: NodeId, right: NodeId, span: Span) -> Limited<NodeId> {
         self.node(Scalar::Binary(op, left, right), Sort::Bool, span)
     }
 
@@ -189,19 +194,20 @@ impl Flattener<'_> {
         first.map(|first| operands.try_fold(first, |all, next| self.test(op, all, next, span))).transpose()
     }
 
-    fn all(&mut self, operands: impl IntoIterator<Item = NodeId>, span: Span) -> Limited<NodeId> {
+    pub(super) fn all(&mut self, operands: impl IntoIterator<Item = NodeId>, span: Span) -> Limited<NodeId> {
         self.join(BinaryOp::And, operands, span)?.map_or_else(|| self.truth(true, span), Ok)
     }
 
-    fn implies(&mut self, guard: Option<NodeId>, claim: NodeId, span: Span) -> Limited<NodeId> {
+    pub(super) fn implies(&mut self, guard: Option<NodeId>, claim: NodeId, span: Span) -> Limited<NodeId> {
         guard.map_or(Ok(claim), |guard| self.test(BinaryOp::Implies, guard, claim, span))
     }
 
     /// When the current place counts, unless always: its instance ticks, and no lazy operator passes it by.
-    fn active(&mut self, span: Span) -> Limited<Option<NodeId>> {
+    pub(super) fn active(&mut self, span: Span) -> Limited<Option<NodeId>> {
         let instance = self.context.instance;
         let tick = self.flat.clocks[instance].map(|clock| clock.tick);
-        let conditions = [tick, self.kind2.roles[instance].reached, self.context.place.reached];
+        let conditions =
+            [tick, self.kind2.roles.get(instance).and_then(|role| role.reached), self.context.place.reached];
         self.join(BinaryOp::And, conditions.into_iter().flatten(), span)
     }
 

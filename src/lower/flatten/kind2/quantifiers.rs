@@ -238,7 +238,11 @@ impl Flattener<'_> {
                 _ if own != Side::Variable(binder) => None,
                 Side::Variable(next) if reach > 0 => self.bound(next, guards, is_upper, reach - 1)?,
                 Side::Other(limit) if self.is_closed(limit) => {
+                    // Its operations count where the body has them.
+                    let (noted, span) = (self.flat.hazards.len(), self.program.ast[limit].span);
                     let limit = self.at(Self::start_of(self.context.instance), |pass| pass.scalar(limit))?;
+                    let later = self.flat.hazards.split_off(noted);
+                    self.flat.hazards.extend(later.into_iter().filter(|hazard| !span.contains(hazard.span)));
                     self.number_of(limit)
                 }
                 _ => None,

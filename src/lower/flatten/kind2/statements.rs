@@ -165,7 +165,8 @@ impl Flattener<'_> {
         for frame in &node.frames {
             let mut initial = FxHashMap::default();
             for equation in &frame.initial {
-                initial.extend(self.equation_values(instance, equation)?);
+                let guard = self.guard_of_step(true);
+                initial.extend(self.under(guard, |pass| pass.equation_values(instance, equation))?);
             }
             for &name in &frame.variables {
                 let (position, span) = (scope.position(name), name.span);

@@ -1,13 +1,24 @@
 //! What the copies of an unrolled expression share. A call, a choice or a `pre` that reads no index is one instance or
 //! one unknown for all cells of an array, and likewise for all values of a quantifier.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use crate::lower::flatten::{Flattener, Leaves, Limited};
+use crate::lower::hazards::GuardId;
 use crate::lustre::ast::{ExprId, ExprKind, UnaryOp};
 
 /// By expression, applied type, and the values of the bound variables that it reads.
-pub(super) type Shared = FxHashMap<(ExprId, Option<u32>, Vec<Leaves>), Leaves>;
+pub(super) type Shared = FxHashMap<(ExprId, Option<u32>, Vec<Leaves>), FirstCopy>;
+
+#[derive(Clone)]
+pub(super) struct FirstCopy {
+    value: Leaves,
+    guard: Option<GuardId>,
+    /// The positions of its operations that can go wrong.
+    hazards: Range<usize>,
+}
 
 impl Flattener<'_> {
     /// Does something that flattens one expression many times.
@@ -40,11 +51,17 @@ impl Flattener<'_> {
             }
         }
         let key = (id, self.context.applied_type, read);
-        if let Some(value) = self.kind2.shared.as_ref().and_then(|shared| shared.get(&key)) {
-            return Ok(value.clone());
+        if let Some(first) = self.kind2.shared.as_ref().and_then(|shared| shared.get(&key)).cloned() {
+            // The others are computed whatever encloses them.
+            if let ExprKind::Merge(..) = ast[id].kind {
+                self.note_again(first.hazards, first.guard)?;
+            }
+            return Ok(first.value);
         }
+        let (guard, start) = (self.context.place.guard, self.flat.hazards.len());
         let value = new(self)?;
-        self.kind2.shared.get_or_insert_default().insert(key, value.clone());
+        let first = FirstCopy { value: value.clone(), guard, hazards: start..self.flat.hazards.len() };
+        self.kind2.shared.get_or_insert_default().insert(key, first);
         Ok(value)
     }
 }

@@ -51,7 +51,9 @@ impl Flattener<'_> {
         if let ExprKind::Bits(..) = expr.kind {
             self.size_limit.items(word.bits as usize, expr.span)?;
         }
-        self.single(Scalar::Word(word, operation, operands), Sort::Int, expr.span)
+        let result = self.single(Scalar::Word(word, operation, operands), Sort::Int, expr.span)?;
+        self.note_word_operation(id, &result);
+        Ok(result)
     }
 
     pub(super) fn word_literal(&mut self, word: Word, integer: NodeId, span: Span) -> Limited<NodeId> {
