@@ -89,20 +89,22 @@ impl<'a> MatrixTable<'a> {
         self.report.files.iter().flat_map(move |file| {
             let (matrix, source, waivers) = (Matrix::new(file), Sources::of(file), waivers(file));
             let columns: Vec<_> = matrix.labels.iter().map(|label| self.columns[label]).collect();
-            file.elements.iter().enumerate().map(move |(position, element)| {
-                let mut cells = vec![None; self.properties.len()];
-                for (column, (_, support)) in columns.iter().zip(&matrix.columns) {
-                    cells[*column] = Some(support.use_of(position));
-                }
-                Row {
-                    file,
-                    element,
-                    source: source.element_summary(element, SOURCE_CHARACTERS),
-                    covered: matrix.covered.contains(position),
-                    waiver: waivers.get(&*element.name).copied().unwrap_or_default(),
-                    cells,
-                }
-            })
+            file.elements.iter().enumerate().filter(|(_, element)| !element.uncounted).map(
+                move |(position, element)| {
+                    let mut cells = vec![None; self.properties.len()];
+                    for (column, (_, support)) in columns.iter().zip(&matrix.columns) {
+                        cells[*column] = Some(support.use_of(position));
+                    }
+                    Row {
+                        file,
+                        element,
+                        source: source.element_summary(element, SOURCE_CHARACTERS),
+                        covered: matrix.covered.contains(position),
+                        waiver: waivers.get(&*element.name).copied().unwrap_or_default(),
+                        cells,
+                    }
+                },
+            )
         })
     }
 }

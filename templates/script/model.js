@@ -21,7 +21,9 @@ class Model {
     this.elements = file.elements.map((each, index) => ({ ...each, index, uses: new Map() }));
     this.properties = file.properties.map((each, index) =>
       ({ cores: [], ...each, index, stream: each.name, name: labels[index], verdict: each.reachability ?? each.verdict, outcome: outcomes[index] }));
-    this.valid = this.properties.filter((each) => each.verdict === "valid");
+    this.proved = this.properties.filter((each) => each.verdict === "valid");
+    // Ruling out a run-time error covers nothing, and has no column in the matrix.
+    this.valid = this.proved.filter((each) => each.kind !== "runtime-error");
     this.elementsByName = new Map(this.elements.map((each) => [each.name, each]));
     this.signals = new Map((file.signals ?? []).map((each, rank) => [`${each.node ?? ""} ${each.name}`, { ...each, rank }]));
     for (const entry of uses) {

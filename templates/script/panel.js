@@ -133,7 +133,8 @@ function elementPanel(model, element, property, core, onback) {
       shortList("names", served, (each) => model.propertyLink(each), ROWS_AT_FIRST),
     ];
   };
-  const reasons = model.valid.map((each) => necessity(element, each, core)).filter(Boolean);
+  const protects = model.proved.filter(({ kind, cores }) => kind === "runtime-error" && cores.some(({ elements }) => elements.includes(element.name)));
+  const reasons = model.proved.map((each) => necessity(element, each, core)).filter(Boolean);
   reasons.sort((a, b) => (b.property === property) - (a.property === property));
   const reason = ({ property, core, rest, witness }, position) => disclosure(
     ["Without it, the rest of ", rest, " lets ", h("code", {}, property.name), " fail"],
@@ -148,7 +149,8 @@ function elementPanel(model, element, property, core, onback) {
     element.site && h("p", {}, h("code", {}, model.summary(element.site))),
     siblings.length > 1 && titled("Instances and leaves written here", siblings, (all) => shortList("names", all, sibling, ROWS_AT_FIRST)),
     USES.map(serves),
-    !model.union.has(element.name) && h("p", { class: "notice" }, "No core that was computed holds this element."),
+    titled("Rules out run-time errors", protects, (all) => shortList("names", all, (each) => model.propertyLink(each), ROWS_AT_FIRST)),
+    !model.union.has(element.name) && protects.length === 0 && h("p", { class: "notice" }, "No core that was computed holds this element."),
     titled("Why it is needed", reasons, (all) => shortList("rows", all, reason, ROWS_AT_FIRST)),
     model.union.has(element.name) && reasons.length === 0 &&
       h("p", { class: "quiet" }, "No trace shows that it is necessary. ", h("code", {}, "--core minimal"), " looks for one."),

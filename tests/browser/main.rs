@@ -339,3 +339,15 @@ fn system_the_conflict_of_a_contract_is_lit_in_the_source() {
         return [markedLines(), markedLines().every(isLit), one(".line:target").dataset.line, texts(".wave thead th")];"##;
     assert_eq!(browse(&result, script), json!([[8, 10], true, "10", ["step", "0 ✕ stuck"]]));
 }
+
+#[test]
+fn a_run_time_error_is_told_beside_its_trace_and_one_that_is_ruled_out_covers_nothing() {
+    let result = common::run(&["check", "examples/dosing.lus", "--runtime-errors", "--format", "json"]).json();
+    let script = "const told = texts('.panel .notice');
+        enter('property', 0);
+        site(12).click();
+        return [told, texts('.panel .names a'), texts('.panel .notice'), all('.matrix').length];";
+    let seen = browse(&result, script);
+    assert!(seen[0][0].as_str().unwrap().starts_with("overflow at step 3: `before + dose`"), "{seen}");
+    assert_eq!(seen.as_array().unwrap()[1..], [json!(["overflow@14:74"]), json!([]), json!(0)]);
+}

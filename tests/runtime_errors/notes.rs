@@ -18,7 +18,7 @@ let
   n = (uint8 200) -> pre n + (uint8 50);
   other = (uint8 255) -> pre other + (uint8 1);
   check \"large\" n >= (uint8 200);
-  check \"small\" if other = (uint8 0) and n = (uint8 0) then true else n < (uint8 250);
+  check \"small\" other = (uint8 0) => n < (uint8 250);
   check \"late\" n <> (uint8 94);
   check \"exact\" n < (uint8 250) and other <> (uint8 0);
 tel";

@@ -47,7 +47,7 @@ fn arithmetic_on_machine_integers_gets_a_property_and_bit_operations_get_none() 
            d = (a $$div b) || (a $mod b) || (a div (int8 2)) || (a $div (int8 -1));
            e = (a div (int8 2)) ?+ (b div (int8 2));
            f = ((int8 100) $+ (int8 100)) || ((int8 100) + (int8 27));
-           w = (u $div v) || (u $- v) || ($-u) || (u div (uint8 2)) ?* (uint8 2);
+           w = (u $div v) || (u $- v) || ($-u) || ((u div (uint8 2)) ?* (uint8 2));
            x = u[3:0] ++ v[3:0];
          tel",
     );
@@ -59,10 +59,10 @@ fn only_a_cast_that_narrows_a_stream_gets_a_property() {
         &[],
         "node main(n: int; a: int8; u: uint8; l: int16) returns (b: int8; v: uint8; m: int16; k: uint16; z: int);
          let
-           b = ($int8 n) || (?int8 (n mod 100)) || ($int8 l) || ($int8 u) || (int8 a) || (int8 300);
-           v = $uint8 a;
-           m = (int16 a) || (int16 u);
-           k = ($uint16 a) || (uint16 u);
+           b = ($int8 n) || (?int8 (n mod 100)) || ($int8 l) || ($int8 int u) || (int8 a) || (int8 300);
+           v = $uint8 int a;
+           m = (int16 a) || (int16 int u);
+           k = ($uint16 int a) || (uint16 u);
            z = int a + n;
          tel",
     );
@@ -135,4 +135,9 @@ fn a_model_in_which_nothing_can_go_wrong_passes_with_a_warning() {
         let run = check("node main(x: int) returns (y: int); let y = x + 1; tel", &[FLAG, "--dialect", dialect]);
         assert_eq!(run.expect_code(0).diagnostic_codes(), ["no-properties"]);
     }
+    let folder = Folder::new();
+    for name in ["a.lus", "b.lus"] {
+        folder.write(name, "node main(x: int) returns (y: int); let y = x; tel");
+    }
+    folder.run(&["check", "a.lus", "b.lus", FLAG]).expect_code(0);
 }

@@ -159,6 +159,7 @@ fn unmatched(names: &[String], report: &Report) -> Option<Failure> {
     match names.iter().find(|&name| !is_requested(name)) {
         Some(name) => Some(Failure::bad_input(format!("no file has a property `{name}`"))),
         None if report.files.iter().all(|file| file.dialect == Some(Dialect::Kind2)) => None,
+        None if report.options.contains_key("runtime-errors") => None,
         None => requested().next().is_none().then(|| Failure::bad_input("no file has a property to check")),
     }
 }

@@ -91,12 +91,22 @@ impl Flattener<'_> {
             WordOperation::Binary(WordOp::Divide) if word.is_signed => Arithmetic::Divide,
             WordOperation::Negate => Arithmetic::Negate,
             // The cast of a constant is how a literal is written.
-            WordOperation::Cast(source) if narrows(source, word) && self.value_of(operands[0].0).is_none() => {
+            WordOperation::Cast(_)
+                if narrows(self.word_behind(operands[0].0), word) && self.value_of(operands[0].0).is_none() =>
+            {
                 Arithmetic::Cast
             }
             _ => return,
         };
         self.note(Fault::Overflow(word, arithmetic), id, &operands, result);
+    }
+
+    /// The type of a machine integer, even if it is taken as an `int`, as it must be to change its sign.
+    fn word_behind(&self, node: NodeId) -> Option<Word> {
+        match self.flat[node].kind {
+            Scalar::Word(word, WordOperation::ToInt, _) => Some(word),
+            _ => self.flat[node].word,
+        }
     }
 
     /// Notes again, for the current place, the operations of a value that was made under the guard `first`.
