@@ -6,6 +6,7 @@
 //!    and turns contracts into assertions and properties. [`causality`] then refuses what is circular.
 //! 3. [`design`] tells the elements of the design from the rest.
 //! 4. [`translate`] pushes `pre` down to the variables and builds the terms.
+//! 5. [`hazards`] finds the terms of the operations that can go wrong at run time.
 //!
 //! The result keeps the way back to the source in [`Origins`].
 

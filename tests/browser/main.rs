@@ -341,7 +341,8 @@ fn system_the_conflict_of_a_contract_is_lit_in_the_source() {
 }
 
 #[test]
-fn a_run_time_error_is_told_beside_its_trace_and_one_that_is_ruled_out_covers_nothing() {
+#[ignore = "system group: needs Chromium"]
+fn system_a_run_time_error_is_told_beside_its_trace_and_one_that_is_ruled_out_covers_nothing() {
     let result = common::run(&["check", "examples/dosing.lus", "--runtime-errors", "--format", "json"]).json();
     let script = "const told = texts('.panel .notice');
         enter('property', 0);

@@ -29,6 +29,19 @@ fn a_core_has_what_protects_the_operation_and_its_own_equation_only_for_a_guard(
     }
 }
 
+#[test]
+fn a_guard_in_an_assertion_or_an_assumption_puts_that_in_the_core() {
+    let claim = "if d <> 0 then x div d >= 0 else true";
+    let asserted = format!("node main(x, d: int) returns (); let assert {claim}; tel");
+    let assumed = format!("node main(x, d: int) returns (); (*@contract assume \"a\" {claim}; *) let tel");
+    for (model, element) in [(asserted, "assert@1:38"), (assumed, "a")] {
+        for mode in ["unsat", "fast", "brute-force", "all"] {
+            let run = check(&model, &[FLAG, "--core", mode, "--cut-sets"]);
+            assert_eq!(strings(&added(run.expect_code(0))[0]["cores"][0]["elements"]), [element], "{mode}");
+        }
+    }
+}
+
 /// All of a result that is defined by the model's own properties.
 fn own_results(run: &Run) -> Vec<Value> {
     let file = run.file();
