@@ -46,7 +46,7 @@ impl<'a> Survey<'a> {
         for (name, instances) in survey.requirements.iter().filter(|(_, it)| !it.is_partial) {
             survey.record.requirements.entry(name.clone()).and_modify(|outcome| instances.fill_in(outcome, &names));
         }
-        let covering = file.properties.iter().filter(|it| it.is_valid_invariant() && !it.vacuous);
+        let covering = file.properties.iter().filter(|it| it.covers() && !it.vacuous);
         let covered: BTreeSet<_> = covering.filter_map(|it| it.cores.first()).flat_map(|core| &core.elements).collect();
         for element in file.elements.iter().filter(|it| it.design == Some(true) && !covered.contains(&it.name)) {
             let name = &names[&*element.name];
@@ -68,6 +68,12 @@ impl<'a> Survey<'a> {
                 let definition = origins.variable(property.variable).definition;
                 let statement = definition.and_then(|it| self.statements.around(it, describer.source.slice(place)));
                 let mut name = without_places(&property.name);
+                if describer.is_of_runtime_error(index)
+                    && let Some(hazard) = describer.lowered.hazards.of_property(index).next()
+                {
+                    let within = statement.map(|it| format!(" in {}", it.name)).unwrap_or_default();
+                    name = format!("{}{within}: {}", hazard.fault.word(), self.statements.text(place));
+                }
                 if file.dialect == Some(Dialect::Kind2) {
                     name = format!("{node}::{name}");
                     if property.name.ends_with(']') && statement.is_some_and(|it| it.text.is_empty()) {

@@ -50,7 +50,7 @@ impl<'a> MatrixTable<'a> {
     pub(super) fn new(report: &'a Report) -> Self {
         let (mut properties, mut columns) = (Vec::new(), FxHashMap::default());
         let labelled = report.files.iter().flat_map(|file| file.properties.iter().zip(file.labels()));
-        for (_, label) in labelled.filter(|(property, _)| property.is_valid_invariant()) {
+        for (_, label) in labelled.filter(|(property, _)| property.covers()) {
             columns.entry(label).or_insert_with_key(|label| {
                 properties.push(label.clone());
                 properties.len() - 1
@@ -68,7 +68,7 @@ impl<'a> MatrixTable<'a> {
     pub(super) fn requirement_rows(&self) -> Vec<Vec<&'a str>> {
         let mut rows = Vec::new();
         for file in &self.report.files {
-            let stated = file.properties.iter().zip(file.labels()).filter(|(it, _)| it.is_valid_invariant());
+            let stated = file.properties.iter().zip(file.labels()).filter(|(it, _)| it.covers());
             let stated: Vec<_> =
                 stated.filter_map(|(it, label)| Some((self.columns[&label], it.requirement.as_ref()?))).collect();
             for (title, is_id) in
@@ -89,20 +89,22 @@ impl<'a> MatrixTable<'a> {
         self.report.files.iter().flat_map(move |file| {
             let (matrix, source, waivers) = (Matrix::new(file), Sources::of(file), waivers(file));
             let columns: Vec<_> = matrix.labels.iter().map(|label| self.columns[label]).collect();
-            file.elements.iter().enumerate().map(move |(position, element)| {
-                let mut cells = vec![None; self.properties.len()];
-                for (column, (_, support)) in columns.iter().zip(&matrix.columns) {
-                    cells[*column] = Some(support.use_of(position));
-                }
-                Row {
-                    file,
-                    element,
-                    source: source.element_summary(element, SOURCE_CHARACTERS),
-                    covered: matrix.covered.contains(position),
-                    waiver: waivers.get(&*element.name).copied().unwrap_or_default(),
-                    cells,
-                }
-            })
+            file.elements.iter().enumerate().filter(|(_, element)| !element.uncounted).map(
+                move |(position, element)| {
+                    let mut cells = vec![None; self.properties.len()];
+                    for (column, (_, support)) in columns.iter().zip(&matrix.columns) {
+                        cells[*column] = Some(support.use_of(position));
+                    }
+                    Row {
+                        file,
+                        element,
+                        source: source.element_summary(element, SOURCE_CHARACTERS),
+                        covered: matrix.covered.contains(position),
+                        waiver: waivers.get(&*element.name).copied().unwrap_or_default(),
+                        cells,
+                    }
+                },
+            )
         })
     }
 }
