@@ -161,7 +161,7 @@ pub struct Property {
     /// Reachable: a run that gets there at its last step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub example: Option<Trace>,
-    /// Unknown: why, such as `timeout`, `interrupted` or `max-depth`.
+    /// Unknown: why, such as `timeout`, `interrupted`, `max-depth` or `wrap-around`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
     /// Unknown: for how many steps it was shown to hold.
