@@ -61,10 +61,28 @@ fn an_unguarded_pre_may_be_anything_at_the_first_step() {
 }
 
 #[test]
-fn a_call_runs_and_takes_its_arguments_in_a_branch_that_is_not_taken() {
+fn a_call_runs_in_a_branch_that_is_not_taken() {
     assert_in_both(
         "node f(a, b: int) returns (y: int); let y = a $div b; tel
-         node main(x, d: int) returns (y: int); let y = if d <> 0 then f(x $div d, d) else 0; tel",
+         node main(x, d: int) returns (y: int); let y = if d <> 0 then f(x ?div d, d) else 0; tel",
+    );
+}
+
+#[test]
+fn only_a_node_with_memory_takes_its_arguments_in_a_branch_that_is_not_taken() {
+    assert_in_both(
+        "node same(a: int) returns (y: int); let y = a; tel
+         node last(a: int) returns (y: int); let y = 0 -> pre a; tel
+         node both(a: int) returns (y: int); let y = same(last(a)); tel
+         node main(x, d: int) returns (p, q, r, s, t: int);
+         let
+           p = if d <> 0 then same(same(x ?div d)) else same(x $div d);
+           q = if d <> 0 then both(x $div d) else 0;
+           r = if d <> 0 then last(same(x $div d)) else 0;
+           s = if d <> 0 then same(last(x $div d) + x ?div d) else 0;
+           t = if d <> 0 then 0 -> pre same(x $div d) else 0;
+           assert if d > 1 then same(x ?div d) <> 5 else true;
+         tel",
     );
 }
 

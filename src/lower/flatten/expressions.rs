@@ -77,7 +77,9 @@ impl Flattener<'_> {
             (_, Binding::EnumValue(position)) => self.single(Scalar::EnumValue(position, facts.ty), Sort::Int, span),
             (_, Binding::Function(function)) => self.function_call(function, id),
             (ExprKind::Call(..) | ExprKind::Condact { .. }, _) => {
-                Ok(self.frames[self.instances.callees[&(self.context.instance, id)]].results.clone())
+                let callee = self.instances.callees[&(self.context.instance, id)];
+                self.place_arguments(callee, span)?;
+                Ok(self.frames[callee].results.clone())
             }
             (&ExprKind::Bool(value), _) => self.single(Scalar::Literal(Value::Bool(value)), Sort::Bool, span),
             (ExprKind::Int(value), _) => self.single(number(integer(value)), Sort::Int, span),

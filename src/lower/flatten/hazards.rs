@@ -1,16 +1,19 @@
 //! Notes each operation that can go wrong at run time, with the conditions under which it is computed.
 //!
-//! The operand of a `pre` and the arguments of a call are computed whatever `if` or `->` encloses them.
+//! The operand of a `pre` and the arguments of a node with memory are computed whatever `if` or `->` encloses them,
+//! since a later step may use their values.
 
 use std::ops::Range;
 
 use super::{Flattener, Leaves, Limited};
 use crate::lower::flat::{NodeId, Scalar};
 use crate::lower::hazards::{Arithmetic, Fault, FlatHazard, Guard, GuardId};
+use crate::lower::instances::{Instance, InstanceId};
 use crate::lower::words::WordOperation;
-use crate::lustre::ast::ExprId;
+use crate::lustre::ast::{ExprId, ExprKind, NodeKind, UnaryOp};
+use crate::lustre::limits::deep;
 use crate::lustre::types::Type;
-use crate::lustre::{Span, Word};
+use crate::lustre::{Binding, Span, Word};
 use crate::system::Value;
 use crate::system::word::WordOp;
 
@@ -29,6 +32,45 @@ impl Flattener<'_> {
     pub(super) fn guard_of_step(&mut self, is_first: bool) -> Option<GuardId> {
         let condition = self.flat.clocks[self.context.instance].map(|clock| clock.init);
         self.add_guard(Guard { condition, holds: is_first, outer: self.context.place.guard })
+    }
+
+    /// Whether a call of the node of `scope` can keep something of its arguments for a later step.
+    pub(super) fn has_memory(&mut self, scope: usize) -> bool {
+        if let Some(&known) = self.memories.get(&scope) {
+            return known;
+        }
+        let (program, node) = (self.program, self.program.node(scope));
+        let remembers = |id: ExprId| match (&program.ast[id].kind, program.facts_in(scope, None, id).binding) {
+            (ExprKind::Unary(UnaryOp::Pre, _) | ExprKind::Condact { .. }, _) => true,
+            (_, Binding::Node(callee)) => deep(|| self.has_memory(callee as usize)),
+            _ => false,
+        };
+        let is_hidden = node.body.is_none() && node.kind == NodeKind::Node;
+        let has_memory = is_hidden || !node.frames.is_empty() || node.exprs.clone().map(ExprId).any(remembers);
+        self.memories.insert(scope, has_memory);
+        has_memory
+    }
+
+    /// In JKind's dialect, a guard that is met where the call of `instance` is selected, if that guards its arguments.
+    /// They are flattened apart from the call, so the guard gets its place from [`Self::place_arguments`].
+    pub(super) fn guard_of_arguments(&mut self, instance: InstanceId, span: Span) -> Limited<Option<GuardId>> {
+        let Instance { node, call, .. } = self.instances.list[instance];
+        if !self.analysis.runtime_errors || call.is_some_and(|it| it.condact.is_some()) || self.has_memory(node) {
+            return Ok(None);
+        }
+        if self.frames[instance].argument_guard.is_none() {
+            let condition = Some(self.truth(true, span)?);
+            self.frames[instance].argument_guard = self.add_guard(Guard { condition, holds: true, outer: None });
+        }
+        Ok(self.frames[instance].argument_guard)
+    }
+
+    /// The call of `instance` stands at the current place.
+    pub(super) fn place_arguments(&mut self, instance: InstanceId, span: Span) -> Limited<()> {
+        if let Some(guard) = self.guard_of_arguments(instance, span)? {
+            self.flat.guards[guard as usize].outer = self.context.place.guard;
+        }
+        Ok(())
     }
 
     pub(super) fn under<T>(&mut self, guard: Option<GuardId>, work: impl FnOnce(&mut Self) -> T) -> T {

@@ -13,6 +13,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::flat::{Conjunct, Flat, Node, NodeId, Scalar};
+use super::hazards::GuardId;
 use super::instances::{Call, InstanceId, Instances, MAIN, Statement, instantiate};
 use super::options::{Analysis, Options, Subject};
 use super::origins::{FunctionOrigin, PropertyKind, PropertyOrigin, Role, ScalarType, VariableOrigin};
@@ -53,6 +54,7 @@ pub(super) fn flatten<'p>(
         constants: vec![None; program.ast.constants.len()],
         delayed: FxHashMap::default(),
         flattened: 0,
+        memories: FxHashMap::default(),
         context: Context::default(),
         kind2: kind2::Tables::default(),
         size_limit: SizeLimit::new(),
@@ -87,6 +89,8 @@ struct Flattener<'a> {
     delayed: FxHashMap<(InstanceId, NodeId), NodeId>,
     /// The number of the next `~flatten` variable.
     flattened: usize,
+    /// By node scope, as far as it was asked for: whether it has memory.
+    memories: FxHashMap<usize, bool>,
     context: Context,
     kind2: kind2::Tables,
     size_limit: SizeLimit,
@@ -98,6 +102,7 @@ struct Frame {
     results: Leaves,
     /// The number of the next `~state` variable.
     states: usize,
+    argument_guard: Option<GuardId>,
 }
 
 /// The statement being flattened.
@@ -266,14 +271,15 @@ impl Flattener<'_> {
             [] => 0..0,
             outputs => outputs[0].start..outputs[outputs.len() - 1].end,
         };
-        self.frames.push(Frame { variables, results, states: 0 });
+        self.frames.push(Frame { variables, results, states: 0, argument_guard: None });
         self.declare_clock(id)
     }
 
     /// Passes the arguments, and for a `condact` the clock and defaults.
     fn connect(&mut self, instance: InstanceId, call: &Call) -> Limited<()> {
+        let guard = self.guard_of_arguments(instance, call.span)?;
         for (position, &argument) in call.arguments.iter().enumerate() {
-            self.pass(call, self.frames[instance].variables[position].clone(), argument)?;
+            self.pass(call, self.frames[instance].variables[position].clone(), argument, guard)?;
         }
         match call.condact {
             Some(condact) => self.connect_condact(instance, call, condact),
@@ -281,9 +287,9 @@ impl Flattener<'_> {
         }
     }
 
-    fn pass(&mut self, call: &Call, targets: Leaves, argument: ExprId) -> Limited<()> {
+    fn pass(&mut self, call: &Call, targets: Leaves, argument: ExprId, guard: Option<GuardId>) -> Limited<()> {
         self.enter(call.caller, call.statement);
-        let values = self.expr(argument)?;
+        let values = self.under(guard, |pass| pass.expr(argument))?;
         for (target, value) in targets.zip(values) {
             self.define_parameter(self.pool[target], self.pool[value], self.program.ast[argument].span);
         }

@@ -260,7 +260,7 @@ impl Flattener<'_> {
             let output = self.frames[instance].variables[position].clone();
             let default = next_default..next_default + output.len();
             next_default = default.end;
-            self.pass(call, default.clone(), given)?;
+            self.pass(call, default.clone(), given, None)?;
             for ((output, default), held) in output.zip(default).zip(&mut results) {
                 let before = self.plain_pre(self.pool[held], span)?;
                 let idle = self.arrow(self.pool[default], before, span)?;

@@ -6,6 +6,7 @@ use super::{InstanceRole, Place, Standing};
 use crate::lower::Subject;
 use crate::lower::flat::{Clock, NodeId, Scalar};
 use crate::lower::flatten::{Context, Flattener, Frame, Leaves, Limited};
+use crate::lower::hazards::GuardId;
 use crate::lower::instances::{Instance, InstanceId, MAIN};
 use crate::lower::origins::{Role, ScalarType};
 use crate::lustre::ast::{BinaryOp, ExprId, ExprKind, Name, NodeKind, Opacity};
@@ -92,7 +93,7 @@ impl Flattener<'_> {
         }
         let outputs = &variables[signature.outputs.clone()];
         let results = outputs.first().zip(outputs.last()).map_or(0..0, |(first, last)| first.start..last.end);
-        self.frames.push(Frame { variables, results, states: 0 });
+        self.frames.push(Frame { variables, results, states: 0, argument_guard: None });
         self.instances.list.push(Instance { node: scope, prefix, is_clocked: false, call: None });
         Ok(id)
     }
@@ -125,15 +126,17 @@ impl Flattener<'_> {
         Context { place: Place { is_guarded: false, ..self.context.place }, ..self.context }
     }
 
-    fn operand_leaves(&mut self, operands: &[ExprId], span: Span) -> Limited<Leaves> {
+    fn operand_leaves(&mut self, operands: &[ExprId], guard: Option<GuardId>, span: Span) -> Limited<Leaves> {
         let pieces = self.always_taken(self.operand_context(), span, |pass| {
-            operands.iter().map(|&operand| pass.expr(operand)).collect::<Limited<Vec<_>>>()
+            pass.under(guard, |pass| operands.iter().map(|&operand| pass.expr(operand)).collect::<Limited<Vec<_>>>())
         })?;
         self.concatenate(pieces, span)
     }
 
     fn operand(&mut self, operand: Option<ExprId>, span: Span) -> Limited<Option<NodeId>> {
-        operand.map(|operand| self.operand_leaves(&[operand], span).map(|leaves| self.pool[leaves.start])).transpose()
+        operand
+            .map(|operand| self.operand_leaves(&[operand], None, span).map(|leaves| self.pool[leaves.start]))
+            .transpose()
     }
 
     /// A call, with the `condact`, `activate` or `restart` around it, or with the `tick` of the branch that it is.
@@ -150,8 +153,9 @@ impl Flattener<'_> {
             unreachable!("a checked call")
         };
         let (clock, restart) = (self.operand(activation.clock, span)?, self.operand(activation.restart, span)?);
+        let guard = self.context.place.guard.filter(|_| id == whole && !self.has_memory(scope as usize));
         let (arguments, defaults) =
-            (self.operand_leaves(arguments, span)?, self.operand_leaves(activation.defaults, span)?);
+            (self.operand_leaves(arguments, guard, span)?, self.operand_leaves(activation.defaults, None, span)?);
 
         let (scope, caller) = (scope as usize, self.context.instance);
         let place = if id == whole { name.span } else { span };
@@ -295,7 +299,7 @@ impl Flattener<'_> {
         else {
             unreachable!("a checked import")
         };
-        let arguments = self.operand_leaves(arguments, expr.span)?;
+        let arguments = self.operand_leaves(arguments, None, expr.span)?;
         let prefix = self.instance_prefix(*name, expr.span);
         let label = self.instance_label(scope as usize, expr.span);
         let outer = &self.kind2.roles[importer];
