@@ -46,11 +46,14 @@ macro_rules! operations {
     }};
 }
 
-/// A type's name, its expressions, and by the bits of `a` and `b`: their values, and that of each expression.
+/// The values of `a` and `b`, and that of each expression.
+type Row = (i16, i16, Vec<i16>);
+
+/// A type's name, its expressions, and a row by the bits of `a` and `b`.
 struct Table {
     ty: &'static str,
     expressions: Vec<String>,
-    row: Box<dyn Fn(u8, u8) -> (i16, i16, Vec<i16>)>,
+    row: Box<dyn Fn(u8, u8) -> Row>,
 }
 
 fn tables() -> [Table; 2] {
