@@ -218,7 +218,7 @@ fn certificates_about_bits_are_confirmed_unless_tampered_with() {
             .expect_stdout("confirmed low")
             .expect_stdout("confirmed slow");
     }
-    let step = std::fs::read_to_string(folder.join("out/low/step.smt2")).unwrap();
-    folder.write("out/low/step.smt2", step.replace("(_ bv240 32)", "(_ bv242 32)"));
+    let step = std::fs::read_to_string(folder.join("out/m/low/step.smt2")).unwrap();
+    folder.write("out/m/low/step.smt2", step.replace("(_ bv240 32)", "(_ bv242 32)"));
     folder.run(&["verify", "out", "m.lus", "--timeout", "300"]).expect_code(1).expect_stdout("rejected low");
 }
