@@ -70,7 +70,7 @@ enum Errand {
     Decide(Box<pdr::Memory>),
     /// The goal has a counterexample that may be too long.
     Shorten,
-    /// The goal fails after more than so many steps, and perhaps no sooner.
+    /// The goal is about machine integers. It fails after more than so many steps, and perhaps no sooner.
     RuleOutTraces(usize),
 }
 
@@ -185,10 +185,9 @@ impl<'b> Portfolio<'b> {
             };
             let refuted = pdr::run(self.board, goals, memory, budget)?;
             for &goal in goals {
-                self.board
-                    .take_too_late(goal)
-                    .into_iter()
-                    .for_each(|it| self.errands.add(vec![goal], Errand::RuleOutTraces(it)));
+                if let Some(longest) = self.board.take_too_late(goal).filter(|_| unwrapped::may_pay(self.board, goal)) {
+                    self.errands.add(vec![goal], Errand::RuleOutTraces(longest));
+                }
             }
             refuted.iter().for_each(|&goal| self.errands.add(vec![goal], Errand::Shorten));
             Ok(if refuted.is_empty() { Visited::ForGood } else { Visited::ForNow })
@@ -198,9 +197,7 @@ impl<'b> Portfolio<'b> {
     fn rule_out_traces(&self, goal: usize, longest: usize, budget: &Budget) -> Result<(), Stop> {
         let board = self.board;
         // This may end the work on the goal, so its reason must be known first.
-        if unwrapped::may_pay(board, goal) {
-            unwrapped::run(board, goal, budget)?;
-        }
+        unwrapped::run(board, goal, budget)?;
         if board.uses(Technique::StepCounter) && !board.is_refuted(goal) {
             shortest::rule_out_traces(board, goal, longest, budget)?;
         }

@@ -76,12 +76,26 @@ fn only_a_node_with_memory_takes_its_arguments_in_a_branch_that_is_not_taken() {
          node both(a: int) returns (y: int); let y = same(last(a)); tel
          node main(x, d: int) returns (p, q, r, s, t: int);
          let
-           p = if d <> 0 then same(same(x ?div d)) else same(x $div d);
-           q = if d <> 0 then both(x $div d) else 0;
-           r = if d <> 0 then last(same(x $div d)) else 0;
-           s = if d <> 0 then same(last(x $div d) + x ?div d) else 0;
-           t = if d <> 0 then 0 -> pre same(x $div d) else 0;
-           assert if d > 1 then same(x ?div d) <> 5 else true;
+           p = if d <> 0 then same(same(x ?div d)) else same(1 $div d);
+           q = if d <> 0 then both(2 $div d) else 0;
+           r = if d <> 0 then last(same(3 $div d)) else 0;
+           s = if d <> 0 then same(last(4 $div d) + 5 ?div d) else 0;
+           t = if d <> 0 then 0 -> pre same(6 $div d) else 0;
+           assert if d > 1 then same(7 ?div d) <> 5 else true;
+         tel",
+    );
+}
+
+#[test]
+fn equal_calls_that_are_one_instance_take_their_arguments_where_any_is_selected() {
+    assert_marked(
+        &["--dialect", "jkind"],
+        "node same(a: int) returns (y: int); let y = a; tel
+         node main(x, d: int) returns (p, q, r: int);
+         let
+           p = if d > 0 then same(1 ?div d) + same(2 $div d) + same(3 $div d) + same(same(4 $div d)) else 0;
+           q = if d < 0 then same(1 div d) else same(2 div d) + same(same(4 div d));
+           r = same(3 div d);
          tel",
     );
 }

@@ -51,8 +51,8 @@ impl Flattener<'_> {
         has_memory
     }
 
-    /// In JKind's dialect, a guard that is met where the call of `instance` is selected, if that guards its arguments.
-    /// They are flattened apart from the call, so the guard gets its place from [`Self::place_arguments`].
+    /// In JKind's dialect, a guard that is met where some call of `instance` is selected, if that guards its arguments.
+    /// They are flattened once for all equal calls, so the guard gets its places from [`Self::place_arguments`].
     pub(super) fn guard_of_arguments(&mut self, instance: InstanceId, span: Span) -> Limited<Option<GuardId>> {
         let Instance { node, call, .. } = self.instances.list[instance];
         if !self.analysis.runtime_errors || call.is_some_and(|it| it.condact.is_some()) || self.has_memory(node) {
@@ -65,10 +65,10 @@ impl Flattener<'_> {
         Ok(self.frames[instance].argument_guard)
     }
 
-    /// The call of `instance` stands at the current place.
+    /// A call of `instance` stands at the current place.
     pub(super) fn place_arguments(&mut self, instance: InstanceId, span: Span) -> Limited<()> {
         if let Some(guard) = self.guard_of_arguments(instance, span)? {
-            self.flat.guards[guard as usize].outer = self.context.place.guard;
+            self.call_places.entry(guard).or_default().push(self.context.place.guard);
         }
         Ok(())
     }

@@ -55,6 +55,7 @@ pub(super) fn flatten<'p>(
         delayed: FxHashMap::default(),
         flattened: 0,
         memories: FxHashMap::default(),
+        call_places: FxHashMap::default(),
         context: Context::default(),
         kind2: kind2::Tables::default(),
         size_limit: SizeLimit::new(),
@@ -91,6 +92,8 @@ struct Flattener<'a> {
     flattened: usize,
     /// By node scope, as far as it was asked for: whether it has memory.
     memories: FxHashMap<usize, bool>,
+    /// By the guard of some arguments: the guard of each call that takes them.
+    call_places: FxHashMap<GuardId, Vec<Option<GuardId>>>,
     context: Context,
     kind2: kind2::Tables,
     size_limit: SizeLimit,

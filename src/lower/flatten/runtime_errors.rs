@@ -144,7 +144,16 @@ impl Flattener<'_> {
             return Ok(met);
         }
         let Guard { condition, holds, outer } = self.flat.guards[guard as usize];
+        let places = self.call_places.get(&guard).and_then(|places| places.iter().copied().collect::<Option<Vec<_>>>());
         let own = match condition {
+            _ if let Some(places) = places => {
+                let mut selected = self.truth(false, span)?;
+                for place in places {
+                    let met = deep(|| self.met(place, span, guards))?;
+                    selected = self.test(BinaryOp::Or, selected, met, span)?;
+                }
+                selected
+            }
             Some(condition) if holds => condition,
             Some(condition) => self.not(condition, span)?,
             None => {
